@@ -1,0 +1,82 @@
+#include "numerics/dense.h"
+
+#include "numerics/simd.h"
+
+/* Gauss-Jordan inversion of the PANEL by PANEL block at `block`. */
+static inline void invert(const double *block, size_t stride, double inverse[PANEL][PANEL])
+{
+    enum { WIDE = PANEL / LANES };
+    Vec work[PANEL][2 * WIDE];
+#pragma GCC unroll 8
+    for (size_t i = 0; i < PANEL; i++) {
+        for (size_t v = 0; v < WIDE; v++) {
+            work[i][v] = vec_load(block + i * stride + v * LANES);
+            work[i][WIDE + v] = vec_all(0);
+        }
+        work[i][WIDE + i / LANES][i % LANES] = 1;
+    }
+#pragma GCC unroll 8
+    for (size_t k = 0; k < PANEL; k++) {
+        double scale = 1 / work[k][k / LANES][k % LANES];
+#pragma GCC unroll 8
+        for (size_t v = k / LANES; v <= WIDE + k / LANES; v++)
+            work[k][v] *= scale;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < PANEL; i++) {
+            double factor = work[i][k / LANES][k % LANES];
+#pragma GCC unroll 8
+            for (size_t v = k / LANES; v <= WIDE + k / LANES; v++)
+                if (i != k)
+                    work[i][v] -= factor * work[k][v];
+        }
+    }
+    for (size_t i = 0; i < PANEL; i++)
+        for (size_t v = 0; v < WIDE; v++)
+            vec_store(inverse[i] + v * LANES, work[i][WIDE + v]);
+}
+
+static inline void load_panel(const double *column, size_t stride, Vec panel[PANEL])
+{
+#pragma GCC unroll 8
+    for (size_t k = 0; k < PANEL; k++)
+        panel[k] = vec_load(column + k * stride);
+}
+
+/* start - factor . panel */
+static inline Vec reduce(Vec start, const double *factor, const Vec panel[PANEL])
+{
+#pragma GCC unroll 8
+    for (size_t k = 0; k < PANEL; k++)
+        start -= factor[k] * panel[k];
+    return start;
+}
+
+/* Takes the panel's rows, at the column `column`, out of the rows from `from` to `to`. */
+static inline void update(double *matrix, size_t stride, size_t pivot, size_t column, size_t from, size_t to)
+{
+    Vec panel[PANEL];
+    load_panel(matrix + pivot * stride + column, stride, panel);
+    for (double *row = matrix + from * stride; row < matrix + to * stride; row += stride)
+        vec_store(row + column, reduce(vec_load(row + column), row + pivot, panel));
+}
+
+static void condense(double *matrix, size_t order, size_t extra)
+{
+    size_t stride = order + PANEL;
+    for (size_t pivot = 0; pivot < order; pivot += PANEL) {
+        double *rows = matrix + pivot * stride, inverse[PANEL][PANEL];
+        invert(rows + pivot, stride, inverse);
+        for (size_t column = pivot + PANEL; column < stride; column += LANES) {
+            Vec panel[PANEL];
+            load_panel(rows + column, stride, panel);
+            for (size_t i = 0; i < PANEL; i++)
+                vec_store(rows + i * stride + column, -reduce(vec_all(0), inverse[i], panel));
+            update(matrix, stride, pivot, column, pivot + PANEL, order + extra);
+        }
+    }
+    for (size_t pivot = order - PANEL; pivot > 0; pivot -= PANEL)
+        for (size_t column = order; column < stride; column += LANES)
+            update(matrix, stride, pivot, column, 0, pivot);
+}
+
+const DenseKernels KERNEL(dense_kernels) = {condense};

@@ -1,0 +1,36 @@
+/* A function of (s, t) as the solvers see it: it fills a row of values. */
+#pragma once
+
+#include "numerics/error.h"
+
+#include <stddef.h>
+
+typedef enum { ALONG_S, ALONG_T } Axis;
+
+/* `count` points on a line: the coordinate `axis` takes the values `at`, the other one is `other`. */
+typedef struct {
+    Axis axis;
+    const double *at;
+    size_t count;
+    double other;
+} Row;
+
+typedef struct {
+    /* Gives finite values or fails. It also fails once the run is interrupted, which ends every loop. */
+    bool (*sample)(void *context, const Row *row, double *values, Error *error);
+    void *context;
+    bool varies[2];      /* by Axis; false only where the function is known to be constant */
+    const double *hints; /* increasing coordinates at which something may happen */
+    size_t hint_count;
+} Function;
+
+static inline bool function_along(const Function *function, Axis axis, const double *at, size_t count,
+                                  double other, double *values, Error *error)
+{
+    return function->sample(function->context, &(Row){axis, at, count, other}, values, error);
+}
+
+static inline bool function_at(const Function *function, double s, double t, double *value, Error *error)
+{
+    return function_along(function, ALONG_S, &s, 1, t, value, error);
+}

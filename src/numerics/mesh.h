@@ -1,0 +1,39 @@
+/* Meshes on [0, 1] with the outflow at 1. */
+#pragma once
+
+#include "numerics/error.h"
+
+#include <stddef.h>
+
+/* Cells next to 1 can be 1e-13 wide, so each node is held twice: as x, and as x - 1 with all its digits. */
+typedef struct {
+    size_t N;
+    double *x, *back;
+} Mesh;
+
+/* What the transition points depend on, in the unit variables. */
+typedef struct {
+    double eps, T, d, alpha, delta;
+} MeshInfo;
+
+/* A position as a cell and a fraction of it. */
+typedef struct {
+    size_t cell;
+    double fraction;
+} MeshPoint;
+
+bool mesh_create(Mesh *mesh, size_t N, Error *error);
+void mesh_free(Mesh *mesh);
+
+/* The paper's mesh, equation (16); N is a multiple of 8, and node N/2 is d. */
+void mesh_five_piece(Mesh *mesh, const MeshInfo *info);
+
+/* Shishkin's mesh for the outflow layer alone; N is even. */
+void mesh_two_piece(Mesh *mesh, const MeshInfo *info);
+void mesh_copy(Mesh *mesh, const double *nodes);
+
+/* x[i + 1] - x[i]. */
+double mesh_width(const Mesh *mesh, size_t i);
+
+/* Finds x, also given as back = x - 1. It is quickest in or just after the cell `near`. */
+MeshPoint mesh_locate(const Mesh *mesh, double x, double back, size_t near);

@@ -1,0 +1,42 @@
+/* Polynomial interpolation and quadrature on [0, 1]. */
+#pragma once
+
+#include <stddef.h>
+
+enum { RULE_MAX = 17 };
+
+typedef struct {
+    size_t n;
+    double node[RULE_MAX];
+    double lead[RULE_MAX];            /* the leading coefficient of each Lagrange polynomial */
+    double slope[RULE_MAX][RULE_MAX]; /* values to derivatives at the nodes */
+    /* Gauss rules only: */
+    double weight[RULE_MAX];
+    double modal[RULE_MAX][RULE_MAX]; /* values to Legendre coefficients */
+    double mean[RULE_MAX][RULE_MAX];  /* values to their mean over [0, node] */
+} Rule;
+
+void rule_gauss(Rule *rule, size_t n);
+
+/* The node 0, then the `stages` nodes of the Radau IIA method, of which the last is 1. */
+void rule_radau(Rule *rule, size_t stages);
+
+/* The n Lagrange polynomials at x, and their derivatives. */
+void rule_basis(const Rule *rule, double x, double *basis);
+void rule_basis_slope(const Rule *rule, double x, double *basis);
+
+double rule_interpolate(const Rule *rule, const double *values, double x);
+
+/* The sum of the sizes of the last `count` Legendre coefficients. */
+double rule_tail(const Rule *rule, const double *values, size_t count);
+
+/* The first n Legendre polynomials, shifted to [0, 1]. */
+void legendre(size_t n, double x, double *values);
+
+static inline double dot(const double *a, const double *b, size_t n)
+{
+    double sum = 0;
+    for (size_t i = 0; i < n; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
