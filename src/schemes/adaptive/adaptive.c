@@ -1,0 +1,178 @@
+/* Repeats the march with a tighter local tolerance until the estimate of the global error meets `tol`. */
+#include "schemes/adaptive/adaptive.h"
+
+#include "schemes/adaptive/pass.h"
+
+#include <stdlib.h>
+
+enum { MOST_PASSES = 6 };
+
+/* The first local tolerance as a fraction of tol, and the range that it is kept in. */
+static const double FIRST_SHARE = 0.25, TIGHTEST = 1e-13, LOOSEST = 0.03;
+
+typedef struct {
+    Solver solver;
+    Plan plan;
+    Pass pass; /* the best one; if steered, the one under way */
+    double tol;
+    double rehearsed_size;
+    size_t passes;
+    bool exhausted;
+} Adaptive;
+
+static bool run_pass(Pass *pass, const Plan *plan, double relative, double scale, Error *error)
+{
+    bool ok = pass_start(pass, plan, relative, scale, error);
+    while (ok && !pass->finished)
+        ok = pass_step(pass, error);
+    return ok;
+}
+
+/* Leaves the best finished pass in `adaptive`, with the scale that it started from in `best_scale`. */
+static bool find_best_pass(Adaptive *adaptive, double *best_scale, Error *error)
+{
+    Pass *best = &adaptive->pass;
+    double relative = FIRST_SHARE * adaptive->tol, scale = *best_scale;
+    while (adaptive->passes++ < MOST_PASSES) {
+        Pass pass = {0};
+        if (!run_pass(&pass, &adaptive->plan, relative, scale, error)) {
+            bool exhausted = pass.exhausted;
+            pass_free(&pass);
+            adaptive->exhausted |= exhausted;
+            if (!exhausted || best->finished || relative >= LOOSEST)
+                return exhausted && best->finished;
+            relative = smaller(LOOSEST, larger(300 * relative, sqrt(relative) / 10));
+            continue;
+        }
+        bool better = !best->finished || pass.estimate < best->estimate;
+        bool stalled = best->finished && pass.estimate > 0.8 * best->estimate && adaptive->passes > 2;
+        double excess = pass.estimate / (adaptive->tol * pass.largest),
+               overguess = larger(1, scale / pass.largest);
+        double largest = pass.largest;
+        pass_free(better ? best : &pass);
+        if (better) {
+            *best = pass;
+            *best_scale = scale;
+        }
+        if (!(excess > 1) || stalled || adaptive->exhausted || relative <= TIGHTEST)
+            break;
+        scale = smaller(scale, largest);
+        relative = larger(TIGHTEST, relative * clamp(0.4 * overguess / excess, 1e-3, 1));
+    }
+    return best->finished;
+}
+
+/* Hooks must see each slab as it is made, and only those of the last pass. So the passes are rehearsed
+ * without them, and what goes wrong there is left for the real march to meet. */
+static bool rehearse(Adaptive *adaptive, double scale, Error *error)
+{
+    double relative = FIRST_SHARE * adaptive->tol;
+    if (find_best_pass(adaptive, &scale, error)) {
+        relative = adaptive->pass.relative;
+        adaptive->rehearsed_size = adaptive->pass.largest;
+    }
+    pass_free(&adaptive->pass);
+    return pass_start(&adaptive->pass, &adaptive->plan, relative, scale, error);
+}
+
+static void adaptive_free(Solver *solver)
+{
+    Adaptive *adaptive = (Adaptive *)solver;
+    pass_free(&adaptive->pass);
+    plan_free(&adaptive->plan);
+    free(adaptive);
+}
+
+static Solver *create(const Problem *problem, const Survey *survey, const Settings *settings, Error *error)
+{
+    Adaptive *adaptive = calloc(1, sizeof *adaptive);
+    if (!adaptive)
+        return (void)error_no_memory(error), NULL;
+    adaptive->solver = (Solver){&adaptive_scheme, problem, survey, 0};
+    adaptive->tol = settings->tol;
+    if (plan_make(&adaptive->plan, problem, survey, settings->tol, error)) {
+        double scale = larger(adaptive->plan.known_size, adaptive->plan.guessed_size);
+        if (settings->steered ? rehearse(adaptive, scale, error) : find_best_pass(adaptive, &scale, error))
+            return &adaptive->solver;
+    }
+    adaptive_free(&adaptive->solver);
+    return NULL;
+}
+
+static bool start(Solver *solver, Level *level, Error *error)
+{
+    (void)solver, (void)error;
+    *level = (Level){.y = level->y};
+    return true;
+}
+
+static bool step(Solver *solver, const Level *from, Level *to, Error *error)
+{
+    Pass *pass = &((Adaptive *)solver)->pass;
+    size_t j = from->j + 1;
+    if (j > pass->history.slabs.count && !pass_step(pass, error))
+        return false;
+    *to = (Level){j, pass->history.times.item[j], pass->finished && j == pass->history.slabs.count, to->y};
+    return true;
+}
+
+static void evaluate(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
+                     double *values)
+{
+    const Adaptive *adaptive = (const Adaptive *)solver;
+    slab_evaluate(&adaptive->pass.history.slabs.item[moment->after->j - 1], &adaptive->plan, moment->t, s,
+                  count, slope, values);
+}
+
+static bool nodes(const Solver *solver, const Moment *moment, bool layers, Numbers *s, Error *error)
+{
+    (void)layers; /* the nodes resolve them all */
+    const Adaptive *adaptive = (const Adaptive *)solver;
+    if (moment->t > 0)
+        return slab_nodes(&adaptive->pass.history.slabs.item[moment->after->j - 1], &adaptive->plan,
+                          moment->t, s, error);
+    const Numbers *knots = &solver->survey->phi.knots;
+    const Rule *rule = &adaptive->plan.order[MAIN].space;
+    for (size_t i = 0; i + 1 < knots->count; i++)
+        for (size_t j = 0; j <= rule->n; j++)
+            if (!list_push(
+                    s, knots->item[i] + (j ? rule->node[j - 1] : 0) * (knots->item[i + 1] - knots->item[i]),
+                    error))
+                return false;
+    return list_push(s, solver->problem->to, error);
+}
+
+const Scheme adaptive_scheme = {"adaptive", create, start, step, evaluate, nodes, adaptive_free};
+
+AdaptiveReport adaptive_report(const Solver *solver)
+{
+    const Adaptive *adaptive = (const Adaptive *)solver;
+    const Pass *pass = &adaptive->pass;
+    size_t slabs = pass->history.slabs.count;
+    double largest = pass->finished ? pass->largest : larger(pass->largest, adaptive->rehearsed_size);
+    return (AdaptiveReport){.estimate = pass->estimate,
+                            .largest = largest,
+                            .met = pass->estimate <= adaptive->tol * largest,
+                            .exhausted = adaptive->exhausted,
+                            .slabs = slabs,
+                            .rejected = pass->rejected,
+                            .passes = size_min(adaptive->passes, MOST_PASSES),
+                            .degree = adaptive->plan.order[MAIN].n - 1,
+                            .stages = adaptive->plan.order[MAIN].stages,
+                            .mean_cells = slabs ? (double)pass->history.cells / (double)slabs : 0};
+}
+
+static bool sample_solution(void *context, const Row *row, double *values, Error *error)
+{
+    (void)error;
+    const Adaptive *adaptive = context;
+    const History *history = &adaptive->pass.history;
+    size_t j = interval_find(history->times.item, history->times.count, nextafter(row->other, 0));
+    slab_evaluate(&history->slabs.item[j], &adaptive->plan, row->other, row->at, row->count, false, values);
+    return true;
+}
+
+Function adaptive_as_function(Solver *solver)
+{
+    return (Function){.sample = sample_solution, .context = solver, .varies = {true, true}};
+}

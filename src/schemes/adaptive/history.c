@@ -1,0 +1,131 @@
+#include "schemes/adaptive/history.h"
+
+#include <stdlib.h>
+
+Slab *history_append(History *history, const Plan *plan, const Span *span, double t, size_t cells,
+                     Error *error)
+{
+    const Order *order = &plan->order[MAIN];
+    if ((!history->times.count && !list_push(&history->times, 0, error)) ||
+        !list_push(&history->times, t, error) ||
+        !list_push(&history->slabs, ((Slab){.span = *span, .cells = cells}), error))
+        return NULL;
+    Slab *slab = &history->slabs.item[history->slabs.count - 1];
+    slab->vertex = malloc((cells + 1) * sizeof *slab->vertex);
+    slab->u = malloc(cells * (order->stages + 1) * order->n * sizeof *slab->u);
+    history->cells += cells;
+    return slab->vertex && slab->u ? slab : ((void)error_no_memory(error), NULL);
+}
+
+void history_free(History *history)
+{
+    for (size_t i = 0; i < history->slabs.count; i++) {
+        free(history->slabs.item[i].vertex);
+        free(history->slabs.item[i].u);
+    }
+    free(history->slabs.item);
+    free(history->times.item);
+    *history = (History){0};
+}
+
+/* A slab at one time. */
+typedef struct {
+    const Slab *slab;
+    double shift[TRACK_NODES], in_time[MOST_STAGES + 1];
+} Section;
+
+static Section section_at(const Slab *slab, const Plan *plan, double t)
+{
+    const Span *span = &slab->span;
+    Section section = {.slab = slab};
+    /* The slab's end times are rounded, so theta may be a little outside [0, 1]. */
+    double theta =
+        clamp((sqrt(t - span->origin) - span->root[0]) / (span->root[1] - span->root[0]), -0.01, 1.01);
+    rule_basis(&plan->order[MAIN].time, theta, section.in_time);
+    rule_basis(&plan->track_rule, theta, section.shift);
+    for (size_t k = 0; k < TRACK_NODES; k++)
+        section.shift[k] *= theta;
+    return section;
+}
+
+static Place vertex_place(const Section *section, size_t i)
+{
+    const Vertex *vertex = &section->slab->vertex[i];
+    return place_add(vertex->start, dot(section->shift, vertex->track.mean, TRACK_NODES));
+}
+
+static size_t find_cell(const Section *section, Place s)
+{
+    size_t low = 0, high = section->slab->cells;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(place_gap(vertex_place(section, middle), s) >= 0 ? &low : &high) = middle;
+    }
+    return low;
+}
+
+/* u or du/dx on a cell, in Newton's form on the nodes. */
+static void cell_polynomial(const Section *section, const Order *order, size_t cell, bool slope,
+                            double *newton)
+{
+    const Rule *rule = &order->space;
+    const double *stored = section->slab->u + cell * (order->stages + 1) * order->n;
+    double u[MOST_NODES] = {0};
+    for (size_t j = 0; j < order->n; j++) {
+        u[j] = stored[j];
+        for (size_t i = 1; i <= order->stages; i++)
+            u[j] += section->in_time[i] * (stored[i * order->n + j] - stored[j]);
+    }
+    for (size_t j = 0; j < order->n; j++)
+        newton[j] = slope ? dot(rule->slope[j], u, order->n) : u[j];
+    for (size_t k = 1; k < order->n; k++)
+        for (size_t j = order->n - 1; j >= k; j--)
+            newton[j] = (newton[j] - newton[j - 1]) / (rule->node[j] - rule->node[j - k]);
+}
+
+void slab_evaluate(const Slab *slab, const Plan *plan, double t, const double *s, size_t count, bool slope,
+                   double *values)
+{
+    enum { RUN = 8 };
+    const Order *order = &plan->order[MAIN];
+    Section section = section_at(slab, plan, t);
+    for (size_t i = 0; i < count;) {
+        size_t cell = find_cell(&section, (Place){s[i], 0}), end = i + 1;
+        Place left = vertex_place(&section, cell), right = vertex_place(&section, cell + 1);
+        while (end < count && s[end] > left.high && s[end] < right.high)
+            end++;
+        double newton[MOST_NODES] = {0}, inverse = 1 / larger(place_gap(left, right), 1e-300);
+        cell_polynomial(&section, order, cell, slope, newton);
+        while (i < end) {
+            /* Several points at a time, which the compiler turns into vector code. */
+            double x[RUN], sum[RUN] = {0};
+            for (size_t k = 0; k < RUN; k++)
+                x[k] = clamp(place_gap(left, (Place){s[size_min(i + k, end - 1)], 0}) * inverse, 0, 1);
+            for (size_t j = order->n; j-- > 0;)
+#pragma GCC unroll 8
+                for (size_t k = 0; k < RUN; k++)
+                    sum[k] = newton[j] + (x[k] - order->space.node[j]) * sum[k];
+            for (size_t k = 0; k < RUN && i < end; k++)
+                values[i++] = slope ? sum[k] * inverse : sum[k];
+        }
+    }
+}
+
+bool slab_nodes(const Slab *slab, const Plan *plan, double t, Numbers *s, Error *error)
+{
+    const Rule *rule = &plan->order[MAIN].space;
+    Section section = section_at(slab, plan, t);
+    if (!list_reserve(s, s->count + slab->cells * (rule->n + 1) + 1, error))
+        return false;
+    s->item[s->count++] = plan->problem->from;
+    for (size_t cell = 0; cell < slab->cells; cell++) {
+        Place left = vertex_place(&section, cell), right = vertex_place(&section, cell + 1);
+        for (size_t j = 0; j <= rule->n; j++) {
+            double at =
+                j < rule->n ? place_add(left, rule->node[j] * place_gap(left, right)).high : right.high;
+            if (at > s->item[s->count - 1])
+                s->item[s->count++] = at;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,52 @@
+#include "schemes/adaptive/order.h"
+
+static void init_space(Order *order)
+{
+    const Rule *rule = &order->space;
+    size_t n = order->n;
+    for (int side = 0; side < 2; side++) {
+        rule_basis(rule, side, order->edge[side]);
+        rule_basis_slope(rule, side, order->edge_slope[side]);
+    }
+    /* Any penalty above n (n - 1) makes the form positive. */
+    order->penalty = 1.5 * (double)(n * n);
+    for (size_t j = 0; j < n; j++)
+        for (size_t k = 0; k < n; k++) {
+            double sum = 0;
+            for (size_t i = 0; i < n; i++)
+                sum += rule->weight[i] * rule->slope[i][j] * rule->slope[i][k];
+            for (int side = 0; side < 2; side++) {
+                const double *value = order->edge[side], *slope = order->edge_slope[side];
+                sum += order->penalty * value[j] * value[k] -
+                       (2 * side - 1) * (value[j] * slope[k] + slope[j] * value[k]);
+            }
+            order->stiffness[j][k] = sum;
+        }
+}
+
+static void init_time(Order *order, const Rule *track_rule)
+{
+    double leading = 1; /* of the last Legendre polynomial */
+    for (size_t k = 1; k <= order->stages; k++)
+        leading *= (double)(order->stages + k) / (double)k;
+    for (size_t i = 0; i <= order->stages; i++) {
+        double theta = order->time.node[i], basis[TRACK_NODES], slope[TRACK_NODES];
+        rule_basis(track_rule, theta, basis);
+        rule_basis_slope(track_rule, theta, slope);
+        for (size_t k = 0; k < TRACK_NODES; k++) {
+            order->shift[i][k] = theta * basis[k];
+            order->pace[i][k] = basis[k] + theta * slope[k];
+        }
+        order->top[i] = order->time.lead[i] / leading;
+    }
+}
+
+void order_init(Order *order, size_t n, size_t stages, const Rule *track_rule)
+{
+    order->n = n;
+    order->stages = stages;
+    rule_gauss(&order->space, n);
+    rule_radau(&order->time, stages);
+    init_space(order);
+    init_time(order, track_rule);
+}

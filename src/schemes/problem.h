@@ -1,0 +1,35 @@
+/* -eps u_ss + a u_s + b u + u_t = f on (from, to) x (0, T], with u = phi at t = 0. */
+#pragma once
+
+#include "numerics/function.h"
+
+typedef enum { LEFT, RIGHT } Side;
+
+/* The coefficients of the equation, and of the condition p u + q u_s = g at an end. */
+enum { TERM_A, TERM_B, TERM_F, TERMS };
+enum { TERM_P, TERM_Q, TERM_G };
+
+typedef struct {
+    double eps, T, from, to;
+    Function term[TERMS];
+    Function phi;
+    Function condition[2][TERMS]; /* by Side; functions of t alone */
+} Problem;
+
+static inline double problem_end(const Problem *problem, Side side)
+{
+    return side == LEFT ? problem->from : problem->to;
+}
+
+/* The sign of the outward normal. */
+static inline double outward(Side side) { return side == LEFT ? -1 : 1; }
+
+/* p, q and g at one end and time. */
+static inline bool problem_condition(const Problem *problem, Side side, double t, double *values,
+                                     Error *error)
+{
+    for (int term = 0; term < TERMS; term++)
+        if (!function_at(&problem->condition[side][term], 0, t, &values[term], error))
+            return false;
+    return true;
+}

@@ -1,0 +1,52 @@
+/* The interface of every scheme. The caller owns the time loop and the levels. */
+#pragma once
+
+#include "schemes/survey.h"
+
+typedef struct {
+    size_t N, M;
+    double alpha;        /* a lower bound on abs(a) for the mesh; 0 for the minimum */
+    const double *nodes; /* N + 1 nodes in x, or NULL for the scheme's own mesh */
+    double tol;
+    bool steered; /* the problem's functions may change between steps */
+} Settings;
+
+typedef struct {
+    size_t j;
+    double t;
+    bool last;
+    double *y; /* the solver's level_size values */
+} Level;
+
+/* A time between two successive levels. At a level's own time, both may be that level. */
+typedef struct {
+    const Level *before, *after;
+    double t;
+} Moment;
+
+typedef struct Scheme Scheme;
+
+/* Each scheme's own state begins with this. */
+typedef struct {
+    const Scheme *scheme;
+    const Problem *problem;
+    const Survey *survey;
+    size_t level_size;
+} Solver;
+
+struct Scheme {
+    const char *name;
+    /* The problem must be in the scheme's class. It and the survey must outlive the solver. */
+    Solver *(*create)(const Problem *problem, const Survey *survey, const Settings *settings, Error *error);
+    bool (*start)(Solver *solver, Level *level, Error *error);
+    /* Any earlier level may be stepped from again. */
+    bool (*step)(Solver *solver, const Level *from, Level *to, Error *error);
+    /* u, or u_s if `slope`, for t > 0. It is quickest with s in the order of the nodes. */
+    void (*evaluate)(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
+                     double *values);
+    /* Appends the nodes, from one end to the other. With `layers`, then also points across any front. */
+    bool (*nodes)(const Solver *solver, const Moment *moment, bool layers, Numbers *s, Error *error);
+    void (*free)(Solver *solver);
+};
+
+extern const Scheme tracked_scheme, fixed_scheme, adaptive_scheme;
