@@ -1,0 +1,96 @@
+-- What a compiled function reads from outside itself. Each read is remembered, so that a change is noticed.
+local Graph = require "layerlab.compile.graph"
+
+---@class layerlab.World
+---@field reads { read: function, holder: any, key: any, value: any }[]
+---@field seen table<function, table>
+local World = {}
+World.__index = World
+
+local LONGEST_CHAIN = 20
+
+---@return layerlab.World
+function World.new()
+  return setmetatable({ reads = {}, seen = {} }, World)
+end
+
+---@param read fun(holder: any, key: any): any
+---@param holder any
+---@param key any
+---@return any
+function World:read(read, holder, key)
+  local value, name = read(holder, key), ("%p %p %s"):format(read, holder, key)
+  if not self.seen[name] then
+    self.seen[name] = true
+    self.reads[#self.reads + 1] = { read = read, holder = holder, key = key, value = value }
+  end
+  return value
+end
+
+---@return boolean
+function World:changed()
+  for _, entry in ipairs(self.reads) do
+    local now = entry.read(entry.holder, entry.key)
+    if not Graph.same(now, entry.value) then
+      return true
+    end
+  end
+  return false
+end
+
+---@param fn function
+---@param index integer
+---@return any
+local function upvalue(fn, index)
+  return (select(2, debug.getupvalue(fn, index)))
+end
+
+---@param holder table
+---@param name string
+---@return any
+local function metafield(holder, name)
+  local meta = debug.getmetatable(holder)
+  return meta and rawget(meta, name)
+end
+
+---@param fn function
+---@param index integer from 1
+---@return any
+function World:upvalue(fn, index)
+  return self:read(upvalue, fn, index)
+end
+
+---@param holder any
+---@param key any
+---@return any
+function World:index(holder, key)
+  if type(key) ~= "string" and math.type(key) ~= "integer" and not (math.type(key) and key == key // 1) then
+    Graph.refuse("indexes a table by a value that varies, or is no string or whole number")
+  end
+  for depth = 1, LONGEST_CHAIN do
+    if type(holder) ~= "table" then
+      Graph.refuse(depth > 1 and ("reads '%s', which is undefined or comes from a metatable's function"):format(key)
+        or "indexes a " .. type(holder))
+    end
+    local value = self:read(rawget, holder, math.type(key) and math.tointeger(key) or key)
+    if value ~= nil then
+      return value
+    end
+    holder = self:read(metafield, holder, "__index")
+    if holder == nil then
+      return nil
+    end
+  end
+  Graph.refuse("reads through too many metatables")
+end
+
+---@param holder any
+---@return integer
+function World:length(holder)
+  if type(holder) ~= "table" or self:read(metafield, holder, "__len") ~= nil then
+    Graph.refuse("takes the length of something that is not a plain table")
+  end
+  return self:read(rawlen, holder, 0)
+end
+
+return World

@@ -1,0 +1,135 @@
+#include "expr/program.h"
+
+#include "numerics/memory.h"
+#include "numerics/simd.h"
+#include "numerics/singular.h"
+
+#include <string.h>
+
+enum { LONGEST_BLOCK = 512 };
+
+/* A register holds a block of the row, or one vector if it is the same all along the row. The index of a
+ * value is masked with `moves`, so one loop serves both. */
+typedef struct {
+    const double *data;
+    size_t moves;
+} Register;
+
+#define LOAD(k) vec_load(in[k].data + (i & in[k].moves))
+#define BITS(k) ((Mask)LOAD(k))
+#define LANE(k) (in[k].data[i & in[k].moves])
+
+#define EACH_VECTOR(expression)                                                                              \
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i += LANES) vec_store(out + i, (Vec)(expression)); \
+    return
+
+/* The value of a uniform register is computed once and copied to its lanes. */
+#define EACH_LANE(expression)                                                                                \
+    for (size_t i = 0; i < count; i++)                                                                       \
+        out[i] = (expression);                                                                               \
+    vec_store(out + count, vec_all(out[count - 1]));                                                         \
+    return
+
+#define LIBRARY_CASE(name, scalar, vector)                                                                   \
+    case OP_##name:                                                                                          \
+        if (instruction->exact || count == 1) {                                                              \
+            EACH_LANE(scalar);                                                                               \
+        }                                                                                                    \
+        EACH_VECTOR(vector);
+#define UNARY_CASE(name) LIBRARY_CASE(name, name(LANE(0)), vec_##name(LOAD(0)))
+#define BINARY_CASE(name) LIBRARY_CASE(name, name(LANE(0), LANE(1)), vec_##name(LOAD(0), LOAD(1)))
+
+static inline Vec vec_sqrt(Vec x)
+{
+    for (int lane = 0; lane < LANES; lane++)
+        x[lane] = sqrt(x[lane]);
+    return x;
+}
+
+static inline void execute(const Instruction *instruction, const Register *in, size_t count,
+                           double *restrict out)
+{
+    /* clang-format off */
+    switch (instruction->operation) {
+    case OP_constant: EACH_VECTOR(vec_all(instruction->constant));
+    case OP_lookup: EACH_LANE(lookup_value(&instruction->lookup, LANE(0)));
+    case OP_add: EACH_VECTOR(LOAD(0) + LOAD(1));
+    case OP_sub: EACH_VECTOR(LOAD(0) - LOAD(1));
+    case OP_mul: EACH_VECTOR(LOAD(0) * LOAD(1));
+    case OP_div: EACH_VECTOR(LOAD(0) / LOAD(1));
+    case OP_neg: EACH_VECTOR(-LOAD(0));
+    case OP_abs: EACH_VECTOR(vec_abs(LOAD(0)));
+    case OP_sqrt: EACH_VECTOR(vec_sqrt(LOAD(0)));
+    case OP_floor: EACH_LANE(floor(LANE(0)));
+    case OP_mod: EACH_LANE(floored_remainder(LANE(0), LANE(1)));
+    case OP_fmod: EACH_LANE(fmod(LANE(0), LANE(1)));
+    case OP_erfcx: EACH_LANE(erfcx(LANE(0)));
+    case OP_lt: EACH_VECTOR(LOAD(0) < LOAD(1));
+    case OP_le: EACH_VECTOR(LOAD(0) <= LOAD(1));
+    case OP_eq: EACH_VECTOR(LOAD(0) == LOAD(1));
+    case OP_and: EACH_VECTOR(BITS(0) & BITS(1));
+    case OP_or: EACH_VECTOR(BITS(0) | BITS(1));
+    case OP_not: EACH_VECTOR(~BITS(0));
+    case OP_select: EACH_VECTOR(vec_select(BITS(0), LOAD(1), LOAD(2)));
+    VEC_UNARY_FUNCTIONS(UNARY_CASE)
+    VEC_BINARY_FUNCTIONS(BINARY_CASE)
+    default: return;
+    }
+    /* clang-format on */
+}
+
+/* Copies the result out, and returns whether it is finite. */
+static inline bool deliver(Register result, size_t count, double *values)
+{
+    Mask bad = {0};
+    size_t i = 0;
+#pragma GCC unroll 4
+    for (; i + LANES <= count; i += LANES) {
+        Vec value = vec_load(result.data + (i & result.moves));
+        bad |= (Mask)(value * 0.0);
+        vec_store(values + i, value);
+    }
+    bool finite = true;
+    for (; i < count; i++)
+        finite &= isfinite(values[i] = result.data[i & result.moves]) != 0;
+    int64_t any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        any |= bad[lane];
+    return finite && !(any & INT64_MAX);
+}
+
+static bool run(const Program *program, const Row *row, double *values)
+{
+    _Alignas(ROW_ALIGNMENT) double workspace[PROGRAM_WORKSPACE + 8 * PROGRAM_REGISTERS];
+    Register registers[PROGRAM_REGISTERS];
+    size_t block = size_min(LONGEST_BLOCK, PROGRAM_WORKSPACE / program->registers / 8 * 8);
+    size_t stride = size_min(block, (row->count + 7) / 8 * 8) + 8;
+    Operation coordinate = row->axis == ALONG_S ? OP_s : OP_t;
+    bool finite = true;
+    registers[0] = (Register){workspace, 0};
+    for (size_t start = 0; start < row->count; start += block) {
+        size_t count = size_min(block, row->count - start);
+        Register result = registers[0];
+        for (const Instruction *now = program->code; now < program->code + program->length; now++) {
+            double *out = workspace + now->target * stride;
+            result = (Register){out, now->varies >> row->axis & 1 ? SIZE_MAX : 0};
+            if (now->operation == coordinate && count % LANES == 0) {
+                result.data = row->at + start;
+            } else if (now->operation == coordinate) {
+                memcpy(out, row->at + start, count * sizeof *out);
+                vec_store(out + count, vec_all(out[count - 1]));
+            } else if (now->operation == OP_s || now->operation == OP_t) {
+                vec_store(out, vec_all(row->other));
+            } else {
+                Register in[] = {registers[now->operand[0]], registers[now->operand[1]],
+                                 registers[now->operand[2]]};
+                execute(now, in, result.moves ? count : 1, out);
+            }
+            registers[now->target] = result;
+        }
+        finite &= deliver(result, count, values + start);
+    }
+    return finite;
+}
+
+const ProgramKernels KERNEL(program_kernels) = {run};
