@@ -1,0 +1,102 @@
+# `make help` lists the targets. docs/install.md lists the variables.
+VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/layerlab/version.lua)
+BUILD ?= build
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+LUA ?= lua5.4
+LUA_PC ?= $(firstword $(foreach name,lua5.4 lua-5.4 lua54,$(shell $(PKG_CONFIG) --exists $(name) 2>/dev/null && echo $(name))) lua5.4)
+ifeq ($(origin LUA_CFLAGS),undefined)
+LUA_CFLAGS := $(shell $(PKG_CONFIG) --cflags $(LUA_PC) 2>/dev/null)
+endif
+ifeq ($(origin LUA_LIBS),undefined)
+LUA_LIBS := $(shell $(PKG_CONFIG) --libs $(LUA_PC) 2>/dev/null)
+endif
+
+# Each *_simd.c file is built once for each instruction set. PORTABLE=1 leaves out the x86 ones.
+ISAS := portable
+ifeq ($(PORTABLE)$(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),x86_64)
+ISAS += avx2 avx512
+FEATURES := -DHAVE_X86_KERNELS
+ifeq ($(shell echo 'int _ZGVeN8v_erfc(void); int main(void) { return _ZGVeN8v_erfc(); }' | \
+              $(CC) -x c - -o /dev/null -lmvec -lm 2>/dev/null && echo yes),yes)
+FEATURES += -DHAVE_LIBMVEC
+MVEC := -lmvec
+endif
+endif
+ISA_FLAGS_avx2 := -mavx2 -mfma
+ISA_FLAGS_avx512 := -mavx512f -mavx512dq -mfma
+
+WARNINGS := -Wall -Wextra -Wconversion
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Isrc $(FEATURES) $(LUA_CFLAGS:-I%=-isystem %)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -pthread -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=off \
+          $(SANITIZERS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+LINK = $(CC) -pthread $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
+LIBS := $(MVEC) -lm
+
+SOURCES := $(sort $(shell find src -name '*.c'))
+SIMD := $(filter %_simd.c,$(SOURCES))
+PROGRAM_ONLY := src/main.c src/host/state.c
+CORE := $(patsubst src/%.c,$(BUILD)/obj/%.o,$(filter-out $(SIMD) $(PROGRAM_ONLY),$(SOURCES))) \
+        $(foreach isa,$(ISAS),$(SIMD:src/%.c=$(BUILD)/obj/%.$(isa).o))
+STATE := $(BUILD)/obj/host/state.o $(BUILD)/obj/embedded.o
+MODULES := $(sort $(shell find lua/layerlab -name '*.lua'))
+PROGRAM := $(BUILD)/layerlab
+MODULE := $(BUILD)/lib/layerlab/core.so
+
+.PHONY: all help setup demo clean prerequisites
+.DELETE_ON_ERROR:
+
+all: $(PROGRAM) $(MODULE) ## build the program and the Lua module
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | expand -t 12
+
+clean: ## remove all that was built
+	rm -rf $(BUILD)
+
+setup: ## install the Debian packages that are missing
+	@sh src/setup.sh
+
+# After `setup`, make starts afresh, so that it looks at the machine as it is then.
+ifneq ($(and $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS))),)
+endif
+
+demo: all ## solve an example
+	$(PROGRAM) solve problems/example2.lua
+
+prerequisites:
+	@command -v $(firstword $(CC)) >/dev/null || { echo "No C compiler: install the package gcc, or run 'make setup'."; exit 1; }
+	@echo '#include <lua.h>' | $(CC) $(LUA_CFLAGS) -E -x c - >/dev/null 2>&1 || { \
+	  echo "Lua 5.4's headers were not found: install the packages liblua5.4-dev and pkg-config, or run 'make setup'."; \
+	  echo "On other systems, set LUA_CFLAGS and LUA_LIBS."; exit 1; }
+
+$(PROGRAM): $(BUILD)/obj/main.o $(STATE) $(CORE)
+	$(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@
+
+$(MODULE): $(CORE)
+	@mkdir -p $(@D)
+	$(LINK) -shared $^ $(LIBS) -o $@
+
+# Holds the compiler's flags, and changes only when they do.
+$(BUILD)/flags: prerequisites
+	@mkdir -p $(@D)
+	@echo '$(COMPILE)' | cmp -s - $@ || echo '$(COMPILE)' > $@
+
+$(BUILD)/obj/%.o: src/%.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) -c $< -o $@
+
+define simd_rule
+$$(BUILD)/obj/%.$(1).o: src/%.c $$(BUILD)/flags
+	@mkdir -p $$(@D)
+	$$(COMPILE) -DFOR_$(1) $$(ISA_FLAGS_$(1)) -ffp-contract=fast -c $$< -o $$@
+endef
+$(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
+
+$(BUILD)/obj/embedded.o: src/host/embed.sh $(MODULES) $(BUILD)/flags
+	@mkdir -p $(@D)
+	@sh src/host/embed.sh $(MODULES) > $(BUILD)/embedded.c
+	$(COMPILE) -c $(BUILD)/embedded.c -o $@
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,141 @@
+-- What each command does: it calls the Lua API, and hands on the result.
+local core = require "layerlab.core"
+local fail = require "layerlab.fail"
+local files = require "layerlab.files"
+local layerlab = require "layerlab"
+
+---@class layerlab.Outcome filled in as a command goes, so that it is of use after an interruption too
+---@field status integer?
+---@field partial (fun(): string)? what there is to show so far
+
+---@type table<string, fun(arguments: table, options: table, outcome: layerlab.Outcome)>
+local commands = {}
+
+---@param content string
+local function emit(content)
+  local ok, why = io.stdout:write(content)
+  return ok or fail("cannot write to standard output: %s", why)
+end
+
+-- What the user's code prints must not mix with output that a program will read.
+local function divert_printing()
+  io.output(io.stderr)
+  function _G.print(...)
+    local parts = table.pack(...)
+    for index = 1, parts.n do
+      parts[index] = tostring(parts[index])
+    end
+    io.stderr:write(table.concat(parts, "\t"), "\n")
+  end
+end
+
+-- Fails before the work is done, not after, if an output has no folder or would replace an input.
+---@param arguments table
+local function check_outputs(arguments)
+  for _, output in ipairs(arguments.outputs) do
+    local folder = files.split(output.path)
+    if folder ~= "" and not files.exists(folder) then
+      fail("cannot write %s: there is no folder %s", output.path, folder)
+    end
+    for _, input in ipairs { arguments, table.unpack(arguments.points or {}) } do
+      if input.file and core.same_file(input.file, output.path) then
+        fail("%s is an input of this run, and would be overwritten; choose another name", output.path)
+      end
+    end
+  end
+end
+
+---@param arguments table
+---@return layerlab.Problem
+local function load_problem(arguments)
+  check_outputs(arguments)
+  if (arguments.format or "text") ~= "text" then
+    divert_printing()
+  end
+  local params = {}
+  for _, setting in ipairs(arguments.set) do
+    params[setting.name] = setting.value
+  end
+  return layerlab.load(arguments.file, params, { sandbox = arguments.sandbox })
+end
+
+-- An output that fails does not keep the others from being written. Files come before standard output, which
+-- may be a pipe that closes.
+---@param result layerlab.Solution|layerlab.Study|layerlab.Check
+---@param command "solve"|"study"|"check"
+---@param arguments table
+---@param plot layerlab.PlotOptions?
+local function deliver(result, command, arguments, plot)
+  local failures = {}
+  for _, output in ipairs(arguments.outputs) do
+    local ok, why = pcall(layerlab.save, result, output.path, plot)
+    failures[#failures + 1] = not ok and tostring(why) or nil
+  end
+  emit(require("layerlab.report").format(command, result, arguments.format))
+  if failures[1] then
+    fail("%s", table.concat(failures, "\nlayerlab: "))
+  end
+end
+
+function commands.solve(arguments, options, outcome)
+  local problem, plotted = load_problem(arguments), arguments.kind == "terminal"
+  for _, output in ipairs(arguments.outputs) do
+    plotted = plotted or output.plot
+  end
+  if arguments.kind and not plotted then
+    fail("--plot %s needs a file to draw in, such as -o plot.png", arguments.kind)
+  end
+  options.points = {}
+  for _, point in ipairs(arguments.points) do
+    local points = point.file and layerlab.read_points(point.file) or { point }
+    table.move(points, 1, #points, #options.points + 1, options.points)
+  end
+  local hooks = problem.hooks or {}
+  if not plotted and not hooks.finish then
+    options.keep = false
+  end
+  local solution = layerlab.solve(problem, options)
+  local plot = { kind = arguments.kind ~= "terminal" and arguments.kind or nil, times = not options.breakthrough and options.times or nil }
+  deliver(solution, "solve", arguments, plot)
+  if arguments.kind == "terminal" then
+    io.write("\n", layerlab.plot(solution, nil, { kind = "terminal", times = plot.times }))
+  end
+  outcome.status = solution.tolerance_met == false and 1 or 0
+end
+
+function commands.study(arguments, options, outcome)
+  options.progress = core.is_terminal(2)
+  local run, finished = require("layerlab.study").prepare(load_problem(arguments), options)
+  function outcome.partial()
+    local study = finished()
+    return study.eps[1] and study:format(arguments.format) or ""
+  end
+  run()
+  outcome.partial = nil
+  deliver(finished(), "study", arguments)
+end
+
+function commands.check(arguments, options)
+  deliver(layerlab.check(load_problem(arguments), options), "check", arguments)
+end
+
+function commands.merge(arguments)
+  check_outputs(arguments)
+  deliver(layerlab.merge(arguments.results), "study", arguments)
+end
+
+function commands.run(arguments)
+  local loader = require "layerlab.loader"
+  loader.script(loader.open(arguments.script, arguments.sandbox), arguments.arguments)
+end
+
+function commands.replay(arguments, options, outcome)
+  divert_printing()
+  options.trust = options.trust and not arguments.sandbox
+  local replay = layerlab.replay(arguments.result, options)
+  emit(("largest difference %.3g over %d values: the record (layerlab %s) %s\n"):format(replay.difference, replay.values, replay.version,
+    replay.agrees and "is reproduced" or "is NOT reproduced"))
+  outcome.status = replay.agrees and 0 or 1
+end
+
+return commands

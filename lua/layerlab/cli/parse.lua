@@ -1,0 +1,90 @@
+-- Reads the command line. Wrong usage ends the program with status 2.
+local argparse = require("layerlab.need")("argparse")
+local grammar = require "layerlab.cli.grammar"
+local schema = require "layerlab.schema"
+local text = require "layerlab.text"
+
+local USAGE = 2
+
+---@param entry layerlab.Entry
+---@return fun(word: string): any, string?
+local function converter(entry)
+  return function(word)
+    local value, why = entry.kind.parse(word)
+    local complaint = value ~= nil and schema.complaint(entry.kind, value)
+    if value == nil or complaint then
+      return nil, entry.flag:match("%S+") .. (complaint and " " .. complaint or ": " .. why)
+    end
+    return value
+  end
+end
+
+---@param parser table
+---@param command layerlab.Command
+---@param flags table<string, layerlab.Entry> receives each flag by its spelling
+local function declare(parser, command, flags)
+  for _, argument in ipairs(command.arguments) do
+    parser:argument(argument.name, argument.help):args(argument.count or 1)
+  end
+  for _, entry in ipairs(command.flags) do
+    local help = entry.help
+    local option = entry.argument and parser:option(entry.flag, help):argname(entry.argument):convert(converter(entry)) or parser:flag(entry.flag, help)
+    -- --at and --points share a list, so that the points keep the order given.
+    option:target(entry.name == "at" and "points" or entry.name)
+    if entry.repeated then
+      option:count("*")
+    end
+    for spelling in entry.flag:gmatch("%S+") do
+      flags[spelling] = entry
+    end
+  end
+end
+
+-- argparse takes a word that begins with a dash for a flag. So a value is joined to its flag (--at -1,2), and
+-- all that follows a script's name is marked as the script's.
+---@param words string[]
+---@param flags table<string, layerlab.Entry>
+---@return string[]
+local function disambiguate(words, flags)
+  local result, index = { words[1] }, 2
+  while words[index] do
+    local word, value = words[index], words[index + 1]
+    if flags[word] and flags[word].argument and value and not flags[value] then
+      word, index = word .. (word:find("^%-%-") and "=" or "") .. value, index + 1
+    elseif word == "--" or words[1] == "run" and not word:find("^%-") then
+      result[#result + 1] = word ~= "--" and "--" or nil
+      return table.move(words, index, #words, #result + 1, result)
+    end
+    result[#result + 1], index = word, index + 1
+  end
+  return result
+end
+
+---@param words string[]
+---@return layerlab.Command command
+---@return table arguments
+return function(words)
+  local parser = argparse("layerlab", "Solves -eps u_ss + a u_s + b u + u_t = f accurately, however small eps is.",
+    "`layerlab COMMAND --help` lists a command's flags. Numbers may be written 2^-12; lists a,b,c or 32..2048 or 0:0.1:1.")
+  parser:command_target("command"):help_max_width(100):usage_max_width(100)
+  parser:flag("--version", "print the version"):action(function()
+    print("layerlab " .. require "layerlab.version")
+    os.exit(0, true)
+  end)
+  local chosen, flags = nil, {}
+  for _, command in ipairs(grammar) do
+    local subparser = parser:command(command.name, command.help)
+    if command.name == words[1] then
+      chosen = command
+      declare(subparser, command, flags)
+    end
+  end
+  local ok, result = parser:pparse(chosen and disambiguate(words, flags) or words)
+  if not ok then
+    local unknown = not result:find("\n") and result:match("^unknown option '(.*)'")
+    io.stderr:write(("layerlab: %s%s\nTry `layerlab %s--help`.\n"):format(words[1] and result or "a command is needed: solve, study, check, run, replay or merge",
+      unknown and text.suggest(unknown:gsub("^%-%-(%a)$", "-%1"), flags) or "", chosen and chosen.name .. " " or ""))
+    os.exit(USAGE, true)
+  end
+  return chosen, result
+end

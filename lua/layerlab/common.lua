@@ -1,0 +1,35 @@
+-- The part of the API that touches no files. Each call gives a table of its own.
+local core = require "layerlab.core"
+local environment = require "layerlab.environment"
+
+---@param module string
+---@param key string?
+---@return function fn which loads its module when first called
+local function lazy(module, key)
+  return function(...)
+    return (key and require(module)[key] or require(module))(...)
+  end
+end
+
+---@return table api
+---@return function lazy
+return function()
+  local api = {
+    version = require "layerlab.version",
+    solve = lazy("layerlab.solve"),
+    study = lazy("layerlab.study", "run"),
+    check = lazy("layerlab.check"),
+    hooks = {},
+  }
+  for name, value in pairs(environment.maths) do
+    api[name] = value
+  end
+  for _, name in ipairs { "every", "at_times", "probe", "stop_when", "all" } do
+    api.hooks[name] = lazy("layerlab.hooks", name)
+  end
+  local psi = core.psi
+  for k = 0, 4 do
+    api["psi" .. k] = function(s, t, eps, d) return psi(k, d - s, eps * t) end
+  end
+  return api, lazy
+end

@@ -1,0 +1,14 @@
+-- docs/limits.md states these.
+return {
+  N = 1 << 22,
+  M = 1 << 26,
+  eps_values = 10000,
+  list_length = 1000000,
+  threads = 256,
+  kept_bytes = 1 << 30,
+  source_bytes = 16 << 20,
+  table_bytes = 64 << 20,
+  record_bytes = 256 << 20,
+  nesting = 100,
+  tightest_tol = 1e-14,
+}

@@ -1,0 +1,12 @@
+-- What `require "layerlab"` gives in the sandbox.
+local environment = require "layerlab.environment"
+
+local api = require("layerlab.common")()
+
+for holder, names in pairs { [api] = "load save plot merge replay read_points", [api.hooks] = "csv" } do
+  for name in names:gmatch("%S+") do
+    holder[name] = function() error(environment.denied(name), 2) end
+  end
+end
+
+return api

@@ -1,0 +1,124 @@
+-- The time loop, and what consumes its levels.
+local core = require "layerlab.core"
+local level = require "layerlab.level"
+local Levels = require "layerlab.levels"
+local loader = require "layerlab.loader"
+local models = require "layerlab.model"
+local problems = require "layerlab.problem"
+local Queries = require "layerlab.queries"
+local schema = require "layerlab.schema"
+local schemes = require "layerlab.schemes"
+local solutions = require "layerlab.solution"
+
+-- The default mesh is called too coarse if halving it changes u by this fraction of its size.
+local COARSE = 0.05
+
+---@param levels layerlab.Levels
+---@param queries layerlab.Queries
+---@param step function?
+---@return boolean finished
+---@return number? true_error
+local function march(levels, queries, step)
+  local model, last = levels.model, false
+  local worst = model.problem.exact and 0
+  while true do
+    queries:answer(levels)
+    if step then
+      local verdict = loader.call(step, level.newest(levels))
+      model.core:touch()
+      if verdict == false then
+        break
+      end
+    end
+    if last then
+      break
+    end
+    last = levels:advance(step ~= nil)
+    if worst then
+      local j = levels.newest
+      worst = math.max(worst, levels.run:error(levels:get(j - 1), levels:get(j), levels:time(j)))
+    end
+  end
+  queries:check_answered(levels:time(levels.newest))
+  return last, worst
+end
+
+---@param values number[]
+---@return number
+local function largest(values)
+  local size = 0
+  for _, value in ipairs(values) do
+    size = math.max(size, math.abs(value))
+  end
+  return size
+end
+
+-- Someone who chose neither scheme nor mesh may not know that the first-order schemes smear what is narrow.
+---@param solution layerlab.Solution
+---@param model layerlab.Model
+---@param first number[] u on the nodes at t = 0
+---@param warn fun(message: string)
+local function check_default_mesh(solution, model, first, warn)
+  local settings = solution.settings
+  local row = { model = model.core, meshes = { schemes.mesh(model, settings.scheme, settings.N // 2, settings.M // 2) },
+    doubled = { schemes.mesh(model, settings.scheme, settings.N, settings.M) } }
+  core.study({ row }, { scheme = settings.scheme, against = "two-mesh" })
+  local doubt = math.max(row.D and row.D[1] or 0, model.survey.phi_size - largest(first))
+  if doubt > COARSE * math.max(model.size, largest(solution:level().u)) then
+    warn(("the default mesh, N = %d, is too coarse for this problem: u is uncertain by %.2g or more; give --tol 1e-6"):format(settings.N, doubt))
+  end
+end
+
+---@param solution layerlab.Solution
+---@param report table the core's
+---@param warn fun(message: string)
+local function add_estimate(solution, report, warn)
+  solution.error_estimate, solution.tolerance_met, solution.largest, solution.work = report.estimate, report.met, report.largest, report
+  if not report.met then
+    warn(("the tolerance %g was not met: the error estimate is %.2g, or %.2g of the largest abs(u); %s"):format(
+      solution.settings.tol, report.estimate, report.estimate / report.largest,
+      report.exhausted and "the work limit was reached" or "rounding errors or rough data allow no better"))
+  end
+end
+
+---@param problem layerlab.Problem
+---@param options layerlab.SolveOptions?
+---@return layerlab.Solution
+return function(problem, options)
+  problems.validate(problem)
+  options = schema.check_options(options or {}, schema.solve, "solve")
+  local hooks = options.hooks and schema.check_options(options.hooks, schema.hooks, "hooks") or problem.hooks or {}
+  local warn, warnings = models.warner(options.warn)
+  local function prepare()
+    local model = models.new(problem, options.eps, { interpret = options.interpret, warn = warn })
+    return model, schemes.resolve(model, options, warn)
+  end
+  local model, settings, reason = prepare()
+  if hooks.start then
+    settings.name, settings.T, settings.domain = problems.name(problem), model.T, { model.from, model.to }
+    loader.call(hooks.start, settings)
+    model, settings, reason = prepare()
+  end
+  local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep)
+  local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M) or { scheme = "adaptive", tol = settings.tol }
+  request.steered = hooks.step ~= nil
+  local run, first = models.located(problem, core.start, model.core, request)
+  local levels = Levels.new(run, first, model, settings.M, stride)
+  local unchosen = settings.N and not (options.scheme or options.N or options.M or problem.scheme or problem.N or problem.M or hooks.step)
+  local initial = unchosen and level.newest(levels).u
+  local finished, true_error = models.located(problem, march, levels, queries, hooks.step)
+  local solution = solutions.new({
+    name = problems.name(problem), settings = settings, reason = reason, domain = { model.from, model.to },
+    T = levels:time(levels.newest), stopped = not finished, true_error = true_error, warnings = warnings,
+    points = queries.points, profiles = queries.profiles, breakthrough = options.breakthrough,
+  }, levels)
+  if initial then
+    check_default_mesh(solution, model, initial, warn)
+  elseif not settings.N then
+    add_estimate(solution, run:report(), warn)
+  end
+  if hooks.finish then
+    loader.call(hooks.finish, solution)
+  end
+  return solution
+end

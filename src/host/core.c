@@ -1,0 +1,15 @@
+#include "host/host.h"
+
+int luaopen_layerlab_core(lua_State *L)
+{
+    luaL_checkversion(L);
+    lua_newtable(L);
+    maths_register(L);
+    program_register(L);
+    model_register(L);
+    run_register(L);
+    study_register(L);
+    system_register(L);
+    interrupt_register(L);
+    return 1;
+}

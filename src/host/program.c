@@ -1,0 +1,93 @@
+/* Programs and lookup tables as Lua values. */
+#include "host/host.h"
+
+static const char PROGRAM[] = "layerlab.program";
+
+/* The upvalues are x, y and whether the function is stepped. */
+static Lookup lookup_from(lua_State *L, int x, int y, int stepped)
+{
+    return (Lookup){lua_rawlen(L, x) / sizeof(double), lua_touserdata(L, x), lua_touserdata(L, y),
+                    lua_toboolean(L, stepped)};
+}
+
+static int lookup_call(lua_State *L)
+{
+    Lookup lookup = lookup_from(L, lua_upvalueindex(1), lua_upvalueindex(2), lua_upvalueindex(3));
+    lua_pushnumber(L, lookup_value(&lookup, luaL_checknumber(L, 1)));
+    return 1;
+}
+
+/* lookup(x, y, stepped) gives a function of one number. */
+static int lookup_create(lua_State *L)
+{
+    size_t count, values;
+    lua_settop(L, 3);
+    numbers_from_list(L, 1, &count);
+    numbers_from_list(L, 2, &values);
+    luaL_argcheck(L, count > 0 && count == values, 2, "as many values as points are needed");
+    lua_pushvalue(L, 3);
+    lua_pushcclosure(L, lookup_call, 3);
+    return 1;
+}
+
+static uint16_t register_field(lua_State *L, int entry, int place, size_t registers)
+{
+    lua_rawgeti(L, entry, place);
+    lua_Integer number = lua_tointeger(L, -1);
+    lua_pop(L, 1);
+    luaL_argcheck(L, number >= 0 && (size_t)number < registers, 1, "no such register");
+    return (uint16_t)number;
+}
+
+static Instruction instruction_read(lua_State *L, int entry, size_t registers)
+{
+    lua_getfield(L, entry, "op");
+    Instruction instruction = {.operation = operation_find(luaL_checkstring(L, -1)),
+                               .target = register_field(L, entry, 1, registers),
+                               .varies = (uint8_t)field_number(L, entry, "varies", 0),
+                               .exact = field_flag(L, entry, "exact"),
+                               .constant = field_number(L, entry, "value", 0)};
+    luaL_argcheck(L, instruction.operation < OP_COUNT, 1, "no such operation");
+    for (int k = 0; k < 3; k++)
+        instruction.operand[k] = register_field(L, entry, k + 2, registers);
+    if (instruction.operation == OP_lookup) {
+        lua_getfield(L, entry, "value");
+        luaL_argcheck(L, lua_tocfunction(L, -1) == lookup_call, 1, "not a lookup table");
+        for (int k = 1; k <= 3; k++)
+            lua_getupvalue(L, -k, k);
+        instruction.lookup = lookup_from(L, -3, -2, -1);
+    }
+    lua_settop(L, entry);
+    return instruction;
+}
+
+/* program(code, registers). Each entry is { target, operands..., op, varies, exact, value }. */
+static int program_create(lua_State *L)
+{
+    luaL_checktype(L, 1, LUA_TTABLE);
+    size_t length = lua_rawlen(L, 1), registers = (size_t)luaL_checkinteger(L, 2);
+    luaL_argcheck(L, length > 0 && registers > 0 && registers <= PROGRAM_REGISTERS, 2, "out of range");
+    Program *program = object_create(L, PROGRAM, sizeof(Program) + length * sizeof(Instruction));
+    Instruction *code = (Instruction *)(program + 1);
+    for (size_t i = 0; i < length; i++) {
+        lua_rawgeti(L, 1, (lua_Integer)i + 1);
+        code[i] = instruction_read(L, lua_gettop(L), registers);
+        lua_pop(L, 1);
+    }
+    *program = (Program){code, length, registers};
+    /* The list keeps the lookup tables alive. */
+    lua_pushvalue(L, 1);
+    lua_setiuservalue(L, -2, 1);
+    return 1;
+}
+
+const Program *program_check(lua_State *L, int index) { return luaL_checkudata(L, index, PROGRAM); }
+
+void program_register(lua_State *L)
+{
+    static const luaL_Reg functions[] = {
+        {"program", program_create}, {"lookup", lookup_create}, {NULL, NULL}};
+    class_create(L, PROGRAM, NULL, NULL);
+    luaL_setfuncs(L, functions, 0);
+    set_count(L, "most_registers", PROGRAM_REGISTERS);
+}

@@ -1,0 +1,300 @@
+/* A solver and its levels as Lua values. Lua owns the time loop, and keeps whichever levels it wants. */
+#include "host/model.h"
+#include "schemes/adaptive/adaptive.h"
+#include "schemes/solution.h"
+#include "schemes/upwind.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char RUN[] = "layerlab.run", LEVEL[] = "layerlab.level";
+
+/* Its user value is the model. */
+typedef struct {
+    Solver *solver;
+    Model *model;
+    Numbers points, scratch;
+    bool busy; /* a step is under way, and has called the user's code */
+} Run;
+
+/* Its user value is the run. */
+typedef struct {
+    Level level;
+    const Run *run;
+} StoredLevel;
+
+Settings settings_read(lua_State *L, int table, int holder)
+{
+    Settings settings = {.N = (size_t)field_number(L, table, "N", 0),
+                         .M = (size_t)field_number(L, table, "M", 0),
+                         .alpha = field_number(L, table, "alpha", 0),
+                         .tol = field_number(L, table, "tol", 0),
+                         .steered = field_flag(L, table, "steered")};
+    if (lua_getfield(L, table, "nodes") == LUA_TTABLE) {
+        size_t count;
+        settings.nodes = numbers_from_list(L, -1, &count);
+        luaL_argcheck(L, count == settings.N + 1, 1, "N + 1 nodes are needed");
+        keep_in(L, holder);
+    }
+    lua_pop(L, 1);
+    return settings;
+}
+
+const Scheme *scheme_read(lua_State *L, int table)
+{
+    static const char *const names[] = {"tracked", "fixed", "adaptive", NULL};
+    static const Scheme *const schemes[] = {&tracked_scheme, &fixed_scheme, &adaptive_scheme};
+    lua_getfield(L, table, "scheme");
+    const Scheme *scheme = schemes[luaL_checkoption(L, -1, NULL, names)];
+    lua_pop(L, 1);
+    return scheme;
+}
+
+static Run *run_check(lua_State *L)
+{
+    Run *run = luaL_checkudata(L, 1, RUN);
+    luaL_argcheck(L, run->solver && run->model->usable, 1, "the solution has been released");
+    return run;
+}
+
+static Level *level_check(lua_State *L, int index, const Run *run)
+{
+    StoredLevel *stored = luaL_checkudata(L, index, LEVEL);
+    luaL_argcheck(L, stored->run == run, index, "a level of another run");
+    return &stored->level;
+}
+
+static Level *level_push(lua_State *L, const Run *run)
+{
+    StoredLevel *stored =
+        object_create(L, LEVEL, sizeof *stored + ROW_ALIGNMENT + run->solver->level_size * sizeof(double));
+    char *start = (char *)(stored + 1);
+    stored->level.y = (double *)(start + (ROW_ALIGNMENT - (uintptr_t)start % ROW_ALIGNMENT));
+    stored->run = run;
+    lua_pushvalue(L, 1);
+    lua_setiuservalue(L, -2, 1);
+    return &stored->level;
+}
+
+/* Most methods are run:method(before, after, t, ...). */
+static Moment moment_check(lua_State *L, const Run *run)
+{
+    return (Moment){level_check(L, 2, run), level_check(L, 3, run), luaL_checknumber(L, 4)};
+}
+
+/* Between these two the solver may call the user's functions. Together they leave the stack as it was. */
+static Caller enter(lua_State *L)
+{
+    lua_getiuservalue(L, 1, 1);
+    return model_enter(L, lua_gettop(L));
+}
+
+static void leave(lua_State *L, Run *run, Caller outer, bool ok, const Error *error)
+{
+    run->model->caller = outer;
+    lua_pop(L, 2);
+    if (!ok)
+        raise_error(L, error);
+}
+
+static Caller enter_alone(lua_State *L, Run *run)
+{
+    if (run->busy)
+        luaL_error(L, "a problem's function asked its own solution for a time that is not stored");
+    Caller outer = enter(L);
+    run->busy = true;
+    return outer;
+}
+
+/* start(model, settings) gives the run and its first level. */
+static int run_start(lua_State *L)
+{
+    Model *model = model_check(L, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_settop(L, 2);
+    const Scheme *scheme = scheme_read(L, 2);
+    lua_newtable(L);
+    Settings settings = settings_read(L, 2, 3);
+    /* The collector cannot see a solver's memory, so it is told about how much there will be. */
+    lua_gc(L, LUA_GCSTEP, (int)(scheme == &adaptive_scheme ? 1024 : settings.N / 8));
+    Run *run = object_create(L, RUN, sizeof *run);
+    lua_pushvalue(L, 1);
+    lua_setiuservalue(L, -2, 1);
+    lua_replace(L, 1);
+    run->model = model;
+    Error error;
+    Caller outer = enter(L);
+    run->solver = scheme->create(&model->problem, &model->survey, &settings, &error);
+    leave(L, run, outer, run->solver != NULL, &error);
+    lua_settop(L, 1);
+    Level *level = level_push(L, run_check(L));
+    outer = enter(L);
+    leave(L, run, outer, scheme->start(run->solver, level, &error), &error);
+    return 2;
+}
+
+/* run:advance(level, spare or nil) gives the next level, its time, and whether it is the last. */
+static int run_advance(lua_State *L)
+{
+    Run *run = run_check(L);
+    const Level *from = level_check(L, 2, run);
+    luaL_argcheck(L, !from->last, 2, "the last level");
+    lua_settop(L, 3);
+    Level *to = lua_isnil(L, 3) ? level_push(L, run) : level_check(L, 3, run);
+    Error error;
+    Caller outer = enter_alone(L, run);
+    bool ok = run->solver->scheme->step(run->solver, from, to, &error);
+    run->busy = false;
+    leave(L, run, outer, ok, &error);
+    lua_pushnumber(L, to->t);
+    lua_pushboolean(L, to->last);
+    return 3;
+}
+
+/* run:same(level, level) */
+static int run_same(lua_State *L)
+{
+    const Run *run = run_check(L);
+    const double *first = level_check(L, 2, run)->y, *second = level_check(L, 3, run)->y;
+    size_t i = 0;
+    while (i < run->solver->level_size && first[i] == second[i])
+        i++;
+    lua_pushboolean(L, i == run->solver->level_size);
+    return 1;
+}
+
+/* run:values(before, after, t, list of s, slope) */
+static int run_values(lua_State *L)
+{
+    Run *run = run_check(L);
+    Moment moment = moment_check(L, run);
+    bool slope = lua_toboolean(L, 6);
+    size_t count;
+    const double *s = numbers_from_list(L, 5, &count);
+    double *values = lua_newuserdatauv(L, count * sizeof(double), 0);
+    Error error;
+    Caller outer = enter(L);
+    leave(L, run, outer, solution_values(run->solver, &moment, s, count, slope, values, &error), &error);
+    push_numbers(L, values, count, false);
+    return 1;
+}
+
+/* run:nodes(before, after, t, outline), in increasing s. */
+static int run_nodes(lua_State *L)
+{
+    Run *run = run_check(L);
+    Moment moment = moment_check(L, run);
+    Numbers *points = &run->points;
+    Error error;
+    points->count = 0;
+    if (lua_toboolean(L, 5) ? !solution_outline(run->solver, &moment, points, &error)
+                            : !run->solver->scheme->nodes(run->solver, &moment, false, points, &error))
+        return raise_error(L, &error);
+    /* A copy, since a finaliser that runs while the list is built could ask for nodes again. */
+    size_t count = points->count;
+    double *s = memcpy(lua_newuserdatauv(L, count * sizeof *s, 0), points->item, count * sizeof *s);
+    push_numbers(L, s, count, s[0] > s[count - 1]);
+    return 1;
+}
+
+/* run:integral(before, after, t, from, to) */
+static int run_integral(lua_State *L)
+{
+    Run *run = run_check(L);
+    Moment moment = moment_check(L, run);
+    double from = luaL_checknumber(L, 5), to = luaL_checknumber(L, 6), integral = 0;
+    Error error;
+    Caller outer = enter(L);
+    leave(L, run, outer, solution_integral(run->solver, &moment, from, to, &integral, &error), &error);
+    lua_pushnumber(L, integral);
+    return 1;
+}
+
+/* run:error(before, after, t): the largest distance from `exact` in that step. */
+static int run_error(lua_State *L)
+{
+    Run *run = run_check(L);
+    Moment moment = moment_check(L, run);
+    double worst = 0;
+    Error error;
+    Caller outer = enter_alone(L, run);
+    bool ok = solution_error(run->solver, &moment, &run->model->exact, &run->scratch, &worst, &error);
+    run->busy = false;
+    leave(L, run, outer, ok, &error);
+    lua_pushnumber(L, worst);
+    return 1;
+}
+
+/* run:grid(before, after, t) gives x and y in the order of increasing s, or nothing. */
+static int run_grid(lua_State *L)
+{
+    const Run *run = run_check(L);
+    Moment moment = moment_check(L, run);
+    if (run->solver->scheme == &adaptive_scheme)
+        return 0;
+    const Upwind *upwind = (const Upwind *)run->solver;
+    size_t count = upwind->mesh.N + 1;
+    double *y = lua_newuserdatauv(L, count * sizeof *y, 0);
+    for (size_t node = 0; node < count; node++)
+        y[node] = upwind_y(upwind, &moment, node);
+    push_numbers(L, upwind->mesh.x, count, upwind->inflow == RIGHT);
+    push_numbers(L, y, count, upwind->inflow == RIGHT);
+    return 2;
+}
+
+/* run:front(t) gives d(t) and I(t), or nothing. */
+static int run_front(lua_State *L)
+{
+    const Run *run = run_check(L);
+    if (run->solver->scheme == &adaptive_scheme || !run->model->survey.jumps)
+        return 0;
+    const Upwind *upwind = (const Upwind *)run->solver;
+    Frame frame = upwind_frame(upwind, luaL_checknumber(L, 2));
+    lua_pushnumber(L, upwind->path.d + frame.moved);
+    lua_pushnumber(L, frame.decay);
+    return 2;
+}
+
+/* run:report() gives the adaptive scheme's account of its work, or nothing. */
+static int run_report(lua_State *L)
+{
+    const Run *run = run_check(L);
+    if (run->solver->scheme != &adaptive_scheme)
+        return 0;
+    AdaptiveReport report = adaptive_report(run->solver);
+    lua_newtable(L);
+    set_number(L, "estimate", report.estimate);
+    set_number(L, "largest", report.largest);
+    set_number(L, "mean_cells", report.mean_cells);
+    set_flag(L, "met", report.met);
+    set_flag(L, "exhausted", report.exhausted);
+    set_count(L, "slabs", report.slabs);
+    set_count(L, "rejected", report.rejected);
+    set_count(L, "passes", report.passes);
+    set_count(L, "degree", report.degree);
+    set_count(L, "stages", report.stages);
+    return 1;
+}
+
+static int run_finalise(lua_State *L)
+{
+    Run *run = luaL_checkudata(L, 1, RUN);
+    if (run->solver)
+        run->solver->scheme->free(run->solver);
+    free(run->points.item);
+    free(run->scratch.item);
+    *run = (Run){0};
+    return 0;
+}
+
+void run_register(lua_State *L)
+{
+    static const luaL_Reg methods[] = {
+        {"advance", run_advance},   {"same", run_same},   {"values", run_values}, {"nodes", run_nodes},
+        {"integral", run_integral}, {"error", run_error}, {"grid", run_grid},     {"front", run_front},
+        {"report", run_report},     {NULL, NULL}};
+    class_create(L, RUN, methods, run_finalise);
+    class_create(L, LEVEL, NULL, NULL);
+    lua_pushcfunction(L, run_start);
+    lua_setfield(L, -2, "start");
+}

@@ -1,0 +1,119 @@
+/* Runs the rows of a study: the compiled ones on threads, then the others in order through Lua. */
+#include "schemes/study.h"
+
+#include "host/model.h"
+#include "host/progress.h"
+
+enum { ROWS = 1, OPTIONS, HOLDER };
+
+static void ignore_progress(void *context, double nodes) { (void)context, (void)nodes; }
+
+static void *kept_memory(lua_State *L, size_t bytes)
+{
+    void *memory = lua_newuserdatauv(L, bytes, 0);
+    keep_in(L, HOLDER);
+    return memory;
+}
+
+static const Settings *meshes_read(lua_State *L, int row, const char *key, size_t *count)
+{
+    lua_getfield(L, row, key);
+    *count = lua_rawlen(L, -1);
+    Settings *meshes = kept_memory(L, *count * sizeof *meshes);
+    for (size_t k = 0; k < *count; k++) {
+        lua_rawgeti(L, -1, (lua_Integer)k + 1);
+        meshes[k] = settings_read(L, lua_gettop(L), HOLDER);
+        lua_pop(L, 1);
+    }
+    lua_pop(L, 1);
+    return meshes;
+}
+
+/* Pushes the description of row i, then its model. */
+static Model *push_row(lua_State *L, size_t i)
+{
+    lua_rawgeti(L, ROWS, (lua_Integer)i + 1);
+    lua_getfield(L, -1, "model");
+    return model_check(L, -1);
+}
+
+static StudyRow row_read(lua_State *L, size_t i)
+{
+    static const char *const kinds[] = {"two-mesh", "exact", "adaptive", NULL};
+    const Model *model = push_row(L, i);
+    lua_getfield(L, OPTIONS, "against");
+    StudyRow row = {.scheme = scheme_read(L, OPTIONS),
+                    .problem = &model->problem,
+                    .survey = &model->survey,
+                    .against = (Against)luaL_checkoption(L, -1, NULL, kinds),
+                    .exact = &model->exact,
+                    .reference_tol = field_number(L, OPTIONS, "tol", 0),
+                    .progress = {ignore_progress, NULL},
+                    .threadsafe = model_is_compiled(model)};
+    row.doubled = meshes_read(L, HOLDER + 1, "doubled", &row.columns);
+    row.mesh = meshes_read(L, HOLDER + 1, "meshes", &row.columns);
+    row.D = kept_memory(L, row.columns * sizeof *row.D);
+    lua_settop(L, HOLDER);
+    return row;
+}
+
+/* Returns the first row that fails, or `count`. */
+static size_t run_remaining(lua_State *L, StudyRow *rows, size_t count, Error *error)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (rows[i].done)
+            continue;
+        Model *model = push_row(L, i);
+        Caller outer = model_enter(L, lua_gettop(L));
+        bool ok = study_row_run(&rows[i], error);
+        model->caller = outer;
+        lua_settop(L, HOLDER);
+        if (!ok)
+            return i;
+    }
+    return count;
+}
+
+/* study(rows, { scheme, against, tol, threads, progress }), each row { model, meshes, doubled }. It sets D in
+ * each row that is finished. If one fails, it gives that row's number and the message. */
+static int study_run(lua_State *L)
+{
+    luaL_checktype(L, ROWS, LUA_TTABLE);
+    luaL_checktype(L, OPTIONS, LUA_TTABLE);
+    lua_settop(L, OPTIONS);
+    lua_newtable(L);
+    size_t count = lua_rawlen(L, ROWS), threads = (size_t)field_number(L, OPTIONS, "threads", 1);
+    bool shown = field_flag(L, OPTIONS, "progress");
+    StudyRow *rows = kept_memory(L, count * sizeof *rows);
+    Bar bar;
+    double total = 0;
+    for (size_t i = 0; i < count; i++) {
+        rows[i] = row_read(L, i);
+        total += study_row_work(&rows[i]);
+        if (shown)
+            rows[i].progress = (Progress){bar_add, &bar};
+    }
+    Error error;
+    bar_start(&bar, total);
+    study_run_parallel(rows, count, threads);
+    size_t failed = run_remaining(L, rows, count, &error);
+    bar_finish(&bar);
+    for (size_t i = 0; i < count; i++)
+        if (rows[i].done) {
+            lua_rawgeti(L, ROWS, (lua_Integer)i + 1);
+            push_numbers(L, rows[i].D, rows[i].columns, false);
+            lua_setfield(L, -2, "D");
+            lua_pop(L, 1);
+        }
+    if (failed == count)
+        return 0;
+    lua_pushinteger(L, (lua_Integer)failed + 1);
+    lua_pushstring(L, error.message);
+    return 2;
+}
+
+void study_register(lua_State *L)
+{
+    lua_pushcfunction(L, study_run);
+    lua_setfield(L, -2, "study");
+}

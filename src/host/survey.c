@@ -1,0 +1,108 @@
+/* What is known about a model, as Lua tables. */
+#include "host/model.h"
+#include "schemes/terrain.h"
+#include "schemes/upwind.h"
+
+static const char TERRAIN[] = "layerlab.terrain";
+
+/* Appends to the list on top of the stack. */
+static void append_breaks(lua_State *L, const Features *features)
+{
+    for (size_t i = 0; i < features->breaks.count; i++) {
+        const Break *found = &features->breaks.item[i];
+        lua_newtable(L);
+        set_number(L, "at", found->at);
+        set_number(L, "size", found->above - found->below);
+        set_flag(L, "jump", found->jump);
+        keep_in(L, lua_gettop(L) - 1);
+    }
+}
+
+static void push_end(lua_State *L, const EndSurvey *end)
+{
+    lua_newtable(L);
+    set_flag(L, "dirichlet", end->dirichlet);
+    set_number(L, "size", end->size);
+    set_number(L, "corner", end->corner);
+    set_number(L, "gain", end->gain);
+    lua_newtable(L);
+    for (int term = 0; term < TERMS; term++)
+        append_breaks(L, &end->condition[term]);
+    lua_setfield(L, -2, "breaks");
+}
+
+int model_survey(lua_State *L)
+{
+    const Survey *survey = &model_check(L, 1)->survey;
+    lua_newtable(L);
+    set_number(L, "a_low", survey->a_low);
+    set_number(L, "a_high", survey->a_high);
+    set_number(L, "direction", survey->direction);
+    set_number(L, "phi_size", features_size(&survey->phi));
+    set_number(L, "delta", survey->delta);
+    set_number(L, "arrival", survey->arrival);
+    set_count(L, "jumps", survey->jumps);
+    if (survey->jumps == 1)
+        set_number(L, "d", survey->front.at);
+    lua_newtable(L);
+    append_breaks(L, &survey->phi);
+    lua_setfield(L, -2, "breaks");
+    push_end(L, &survey->end[LEFT]);
+    lua_setfield(L, -2, "left");
+    push_end(L, &survey->end[RIGHT]);
+    lua_setfield(L, -2, "right");
+    return 1;
+}
+
+static int terrain_finalise(lua_State *L)
+{
+    terrain_free(luaL_checkudata(L, 1, TERRAIN));
+    return 0;
+}
+
+/* Gives the breaks in s of a, b and f, then those in t: six lists. */
+int model_terrain(lua_State *L)
+{
+    Model *model = model_check(L, 1);
+    class_create(L, TERRAIN, NULL, terrain_finalise);
+    Terrain *terrain = object_create(L, TERRAIN, sizeof *terrain);
+    Error error;
+    Caller outer = model_enter(L, 1);
+    bool ok = terrain_survey(terrain, &model->problem, &error);
+    model->caller = outer;
+    for (int k = 0; ok && k < 2 * TERMS; k++) {
+        lua_newtable(L);
+        append_breaks(L, &terrain->along[k / TERMS][k % TERMS]);
+    }
+    return ok ? 2 * TERMS : raise_error(L, &error);
+}
+
+/* model:minimum(name) over the whole domain, for "a", "b" or "f". */
+int model_minimum(lua_State *L)
+{
+    static const char *const names[] = {"a", "b", "f", NULL};
+    Model *model = model_check(L, 1);
+    const Function *function = &model->problem.term[luaL_checkoption(L, 2, NULL, names)];
+    Error error;
+    double least = 0;
+    Caller outer = model_enter(L, 1);
+    bool ok = survey_minimum(&model->problem, function, 1, &least, &error);
+    model->caller = outer;
+    lua_pushnumber(L, least);
+    return ok ? 1 : raise_error(L, &error);
+}
+
+/* model:mesh_info(alpha or nil) */
+int model_mesh_info(lua_State *L)
+{
+    const Model *model = model_check(L, 1);
+    MeshInfo info = upwind_mesh_info(&model->problem, &model->survey, luaL_optnumber(L, 2, 0));
+    lua_newtable(L);
+    set_number(L, "eps", info.eps);
+    set_number(L, "T", info.T);
+    set_number(L, "alpha", info.alpha);
+    set_number(L, "delta", info.delta);
+    if (model->survey.jumps)
+        set_number(L, "d", info.d);
+    return 1;
+}
