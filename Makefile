@@ -1,4 +1,19 @@
 # `make help` lists the targets. docs/install.md lists the variables.
+.DEFAULT_GOAL := all
+.PHONY: setup
+AFTER_SETUP := $(if $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS)))
+
+setup: ## install the Debian packages that are missing
+	@sh src/build/setup.sh $(if $(filter test,$(AFTER_SETUP)),test) $(if $(filter lint fuzz,$(AFTER_SETUP)),lint)
+
+# The goals that follow `setup` go to a new make, which looks at the machine as it is by then.
+ifneq ($(AFTER_SETUP),)
+.PHONY: $(AFTER_SETUP) after-setup
+$(AFTER_SETUP): after-setup ; @:
+after-setup: setup
+	@$(MAKE) --no-print-directory $(AFTER_SETUP)
+else
+
 VERSION := $(shell sed -n 's/^return "\(.*\)"/\1/p' lua/layerlab/version.lua)
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -36,7 +51,7 @@ LIBS := $(MVEC) -lm
 
 SOURCES := $(sort $(shell find src -name '*.c'))
 SIMD := $(filter %_simd.c,$(SOURCES))
-PROGRAM_ONLY := src/main.c src/host/state.c
+PROGRAM_ONLY := src/main.c src/host/state.c src/build/embed.c
 CORE := $(patsubst src/%.c,$(BUILD)/obj/%.o,$(filter-out $(SIMD) $(PROGRAM_ONLY),$(SOURCES))) \
         $(foreach isa,$(ISAS),$(SIMD:src/%.c=$(BUILD)/obj/%.$(isa).o))
 STATE := $(BUILD)/obj/host/state.o $(BUILD)/obj/embedded.o
@@ -44,7 +59,7 @@ MODULES := $(sort $(shell find lua/layerlab -name '*.lua'))
 PROGRAM := $(BUILD)/layerlab
 MODULE := $(BUILD)/lib/layerlab/core.so
 
-.PHONY: all help setup demo clean prerequisites
+.PHONY: all help demo clean prerequisites
 .DELETE_ON_ERROR:
 
 all: $(PROGRAM) $(MODULE) ## build the program and the Lua module
@@ -54,13 +69,6 @@ help: ## list the targets
 
 clean: ## remove all that was built
 	rm -rf $(BUILD)
-
-setup: ## install the Debian packages that are missing
-	@sh src/setup.sh
-
-# After `setup`, make starts afresh, so that it looks at the machine as it is then.
-ifneq ($(and $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS))),)
-endif
 
 demo: all ## solve an example
 	$(PROGRAM) solve problems/example2.lua
@@ -94,9 +102,16 @@ $$(BUILD)/obj/%.$(1).o: src/%.c $$(BUILD)/flags
 endef
 $(foreach isa,$(ISAS),$(eval $(call simd_rule,$(isa))))
 
-$(BUILD)/obj/embedded.o: src/host/embed.sh $(MODULES) $(BUILD)/flags
+$(BUILD)/embed: src/build/embed.c $(BUILD)/flags
+	$(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) $(LDFLAGS) $< $(LUA_LIBS) -lm -o $@
+
+$(BUILD)/obj/embedded.o: $(BUILD)/embed $(MODULES)
 	@mkdir -p $(@D)
-	@sh src/host/embed.sh $(MODULES) > $(BUILD)/embedded.c
+	@$(BUILD)/embed $(MODULES) > $(BUILD)/embedded.c
 	$(COMPILE) -c $(BUILD)/embedded.c -o $@
 
+include src/build/install.mk
+-include tests/tests.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+
+endif

@@ -21,6 +21,9 @@ local text = require "layerlab.text"
 
 local schema = {}
 
+-- How the chunk name of each of layerlab's own modules begins.
+local OWN = debug.getinfo(1, "S").source:gsub("schema%.lua$", "")
+
 ---@param annotation string
 ---@param expected string
 ---@param accepts fun(value: any): boolean
@@ -244,7 +247,7 @@ end
 function schema.caller()
   for level = 2, 30 do
     local info = debug.getinfo(level, "Sl")
-    if info and info.currentline > 0 and not info.source:find("^=layerlab") and not info.source:find("lua/[%d./]*layerlab/") then
+    if info and info.currentline > 0 and info.source:sub(1, #OWN) ~= OWN then
       return ("%s:%d"):format(info.source:match("^@(.*)") or info.short_src, info.currentline)
     end
   end

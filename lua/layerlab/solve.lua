@@ -11,7 +11,7 @@ local schemes = require "layerlab.schemes"
 local solutions = require "layerlab.solution"
 
 -- The default mesh is called too coarse if halving it changes u by this fraction of its size.
-local COARSE = 0.05
+local COARSE = 0.1
 
 ---@param levels layerlab.Levels
 ---@param queries layerlab.Queries

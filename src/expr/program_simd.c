@@ -30,6 +30,18 @@ typedef struct {
     vec_store(out + count, vec_all(out[count - 1]));                                                         \
     return
 
+/* The commonest operations get a loop without masks for each pattern of operands. */
+#define ARITHMETIC_CASE(name, sign)                                                                          \
+    case OP_##name:                                                                                          \
+        if (!in[0].moves) {                                                                                  \
+            Vec fixed = vec_load(in[0].data);                                                                \
+            EACH_VECTOR(fixed sign vec_load(in[1].data + i));                                                \
+        } else if (!in[1].moves) {                                                                           \
+            Vec fixed = vec_load(in[1].data);                                                                \
+            EACH_VECTOR(vec_load(in[0].data + i) sign fixed);                                                \
+        }                                                                                                    \
+        EACH_VECTOR(vec_load(in[0].data + i) sign vec_load(in[1].data + i));
+
 #define LIBRARY_CASE(name, scalar, vector)                                                                   \
     case OP_##name:                                                                                          \
         if (instruction->exact || count == 1) {                                                              \
@@ -53,9 +65,9 @@ static inline void execute(const Instruction *instruction, const Register *in, s
     switch (instruction->operation) {
     case OP_constant: EACH_VECTOR(vec_all(instruction->constant));
     case OP_lookup: EACH_LANE(lookup_value(&instruction->lookup, LANE(0)));
-    case OP_add: EACH_VECTOR(LOAD(0) + LOAD(1));
-    case OP_sub: EACH_VECTOR(LOAD(0) - LOAD(1));
-    case OP_mul: EACH_VECTOR(LOAD(0) * LOAD(1));
+    ARITHMETIC_CASE(add, +)
+    ARITHMETIC_CASE(sub, -)
+    ARITHMETIC_CASE(mul, *)
     case OP_div: EACH_VECTOR(LOAD(0) / LOAD(1));
     case OP_neg: EACH_VECTOR(-LOAD(0));
     case OP_abs: EACH_VECTOR(vec_abs(LOAD(0)));

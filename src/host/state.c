@@ -25,8 +25,7 @@ lua_State *state_create(Budget *budget) { return lua_newstate(allocate, budget);
 static int load_embedded(lua_State *L)
 {
     const EmbeddedModule *module = &embedded_modules[lua_tointeger(L, lua_upvalueindex(1))];
-    if (luaL_loadbufferx(L, (const char *)module->text, module->size, lua_pushfstring(L, "=%s", module->name),
-                         "t") != LUA_OK)
+    if (luaL_loadbufferx(L, (const char *)module->code, module->size, module->name, "b") != LUA_OK)
         return lua_error(L);
     lua_call(L, 0, 1);
     return 1;

@@ -7,10 +7,10 @@ typedef struct {
     size_t used, limit; /* bytes */
 } Budget;
 
-/* The files of lua/, which the Makefile writes into build/embedded.c. A NULL name ends the list. */
+/* The files of lua/, as src/build/embed.c writes them. A NULL name ends the list. */
 typedef struct {
     const char *name;
-    const unsigned char *text;
+    const unsigned char *code;
     size_t size;
 } EmbeddedModule;
 

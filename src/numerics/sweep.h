@@ -11,6 +11,9 @@
 
 enum { CHUNKS = 16 };
 
+/* Beyond this, erfc is 0 or 2 and the Gaussian 0, to rounding. */
+static const double FRONT_REACH = 6;
+
 /* What is the same for a whole level. Pairs are for offset < 0 and offset > 0. */
 typedef struct {
     double centre, span;   /* s = centre + span * root * offset */

@@ -115,8 +115,11 @@ static void front(const double *z, size_t count, double *gaussian, double *psi0)
 {
     for (size_t i = 0; i < count; i += LANES) {
         Vec at = vec_load(z + i);
-        vec_store(gaussian + i, vec_exp(-at * at));
-        vec_store(psi0 + i, vec_erfc(at));
+        Mask near = (Mask)(vec_abs(at) < FRONT_REACH);
+        Vec limit = vec_keep((Mask)(at < 0.0), vec_all(2));
+        at = vec_keep(near, at);
+        vec_store(gaussian + i, vec_keep(near, vec_exp(-at * at)));
+        vec_store(psi0 + i, vec_select(near, vec_erfc(at), limit));
     }
 }
 

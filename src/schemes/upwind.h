@@ -37,9 +37,6 @@ typedef struct {
     double sharpness; /* psi0 = erfc(sharpness (d(t) - s)) */
 } Frame;
 
-/* Beyond this, erfc is 0 or 2 and the Gaussian 0, to rounding. */
-static const double FRONT_REACH = 6;
-
 MeshInfo upwind_mesh_info(const Problem *problem, const Survey *survey, double alpha);
 
 /* `own_mesh` is used unless the settings give nodes. With `mapped`, d must be a node. */

@@ -77,12 +77,35 @@ static size_t node_at(const Upwind *upwind, const Frame *frame, double z)
     return 1 + interval_find(upwind->mesh.x, upwind->mesh.N + 1, x);
 }
 
+/* Once the front covers most of the mesh, it is quicker to do all slots in their own order. */
+static void update_all(Upwind *upwind, const Frame *frame, double shift)
+{
+    Sweep *sweep = &upwind->sweep;
+    double scale = frame->sharpness * upwind->span;
+    SweepLevel argument = {.centre = shift + scale * (upwind->info.d - upwind->anchor),
+                           .span = -scale,
+                           .root = {frame->root[0], frame->root[1]}};
+    for (SweepBlock block = {0}; block.start < sweep->slots; block.start += BLOCK) {
+        _Alignas(ROW_ALIGNMENT) double z[BLOCK];
+        block.count = size_min(BLOCK, sweep->slots - block.start);
+        upwind->kernels->positions(sweep, &argument, &block, z);
+        upwind->kernels->front(z, block.count, sweep->gaussian + block.start, sweep->psi0 + block.start);
+    }
+    upwind->window_from = 1;
+    upwind->window_to = upwind->mesh.N;
+}
+
 /* Updates the Gaussian and psi0: by evaluation near the front, and to their limits where it has left. */
 static void update_window(Upwind *upwind, const Frame *frame)
 {
     Sweep *sweep = &upwind->sweep;
     const unsigned *slot = upwind->slot;
     size_t from = node_at(upwind, frame, FRONT_REACH), to = node_at(upwind, frame, -FRONT_REACH);
+    double shift = upwind->front_node ? 0 : frame->sharpness * frame->moved;
+    if (3 * (to - from) > 2 * upwind->mesh.N) {
+        update_all(upwind, frame, shift);
+        return;
+    }
     for (size_t node = upwind->window_from; node < from; node++)
         sweep->gaussian[slot[node]] = sweep->psi0[slot[node]] = 0;
     for (size_t node = to; node < upwind->window_to; node++) {
@@ -92,7 +115,7 @@ static void update_window(Upwind *upwind, const Frame *frame)
     upwind->window_from = from;
     upwind->window_to = to;
     double scale = frame->sharpness * upwind->span, d = upwind->info.d;
-    double shift = upwind->front_node ? 0 : frame->sharpness * frame->moved;
+
     while (from < to) {
         bool downstream = from >= upwind->front_node;
         size_t count = size_min(BLOCK, (downstream ? to : size_min(to, upwind->front_node)) - from);

@@ -1,0 +1,10 @@
+std = "lua54"
+max_line_length = 120
+
+local predefined = {
+  "param", "tabulated", "pi", "abs", "sqrt", "exp", "expm1", "log", "min", "max", "sin", "cos", "tan", "asin", "acos",
+  "atan", "sinh", "cosh", "tanh", "erf", "erfc", "erfcx",
+}
+files["problems"] = { read_globals = predefined }
+files["tests/cases"] = { read_globals = predefined }
+files["tests/spec"] = { std = "+busted" }

@@ -1,0 +1,53 @@
+-- The cases with true values; tests/cases/README.md says where those come from.
+local layerlab = require "layerlab"
+local support = require "support"
+
+-- The true values of the first two are good to 1e-8 only.
+local TRUTH = { example1 = 1e-8, example2 = 1e-8 }
+
+local function points_by_eps(name)
+  local groups = {}
+  for _, row in ipairs(support.csv(support.read("tests/cases/" .. name .. ".csv"))) do
+    groups[row.eps] = groups[row.eps] or {}
+    table.insert(groups[row.eps], row)
+  end
+  return groups
+end
+
+local function worst_error(name, points, options)
+  local solution, worst = layerlab.solve(layerlab.load("tests/cases/" .. name .. ".lua"), options), 0
+  for _, point in ipairs(points) do
+    worst = math.max(worst, math.abs(solution:at(point.s, point.t) - point.u))
+  end
+  return worst, solution
+end
+
+describe("adaptive meets its tolerance on", function()
+  for name in support.shell("ls tests/cases").out:gmatch("(%S+)%.csv") do
+    it(name, function()
+      for eps, points in pairs(points_by_eps(name)) do
+        for _, tol in ipairs { 1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-8, 1e-9 } do
+          local worst, solution = worst_error(name, points, { eps = eps, tol = tol })
+          local label = ("eps %g, tol %g: error %g"):format(eps, tol, worst)
+          local slack = TRUTH[name] or 1e-11 * solution.largest
+          assert.is_true(solution.tolerance_met, label)
+          assert.is_true(worst <= math.max(tol * solution.largest, slack), label)
+          assert.is_true(worst <= 2 * solution.error_estimate + slack, label)
+        end
+      end
+    end)
+  end
+end)
+
+describe("tracked converges at nearly first order on", function()
+  for _, name in ipairs { "example1", "example2", "stretched-front" } do
+    it(name, function()
+      for eps, points in pairs(points_by_eps(name)) do
+        local coarse = worst_error(name, points, { eps = eps, N = 256, scheme = "tracked" })
+        local fine = worst_error(name, points, { eps = eps, N = 2048, scheme = "tracked" })
+        local order = math.log(coarse / fine, 8)
+        assert.is_true(order > 0.7, ("eps %g: order %g"):format(eps, order))
+      end
+    end)
+  end
+end)
