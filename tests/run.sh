@@ -11,7 +11,7 @@ suite() {
 rm -rf "$BUILD/scratch"
 export CMOCKA_MESSAGE_OUTPUT=TAP
 [ $# -gt 0 ] || suite "$BUILD/unit"
-suite "$BUILD/layerlab" run tests/busted.lua --output=TAP --pattern="${1:-}.*_spec" tests/spec
+suite "$BUILD/layerlab" run tests/start.lua --output=TAP --pattern="${1:-}.*_spec" tests/spec
 
 grep -Ev '^(ok |# ok |[0-9]+\.\.[0-9]+$|$)' "$log"
 passed=$(grep -c '^ok ' "$log")
