@@ -32,7 +32,8 @@ end
 local function section(model, name, t)
   local value = model.problem[name] or 0
   if type(value) == "table" then
-    local p, g = section({ problem = value, eps = model.eps }, "u"), section({ problem = value, eps = model.eps }, "value")
+    local p, g = section({ problem = value, eps = model.eps }, "u"),
+      section({ problem = value, eps = model.eps }, "value")
     return function(time) return g(time) / p(time) end
   end
   return function(x)
@@ -62,7 +63,9 @@ end
 local function corner_residual(model, side)
   local s, start = side == "left" and model.from or model.to, 1e-12 * model.T
   local step = (side == "left" and STEP or -STEP) * (model.to - model.from)
-  local function at(name, order) return derivative(section(model, name, name ~= "phi" and start or nil), order, s, step) end
+  local function at(name, order)
+    return derivative(section(model, name, name ~= "phi" and start or nil), order, s, step)
+  end
   return derivative(section(model, side), 1, 0, STEP * model.T)
     - (model.eps * at("phi", 2) - at("a", 0) * at("phi", 1) - at("b", 0) * at("phi", 0) + at("f", 0))
 end
@@ -76,9 +79,12 @@ local function front_assumptions(model, add)
   local survey, length = model.survey, model.to - model.from
   local step = STEP * math.min(survey.d - model.from, model.to - survey.d)
   local function vanishes(name, value, scale)
-    add(name .. " = 0", math.abs(value) <= NEGLIGIBLE * scale, name, math.abs(value) > NEGLIGIBLE * scale and value or 0)
+    add(name .. " = 0", math.abs(value) <= NEGLIGIBLE * scale, name,
+      math.abs(value) > NEGLIGIBLE * scale and value or 0)
   end
-  local function at_front(name, order) return derivative(section(model, name, 1e-12 * model.T), order, survey.d, step) end
+  local function at_front(name, order)
+    return derivative(section(model, name, 1e-12 * model.T), order, survey.d, step)
+  end
   add("the front stays inside: delta > 0", survey.arrival > model.T, "delta", survey.delta)
   if survey.arrival > model.T then
     local bound = 2 * model.T * largest_slope(model) / survey.delta
@@ -86,7 +92,8 @@ local function front_assumptions(model, add)
   end
   local phi, rate = section(model, "phi"), 1 / model.T + math.abs(at_front("b", 0))
   vanishes("a_s(d,0)", at_front("a", 1), math.max(survey.a_high, -survey.a_low) / length)
-  vanishes("[phi'](d)", derivative(phi, 1, survey.d, step) - derivative(phi, 1, survey.d, -step), survey.phi_size / length)
+  vanishes("[phi'](d)", derivative(phi, 1, survey.d, step) - derivative(phi, 1, survey.d, -step),
+    survey.phi_size / length)
   vanishes("b_s(d,0)", at_front("b", 1), rate / length)
   vanishes("b_ss(d,0)", at_front("b", 2), 100 * rate / length ^ 2)
 end
@@ -119,7 +126,8 @@ local function assumptions(model, found)
   for _, side in ipairs { "left", "right" } do
     if survey[side].dirichlet then
       local residual, negligible = corner_residual(model, side), NEGLIGIBLE * model.size / model.T
-      add(("the %s value meets phi"):format(side), math.abs(survey[side].corner) <= 1e-9 * model.size, "difference", survey[side].corner)
+      add(("the %s value meets phi"):format(side), math.abs(survey[side].corner) <= 1e-9 * model.size, "difference",
+        survey[side].corner)
       add(("the equation holds in the %s corner"):format(side), math.abs(residual) <= negligible, "residual",
         math.abs(residual) <= negligible and 0 or residual)
     end
@@ -146,11 +154,13 @@ return function(problem, options)
   end
   local found, functions, classes = findings.of(model, true), {}, {}
   for _, binding in ipairs(model.bindings) do
-    functions[#functions + 1] = type(binding.value) == "function" and { name = binding.name, compiled = not binding.reason, reason = binding.reason } or nil
+    functions[#functions + 1] = type(binding.value) == "function"
+      and { name = binding.name, compiled = not binding.reason, reason = binding.reason } or nil
   end
   for _, scheme in ipairs { "tracked", "fixed" } do
     classes[scheme] = (schemes.obstacles(model, scheme)[1] or {}).reason
   end
-  return setmetatable({ name = problems.name(problem), settings = settings, reason = reason, found = found, functions = functions,
-    obstacles = classes, assumptions = assumptions(model, found), help = (require("layerlab.loader").origins[problem] or {}).help }, meta)
+  return setmetatable({ name = problems.name(problem), settings = settings, reason = reason, found = found,
+    functions = functions, obstacles = classes, assumptions = assumptions(model, found),
+    help = (require("layerlab.loader").origins[problem] or {}).help }, meta)
 end

@@ -22,7 +22,8 @@ local HARMLESS = [[assert collectgarbage error ipairs next pairs pcall print raw
 local POWERFUL = "coroutine debug dofile getmetatable io loadfile os package setmetatable string table utf8 warn"
 
 local ADVICE = {
-  eps = "eps is a function's last argument: write function(s, t, eps), or for phi function(s, eps), or for left and right function(t, eps)",
+  eps = "eps is a function's last argument: write function(s, t, eps), "
+    .. "or for phi function(s, eps), or for left and right function(t, eps)",
   s = "s is an argument: write function(s, t) return ... end",
   t = "t is an argument: write function(s, t) return ... end, or for left and right function(t) return ... end",
   x = "the space variable is the function's first argument, which the manual calls s",
@@ -89,10 +90,12 @@ local function undefined(globals, name)
     return environment.denied(name)
   end
   local advice = ADVICE[name] or math[name] and "write math." .. name
-    or schema.problem.named[name] and "a field of the table is not a variable: set a local above the table, and use it in both places"
+    or schema.problem.named[name]
+      and "a field of the table is not a variable: set a local above the table, and use it in both places"
   local known = copy(globals)
   -- Level 3 is the code that read the name.
-  for _, list in ipairs { debug.getlocal, function(level, index) return debug.getupvalue(debug.getinfo(level + 1, "f").func, index) end } do
+  for _, list in ipairs { debug.getlocal,
+      function(level, index) return debug.getupvalue(debug.getinfo(level + 1, "f").func, index) end } do
     for index = 1, 255 do
       known[(list(3, index) or "pi"):match("^[%a][%w_]*$") or "pi"] = true
     end

@@ -12,13 +12,15 @@ function findings.of(model, coefficients)
   local found = {}
   local function add(field, axis, breaks, sized)
     for _, entry in ipairs(breaks) do
-      found[#found + 1] = { field = field, kind = entry.jump and "jump" or "kink", [axis] = entry.at, size = sized and entry.jump and entry.size or nil }
+      found[#found + 1] = { field = field, kind = entry.jump and "jump" or "kink", [axis] = entry.at,
+        size = sized and entry.jump and entry.size or nil }
     end
   end
   add("phi", "s", model.survey.breaks, true)
   for _, side in ipairs { "left", "right" } do
     local survey = model.survey[side]
-    found[#found + 1] = math.abs(survey.corner) > 1e-9 * model.size and { field = side, kind = "corner", t = 0, size = survey.corner } or nil
+    found[#found + 1] = math.abs(survey.corner) > 1e-9 * model.size
+      and { field = side, kind = "corner", t = 0, size = survey.corner } or nil
     add(side, "t", survey.breaks, true)
   end
   for index, breaks in ipairs(coefficients and { model.core:terrain() } or {}) do
@@ -38,7 +40,8 @@ function findings.describe(found)
     if not groups[key] then
       groups[key], lines[#lines + 1] = {}, key
     end
-    table.insert(groups[key], ("%.12g"):format(finding.s or finding.t) .. (finding.size and (" (by %.6g)"):format(finding.size) or ""))
+    table.insert(groups[key], ("%.12g"):format(finding.s or finding.t)
+      .. (finding.size and (" (by %.6g)"):format(finding.size) or ""))
   end
   for index, key in ipairs(lines) do
     local places = groups[key]

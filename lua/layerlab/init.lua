@@ -38,7 +38,8 @@ end
 ---@return { s: number, t: number }[]
 function layerlab.read_points(path)
   local points = {}
-  for index, row in ipairs(require("layerlab.tables").parse(read_table(path), path, { names = { { "s" }, { "t", "time" } } })) do
+  for index, row in ipairs(require("layerlab.tables").parse(read_table(path), path,
+      { names = { { "s" }, { "t", "time" } } })) do
     points[index] = { s = row[1], t = row[2], where = row.where }
   end
   return points

@@ -50,7 +50,8 @@ local function prepare(value)
   for key, item in pairs(value) do
     copy[key] = prepare(item)
   end
-  return (keys[1] or getmetatable(value) == OBJECT) and setmetatable(copy, { __jsontype = "object", __jsonorder = keys }) or copy
+  return (keys[1] or getmetatable(value) == OBJECT)
+    and setmetatable(copy, { __jsontype = "object", __jsonorder = keys }) or copy
 end
 
 ---@param value table

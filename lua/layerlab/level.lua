@@ -57,8 +57,10 @@ function methods:slope(s) return evaluate(self, s, true) end
 function methods:integral(from, to)
   local moment = moment_of(self)
   local model = moment.levels.model
-  from, to = level.inside("s", from or model.from, model.from, model.to), level.inside("s", to or model.to, model.from, model.to)
-  return (to < from and -1 or 1) * moment.levels.run:integral(moment.before, moment.after, moment.t, math.min(from, to), math.max(from, to))
+  from, to = level.inside("s", from or model.from, model.from, model.to),
+    level.inside("s", to or model.to, model.from, model.to)
+  return (to < from and -1 or 1) * moment.levels.run:integral(moment.before, moment.after, moment.t, math.min(from, to),
+    math.max(from, to))
 end
 
 function methods:outline()

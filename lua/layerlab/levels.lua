@@ -25,10 +25,12 @@ function Levels.stride_for(settings, keep)
     return 1
   end
   local bytes = 8 * (settings.N + 32)
-  local stride = keep == false and 0 or (keep or bytes * settings.M <= SMALL_BYTES) and 1 or math.ceil(math.sqrt(settings.M))
+  local stride = keep == false and 0 or (keep or bytes * settings.M <= SMALL_BYTES) and 1
+    or math.ceil(math.sqrt(settings.M))
   local stored = stride > 0 and bytes * (settings.M // stride + stride) or 0
   if stored > limits.kept_bytes then
-    fail("storing the levels of N = %d, M = %d takes %d MB, past the limit of %d MB; ask for points or times, with keep = false",
+    fail("storing the levels of N = %d, M = %d takes %d MB, past the limit of %d MB; "
+      .. "ask for points or times, with keep = false",
       settings.N, settings.M, stored >> 20, limits.kept_bytes >> 20)
   end
   return stride
@@ -78,7 +80,8 @@ function Levels:get(j)
       at, segment[at + 1] = at + 1, self.run:advance(segment[at])
     until self.kept[at]
     if not self.run:same(segment[at], self.kept[at]) then
-      fail("the level at t = %.10g was not stored, and the problem's functions have changed since; solve with keep = true", self:time(j))
+      fail("the level at t = %.10g was not stored, and the problem's functions have changed since; "
+        .. "solve with keep = true", self:time(j))
     end
     self.segment = segment
   end

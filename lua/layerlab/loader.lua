@@ -54,7 +54,8 @@ local function make_param(origin, given)
       value, why = convert(given[name], default)
     end
     if not (numbers.is_finite(value) or type(value) == "string" or type(value) == "boolean") then
-      error(("parameter '%s': %s"):format(name, value == nil and why or "it must be a number, a string or a boolean"), 2)
+      error(("parameter '%s': %s"):format(name, value == nil and why or "it must be a number, a string or a boolean"),
+        2)
     end
     origin.params[name], origin.help[name] = value, type(help) == "string" and help or nil
     return value
@@ -96,7 +97,8 @@ local function make_require(origin)
       path, beside = find_module(origin, name)
       if not path or origin.sealed or name:find("^layerlab%.") then
         local found = package.preload[name] or package.loaded[name] or path or package.searchpath(name, package.cpath)
-        return found and require(name) or error(("module '%s' is neither beside the file nor on Lua's path"):format(name), 3)
+        return found and require(name) or error(("module '%s' is neither beside the file nor on Lua's path")
+          :format(name), 3)
       end
       origin.modules[beside and name or "/" .. name] = files.read(path, limits.source_bytes)
     end
@@ -159,7 +161,8 @@ end
 ---@return any
 function loader.call(fn, ...)
   local ok, result = xpcall(fn, function(raised)
-    local message = (type(raised) == "string" or getmetatable(raised)) and tostring(raised) or "error: " .. text.show(raised)
+    local message = (type(raised) == "string" or getmetatable(raised)) and tostring(raised)
+      or "error: " .. text.show(raised)
     message = message .. syntax.advice(message)
     if message:find("^[^\n]-:%d+: ") then
       return syntax.restore_path(message, debug.getinfo(fn, "S").source:sub(2))
@@ -179,7 +182,8 @@ local function explain_missing_table(origin, returned)
   for number, line in ipairs(lines) do
     local name = line:match("^%s*([%a_]+)%s*=") or line:match("^%s*function%s+([%a_]+)")
     if returned == nil and name and rawget(origin.globals, name) ~= nil and schema.problem.named[name] then
-      fail("%s:%d: '%s' is set as a global; a problem file must return one table: return { %s = ..., ... }", origin.path, number, name, name)
+      fail("%s:%d: '%s' is set as a global; a problem file must return one table: return { %s = ..., ... }",
+        origin.path, number, name, name)
     end
   end
   fail("%s:%d: the file returns %s; it must end with `return { a = ..., phi = ..., ... }`", origin.path,

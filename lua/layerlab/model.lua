@@ -10,7 +10,12 @@ local syntax = require "layerlab.syntax"
 local text = require "layerlab.text"
 
 ---@alias layerlab.Break { at: number, size: number, jump: boolean }
----@alias layerlab.EndSurvey { dirichlet: boolean, size: number, corner: number, gain: number, breaks: layerlab.Break[] }
+---@class layerlab.EndSurvey
+---@field dirichlet boolean
+---@field size number
+---@field corner number
+---@field gain number
+---@field breaks layerlab.Break[]
 
 ---@class layerlab.Survey src/schemes/survey.h explains these
 ---@field a_low number
@@ -60,11 +65,15 @@ local function explainer(model, binding)
     local at = table.concat(point, ", ")
     local place = problems.place_of(binding.value) or problems.where(model.problem, binding.name:match("^%a+"))
     if returned then
-      local advice = what == nil and "; is a `return` missing?" or type(what) == "boolean" and "; write `condition and 1 or 0`" or ""
-      return ("%s: %s returned %s at %s; it must give a finite number%s"):format(place, binding.name, text.show(what), at, advice)
+      local advice = what == nil and "; is a `return` missing?"
+        or type(what) == "boolean" and "; write `condition and 1 or 0`" or ""
+      return ("%s: %s returned %s at %s; it must give a finite number%s")
+        :format(place, binding.name, text.show(what), at, advice)
     end
-    local message = type(what) == "string" and syntax.restore_path(what, place:match("^(.*):") or "") or "error: " .. text.show(what)
-    return ("%s%s (in %s at %s)%s"):format(message:find(":%d+: ") and "" or place .. ": ", message, binding.name, at, syntax.advice(message))
+    local message = type(what) == "string" and syntax.restore_path(what, place:match("^(.*):") or "")
+      or "error: " .. text.show(what)
+    return ("%s%s (in %s at %s)%s"):format(message:find(":%d+: ") and "" or place .. ": ", message, binding.name, at,
+      syntax.advice(message))
   end
 end
 
@@ -92,7 +101,8 @@ end
 ---@param options { interpret: boolean?, warn: fun(message: string) }
 ---@return layerlab.Binding
 local function bind(model, name, value, coordinates, options)
-  local binding = { name = name, value = value or 0, takes_s = coordinates ~= TIME, takes_t = coordinates ~= SPACE, hints = {} }
+  local binding = { name = name, value = value or 0, takes_s = coordinates ~= TIME, takes_t = coordinates ~= SPACE,
+    hints = {} }
   if type(value) ~= "function" then
     return binding
   end
@@ -108,7 +118,8 @@ local function bind(model, name, value, coordinates, options)
   for _, list in ipairs { captured.numbers, constants, given } do
     for _, number in ipairs(list) do
       for _, hint in ipairs { number + 0.0, -number + 0.0 } do
-        if binding.takes_s and hint > model.from and hint < model.to or binding.takes_t and hint > 0 and hint < model.T then
+        if binding.takes_s and hint > model.from and hint < model.to
+            or binding.takes_t and hint > 0 and hint < model.T then
           binding.hints[#binding.hints + 1] = hint
         end
       end
@@ -127,9 +138,11 @@ local function check_d(model)
     end
     if d < model.from or d > model.to then
       fail("%s: d = %.10g is outside the domain [%g, %g]", problems.where(model.problem, "d"), d, model.from, model.to)
-    elseif d > model.from and d < model.to and not (nearest and math.abs(nearest.at - d) <= 1e-9 * (model.to - model.from)) then
+    elseif d > model.from and d < model.to
+        and not (nearest and math.abs(nearest.at - d) <= 1e-9 * (model.to - model.from)) then
       fail("%s: d = %.12g, but phi does not jump there; %s", problems.where(model.problem, "d"), d,
-        nearest and ("it %s at s = %.12g"):format(nearest.jump and "jumps" or "has a kink", nearest.at) or "it is continuous")
+        nearest and ("it %s at s = %.12g"):format(nearest.jump and "jumps" or "has a kink", nearest.at)
+          or "it is continuous")
     end
   end
 end
@@ -157,9 +170,11 @@ local models = { located = located }
 ---@param options { interpret: boolean?, warn: fun(message: string) }
 ---@return layerlab.Model
 function models.new(problem, eps, options)
-  eps = eps or problem.eps or fail("%s: eps is missing; set the field 'eps', or give it with --eps", problems.where(problem))
+  eps = eps or problem.eps or fail("%s: eps is missing; set the field 'eps', or give it with --eps",
+    problems.where(problem))
   local domain = problem.domain or { 0, 1 }
-  local model = { problem = problem, eps = eps + 0.0, T = problem.T + 0.0, from = domain[1] + 0.0, to = domain[2] + 0.0, bindings = {} }
+  local model = { problem = problem, eps = eps + 0.0, T = problem.T + 0.0, from = domain[1] + 0.0, to = domain[2] + 0.0,
+    bindings = {} }
   if model.to - model.from < 1e-11 * math.abs(model.from) then
     fail("%s: the domain is too short for its distance from 0; shift it", problems.where(problem, "domain"))
   end
@@ -175,7 +190,8 @@ function models.new(problem, eps, options)
       add(general and side .. "." .. entry.name or side, condition[entry.name], TIME, options)
     end
   end
-  model.core = located(problem, core.model, { eps = model.eps, T = model.T, from = model.from, to = model.to, table.unpack(model.bindings) })
+  model.core = located(problem, core.model,
+    { eps = model.eps, T = model.T, from = model.from, to = model.to, table.unpack(model.bindings) })
   model.survey = model.core:survey()
   model.size = math.max(model.survey.phi_size, model.survey.left.size, model.survey.right.size)
   check_d(model)

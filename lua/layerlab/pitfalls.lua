@@ -29,8 +29,8 @@ function pitfalls.check_function(name, fn, coordinates, captured, eps, warn)
   for index, meant in ipairs(expected) do
     local given = debug.getlocal(fn, index)
     if given ~= meant and (given == "s" or given == "t" or given == "eps") then
-      return warn(("%s: argument %d of %s is named %s, but receives %s; %s is called as %s"):format(
-        problems.place_of(fn), index, name, given, meant, name, signature))
+      return warn(("%s: argument %d of %s is named %s, but receives %s; %s is called as %s")
+        :format(problems.place_of(fn), index, name, given, meant, name, signature))
     end
   end
 end
@@ -41,7 +41,8 @@ end
 local function check_derived_eps(problem, origin, warn)
   local declared, depth = false, 0
   for number, line in ipairs(syntax.code_lines(origin.text)) do
-    for word in line:gsub("%f[%w_]eps%s*=%s*eps%s*%f[,;}\0]", ""):gsub("%f[%w_]eps%s*=%f[^=]", " DECLARED "):gmatch("[%w_.]+") do
+    for word in line:gsub("%f[%w_]eps%s*=%s*eps%s*%f[,;}\0]", ""):gsub("%f[%w_]eps%s*=%f[^=]",
+        " DECLARED "):gmatch("[%w_.]+") do
       if word == "function" or depth > 0 and (word == "if" or word == "do") then
         depth = depth + 1
       elseif word == "end" then
@@ -65,8 +66,8 @@ function pitfalls.check_file(problem, eps, warn)
   for _, name in ipairs(origin and text.keys(origin.globals) or {}) do
     local shaping = name == "b" or name == "f" or name == "domain" or name == "hooks" or name == "exact"
     if shaping and problem[name] == nil and schema.problem.named[name].kind.accepts(origin.globals[name]) then
-      warn(("%s: '%s' is a global, not a field, so the solver does not use it; move it into the table or make it local"):format(
-        problems.where(problem, name), name))
+      warn(("%s: '%s' is a global, not a field, so the solver does not use it; move it into the table or make it local")
+        :format(problems.where(problem, name), name))
     end
   end
   if origin and problem.eps and problem.eps ~= eps and origin.text:find("eps%s*=%s*eps%f[^%w_]") then

@@ -69,7 +69,8 @@ end
 ---@param problem any
 function problems.validate(problem)
   if type(problem) ~= "table" then
-    fail("%s: a problem is a table, not %s%s", schema.caller(), text.show(problem), type(problem) == "string" and "; use layerlab.load" or "")
+    fail("%s: a problem is a table, not %s%s", schema.caller(), text.show(problem),
+      type(problem) == "string" and "; use layerlab.load" or "")
   end
   schema.check_table(problem, schema.problem, "field", function(key) return problems.where(problem, key) end)
   local origin = loader.origins[problem]
@@ -81,10 +82,12 @@ function problems.validate(problem)
         global and "; it is set as a global, but belongs inside the table" or "")
     end
   end
-  for _, part in ipairs { { "left", schema.condition, "field" }, { "right", schema.condition, "field" }, { "hooks", schema.hooks, "hook" } } do
+  for _, part in ipairs { { "left", schema.condition, "field" }, { "right", schema.condition, "field" },
+      { "hooks", schema.hooks, "hook" } } do
     local key, known, noun = table.unpack(part)
     if type(problem[key]) == "table" then
-      schema.check_table(problem[key], known, noun, function(inner) return problems.where(problem, key, inner) .. ": " .. key end)
+      schema.check_table(problem[key], known, noun,
+        function(inner) return problems.where(problem, key, inner) .. ": " .. key end)
     end
   end
 end

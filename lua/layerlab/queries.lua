@@ -68,7 +68,8 @@ end
 ---@param reached number
 function Queries:check_answered(reached)
   if self.due[1] then
-    fail("a step hook stopped the run at t = %.10g, before the t = %.10g that was asked for", reached, self.due[#self.due].t)
+    fail("a step hook stopped the run at t = %.10g, before the t = %.10g that was asked for", reached,
+      self.due[#self.due].t)
   end
 end
 

@@ -22,7 +22,8 @@ function record.source_of(problem)
       return nil
     end
   end
-  return { file = select(2, files.split(origin.path)), text = origin.text, modules = origin.modules, data = origin.data }
+  return { file = select(2, files.split(origin.path)), text = origin.text, modules = origin.modules,
+    data = origin.data }
 end
 
 ---@param command string
@@ -36,8 +37,10 @@ function record.encode(command, result, source, fields)
     settings[key] = settings[key] or json.null
   end
   settings.params = json.object(settings.params)
-  fields.format_version, fields.version, fields.command, fields.name, fields.settings = FORMAT_VERSION, version, command, result.name, settings
-  fields.problem = source and { file = source.file, text = source.text, modules = json.object(source.modules), data = json.object(source.data) }
+  fields.format_version, fields.version = FORMAT_VERSION, version
+  fields.command, fields.name, fields.settings = command, result.name, settings
+  fields.problem = source and { file = source.file, text = source.text, modules = json.object(source.modules),
+    data = json.object(source.data) }
   return json.encode(fields)
 end
 
@@ -88,7 +91,8 @@ local SHAPES = {
     profiles = list_of { t = finite, s = list_of(finite), u = list_of(finite) },
   },
   study = {
-    settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count), against = schema.study.named.against.kind.accepts },
+    settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count),
+      against = schema.study.named.against.kind.accepts },
     D = list_of(list_of(finite)),
   },
 }
@@ -103,7 +107,8 @@ local function uneven(result)
     end
   end
   for row = 1, result.command == "study" and math.max(1, #settings.eps, #result.D) or 0 do
-    if not settings.eps[row] or not result.D[row] or #result.D[row] ~= #settings.N or #settings.M ~= #settings.N or not settings.N[1] then
+    if not settings.eps[row] or not result.D[row] or #result.D[row] ~= #settings.N or #settings.M ~= #settings.N
+        or not settings.N[1] then
       return ".D"
     end
   end
@@ -117,7 +122,8 @@ function record.decode(content, name)
   if type(result) ~= "table" or not is_count(result.format_version) or not SHAPES[result.command] then
     fail("%s: this is not a result of `layerlab solve` or `layerlab study`", name)
   elseif result.format_version > FORMAT_VERSION then
-    fail("%s: the record has format version %d, and this layerlab reads up to %d; upgrade it", name, result.format_version, FORMAT_VERSION)
+    fail("%s: the record has format version %d, and this layerlab reads up to %d; upgrade it", name,
+      result.format_version, FORMAT_VERSION)
   end
   local path = misfit(result, COMMON, "") or misfit(result, SHAPES[result.command], "") or uneven(result)
   return path and fail("%s: the record is damaged: '%s' is missing or malformed", name, path:sub(2)) or result

@@ -45,7 +45,8 @@ end
 ---@return number[], number[], number
 local function repeat_study(result, problem, warn)
   local recorded, repeated, settings = {}, {}, result.settings
-  local study = require("layerlab.study").run(problem, { eps = settings.eps, scheme = settings.scheme, N = settings.N, M = settings.M,
+  local study = require("layerlab.study").run(problem,
+    { eps = settings.eps, scheme = settings.scheme, N = settings.N, M = settings.M,
     tol = settings.tol, against = settings.against, warn = warn })
   for row, D in ipairs(study.D) do
     table.move(result.D[row], 1, #D, #recorded + 1, recorded)
@@ -60,20 +61,24 @@ end
 return function(path, options)
   options = schema.check_options(options or {}, schema.replay, "replay")
   local result = record.read(path)
-  local source = result.problem or fail("%s holds no problem text: it was saved from a table that no file returned as it stands", path)
-  local origin = { path = text.line(source.file), text = source.text, modules = source.modules, data = source.data, sealed = true,
-    sandbox = not options.trust }
+  local source = result.problem
+    or fail("%s holds no problem text: it was saved from a table that no file returned as it stands", path)
+  local origin = { path = text.line(source.file), text = source.text, modules = source.modules, data = source.data,
+    sealed = true, sandbox = not options.trust }
   local ok, recorded, repeated, allowed = pcall(function()
     local problem = loader.problem(origin, result.settings.params)
     require("layerlab.problem").validate(problem)
     return (result.command == "solve" and repeat_solve or repeat_study)(result, problem, options.warn)
   end)
   if not ok then
-    fail("%s: %s%s", path, recorded, tostring(recorded):find("in the sandbox") and "\n  if you trust this record, replay it with --trust" or "")
+    fail("%s: %s%s", path, recorded, tostring(recorded):find("in the sandbox")
+      and "\n  if you trust this record, replay it with --trust" or "")
   end
   local difference, size = 0, 0
   for index, value in ipairs(recorded) do
-    difference, size = math.max(difference, math.abs(value - repeated[index])), math.max(size, math.abs(repeated[index]))
+    difference, size = math.max(difference, math.abs(value - repeated[index])),
+      math.max(size, math.abs(repeated[index]))
   end
-  return { difference = difference, values = #recorded, agrees = difference <= allowed + ROUNDING * size, version = text.line(result.version) }
+  return { difference = difference, values = #recorded, agrees = difference <= allowed + ROUNDING * size,
+    version = text.line(result.version) }
 end

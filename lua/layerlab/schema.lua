@@ -68,7 +68,8 @@ end
 ---@return layerlab.Kind
 local function some(item, most)
   most = most or limits.list_length
-  return kind(("%s|%s[]"):format(item.type, item.type), ("%s, or a list of up to %d of them"):format(item.expected, most), function(list)
+  return kind(("%s|%s[]"):format(item.type, item.type),
+    ("%s, or a list of up to %d of them"):format(item.expected, most), function(list)
     if type(list) ~= "table" then
       return item.accepts(list)
     end
@@ -84,22 +85,26 @@ end
 ---@param arguments string
 ---@return layerlab.Kind
 local function data(arguments)
-  return kind(("number|fun(%s): number"):format(arguments:gsub("%w+", "%0: number")), ("a number or a function(%s)"):format(arguments),
+  return kind(("number|fun(%s): number"):format(arguments:gsub("%w+", "%0: number")),
+    ("a number or a function(%s)"):format(arguments),
     function(value) return numbers.is_finite(value) or type(value) == "function" end)
 end
 
 local number = kind("number", "a number", numbers.is_finite, numbers.parse)
-local positive = kind("number", "a number above 0", function(value) return numbers.is_finite(value) and value > 0 end, numbers.parse)
+local positive = kind("number", "a number above 0", function(value) return numbers.is_finite(value) and value > 0 end,
+  numbers.parse)
 local tolerance = kind("number", ("a number from %g to 0.1"):format(limits.tightest_tol), function(value)
   return type(value) == "number" and value >= limits.tightest_tol and value <= 0.1
 end, numbers.parse)
 local switch, scheme = of_type("boolean"), one_of("tracked", "fixed", "adaptive")
 local cells, steps = whole(2, limits.N), whole(1, limits.M)
 local interval = kind("number[]", "{ from, to } with from < to", function(value)
-  return type(value) == "table" and some(number, 2).accepts(value) and #value == 2 and positive.accepts(value[2] + 0.0 - value[1])
+  return type(value) == "table" and some(number, 2).accepts(value) and #value == 2
+    and positive.accepts(value[2] + 0.0 - value[1])
 end)
 local in_time = data("t, eps")
-local boundary = kind("layerlab.Condition|" .. in_time.type, "a number, a function(t, eps) or { u = p, u_s = q, value = g }",
+local boundary = kind("layerlab.Condition|" .. in_time.type,
+  "a number, a function(t, eps) or { u = p, u_s = q, value = g }",
   function(value) return type(value) == "table" or in_time.accepts(value) end)
 
 ---@param rows table[] each { name, kind, help } and any other fields of an Entry
@@ -107,7 +112,8 @@ local boundary = kind("layerlab.Condition|" .. in_time.type, "a number, a functi
 local function entries(rows)
   local list = { named = {} }
   for index, row in ipairs(rows) do
-    list[index] = { name = row[1], kind = row[2], help = row[3], required = row.required, flag = row.flag, argument = row.argument }
+    list[index] = { name = row[1], kind = row[2], help = row[3], required = row.required, flag = row.flag,
+      argument = row.argument }
     list.named[row[1]] = list[index]
   end
   return list
@@ -144,7 +150,8 @@ schema.condition = entries {
 
 schema.hooks = entries {
   { "start", of_type("function", "fun(run: layerlab.Settings)"), "called before the first level" },
-  { "step", of_type("function", "fun(level: layerlab.Level): boolean?"), "sees each level; returning false stops the run" },
+  { "step", of_type("function", "fun(level: layerlab.Level): boolean?"),
+    "sees each level; returning false stops the run" },
   { "finish", of_type("function", "fun(solution: layerlab.Solution)"), "called after the last level" },
 }
 
@@ -153,11 +160,14 @@ local warn = { "warn", of_type("function", "fun(message: string)"), "receives wa
 
 schema.solve = entries {
   { "eps", positive, "the diffusion coefficient", flag = "--eps", argument = "E" },
-  { "scheme", scheme, "tracked, fixed or adaptive; by default the first that suits the problem", flag = "--scheme", argument = "S" },
+  { "scheme", scheme, "tracked, fixed or adaptive; by default the first that suits the problem", flag = "--scheme",
+    argument = "S" },
   { "N", cells, "cells in s (default 256)", flag = "-N", argument = "n" },
   { "M", steps, "steps in t (default N)", flag = "-M", argument = "m" },
-  { "tol", tolerance, "the error allowed, as a fraction of the largest abs(u) (default 1e-6); selects adaptive", flag = "--tol", argument = "TOL" },
-  { "times", some(number), "the times of the profiles or of the breakthrough curve", flag = "--times", argument = "LIST" },
+  { "tol", tolerance, "the error allowed, as a fraction of the largest abs(u) (default 1e-6); selects adaptive",
+    flag = "--tol", argument = "TOL" },
+  { "times", some(number), "the times of the profiles or of the breakthrough curve", flag = "--times",
+    argument = "LIST" },
   { "breakthrough", number, "give u against t at this s", flag = "--breakthrough", argument = "S" },
   { "points", of_type("table", "{ s: number, t: number }[]"), "where to evaluate u during the run" },
   { "keep", switch, "true stores every level, false only the last; by default enough to recompute the others" },
@@ -167,19 +177,25 @@ schema.solve = entries {
 }
 
 schema.study = entries {
-  { "eps", some(positive, limits.eps_values), "a row for each (default 2^0..2^-26)", flag = "--eps", argument = "LIST" },
-  { "scheme", one_of("tracked", "fixed"), "tracked or fixed; by default the one that suits the problem", flag = "--scheme", argument = "S" },
+  { "eps", some(positive, limits.eps_values), "a row for each (default 2^0..2^-26)", flag = "--eps",
+    argument = "LIST" },
+  { "scheme", one_of("tracked", "fixed"), "tracked or fixed; by default the one that suits the problem",
+    flag = "--scheme", argument = "S" },
   { "N", some(cells, 100), "a column for each (default 32..2048)", flag = "-N", argument = "LIST" },
   { "M", some(steps, 100), "the steps of each column (default N)", flag = "-M", argument = "LIST" },
-  { "against", one_of("two-mesh", "exact", "adaptive"), "two-mesh (default), exact or adaptive", flag = "--against", argument = "WHAT" },
-  { "tol", tolerance, "of the reference solution for --against adaptive (default 1e-8)", flag = "--tol", argument = "TOL" },
-  { "threads", whole(1, limits.threads), "at most this many threads (default: one a core)", flag = "-j --threads", argument = "THREADS" },
+  { "against", one_of("two-mesh", "exact", "adaptive"), "two-mesh (default), exact or adaptive", flag = "--against",
+    argument = "WHAT" },
+  { "tol", tolerance, "of the reference solution for --against adaptive (default 1e-8)", flag = "--tol",
+    argument = "TOL" },
+  { "threads", whole(1, limits.threads), "at most this many threads (default: one a core)", flag = "-j --threads",
+    argument = "THREADS" },
   { "progress", switch, "draw a progress bar on standard error" },
   interpret,
   warn,
 }
 
-schema.check = entries { { "eps", positive, "the diffusion coefficient", flag = "--eps", argument = "E" }, interpret, warn }
+schema.check = entries { { "eps", positive, "the diffusion coefficient", flag = "--eps", argument = "E" }, interpret,
+  warn }
 
 schema.load = entries {
   { "sandbox", switch, "give the file no access to files, processes, native modules or debug", flag = "--sandbox" },
@@ -192,7 +208,8 @@ schema.replay = entries {
 
 schema.plot = entries {
   { "kind", one_of("profile", "surface", "surface-y", "map", "breakthrough", "terminal"),
-    "profile (default), surface, surface-y, map or breakthrough, for -o; or terminal", flag = "--plot", argument = "KIND" },
+    "profile (default), surface, surface-y, map or breakthrough, for -o; or terminal", flag = "--plot",
+      argument = "KIND" },
   { "times", some(number), "of the profiles" },
   { "s", number, "of the breakthrough curve" },
   { "title", of_type("string"), "in place of the problem's name" },

@@ -80,10 +80,12 @@ function schemes.admit(model, scheme, M, warn)
   for _, obstacle in ipairs(schemes.obstacles(model, scheme)) do
     local where = problems.where(model.problem, obstacle.field)
     if not obstacle.tolerated then
-      fail("%s: the %s scheme cannot solve this problem: %s. The adaptive scheme can (--scheme adaptive)%s", where, scheme, obstacle.reason,
+      fail("%s: the %s scheme cannot solve this problem: %s. The adaptive scheme can (--scheme adaptive)%s", where,
+        scheme, obstacle.reason,
         schemes.default(model) == "fixed" and ", and so can fixed" or "")
     end
-    warn(("%s: %s, so the %s scheme will not converge uniformly; the adaptive scheme will"):format(where, obstacle.reason, scheme))
+    warn(("%s: %s, so the %s scheme will not converge uniformly; the adaptive scheme will")
+      :format(where, obstacle.reason, scheme))
   end
   local growth, step = -model.core:minimum("b"), model.T / M
   if growth * step >= 1 then
@@ -104,7 +106,8 @@ local function custom_nodes(model, scheme, N)
   local d = model.core:mesh_info(problem.alpha).d
   local given, nodes, nearest = loader.call(problem.mesh, N, model.core:mesh_info(problem.alpha)), {}, 2
   local function refuse(format, ...)
-    fail("%s: mesh(%d, info) %s", problems.place_of(problem.mesh) or problems.where(problem, "mesh"), N, format:format(...))
+    fail("%s: mesh(%d, info) %s", problems.place_of(problem.mesh) or problems.where(problem, "mesh"), N,
+      format:format(...))
   end
   if type(given) ~= "table" then
     refuse("returned %s; it must return a list of N + 1 nodes", text.show(given))
@@ -122,11 +125,13 @@ local function custom_nodes(model, scheme, N)
   pins[3] = scheme == "tracked" and { nearest, d, ("must have a node at info.d = %.15g"):format(d) } or nil
   for _, pin in ipairs(pins) do
     local index, wanted, rule = table.unpack(pin)
-    nodes[index] = math.abs(nodes[index] - wanted) <= 1e-12 and wanted or refuse("%s, but has %.15g", rule, nodes[index])
+    nodes[index] = math.abs(nodes[index] - wanted) <= 1e-12 and wanted
+      or refuse("%s, but has %.15g", rule, nodes[index])
   end
   for index = 2, N + 1 do
     if nodes[index] <= nodes[index - 1] then
-      refuse("must give increasing nodes, but node %d is %.17g after %.17g", index - 1 + first, nodes[index], nodes[index - 1])
+      refuse("must give increasing nodes, but node %d is %.17g after %.17g", index - 1 + first, nodes[index],
+        nodes[index - 1])
     end
   end
   return nodes
@@ -142,10 +147,12 @@ function schemes.mesh(model, scheme, N, M)
   local problem, divisor = model.problem, DIVISOR[scheme]
   if not problem.mesh and N % divisor ~= 0 then
     local below = N // divisor * divisor
-    fail("%sN = %d does not suit the %s mesh, which needs a multiple of %d; the nearest %s", problem.N == N and problems.where(problem, "N") .. ": " or "",
+    fail("%sN = %d does not suit the %s mesh, which needs a multiple of %d; the nearest %s",
+      problem.N == N and problems.where(problem, "N") .. ": " or "",
       N, scheme, divisor, below == 0 and "is " .. divisor or ("are %d and %d"):format(below, below + divisor))
   end
-  return { scheme = scheme, N = N, M = M, alpha = problem.alpha, nodes = problem.mesh and custom_nodes(model, scheme, N) }
+  return { scheme = scheme, N = N, M = M, alpha = problem.alpha,
+    nodes = problem.mesh and custom_nodes(model, scheme, N) }
 end
 
 -- A setting that the scheme cannot honour is an error, unless it is the file's and the caller chose the scheme.

@@ -65,7 +65,8 @@ local function check_default_mesh(solution, model, first, warn)
   core.study({ row }, { scheme = settings.scheme, against = "two-mesh" })
   local doubt = math.max(row.D and row.D[1] or 0, model.survey.phi_size - largest(first))
   if doubt > COARSE * math.max(model.size, largest(solution:level().u)) then
-    warn(("the default mesh, N = %d, is too coarse for this problem: u is uncertain by %.2g or more; give --tol 1e-6"):format(settings.N, doubt))
+    warn(("the default mesh, N = %d, is too coarse for this problem: u is uncertain by %.2g or more; give --tol 1e-6")
+      :format(settings.N, doubt))
   end
 end
 
@@ -73,7 +74,8 @@ end
 ---@param report table the core's
 ---@param warn fun(message: string)
 local function add_estimate(solution, report, warn)
-  solution.error_estimate, solution.tolerance_met, solution.largest, solution.work = report.estimate, report.met, report.largest, report
+  solution.error_estimate, solution.tolerance_met = report.estimate, report.met
+  solution.largest, solution.work = report.largest, report
   if not report.met then
     warn(("the tolerance %g was not met: the error estimate is %.2g, or %.2g of the largest abs(u); %s"):format(
       solution.settings.tol, report.estimate, report.estimate / report.largest,
@@ -100,11 +102,13 @@ return function(problem, options)
     model, settings, reason = prepare()
   end
   local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep)
-  local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M) or { scheme = "adaptive", tol = settings.tol }
+  local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M)
+    or { scheme = "adaptive", tol = settings.tol }
   request.steered = hooks.step ~= nil
   local run, first = models.located(problem, core.start, model.core, request)
   local levels = Levels.new(run, first, model, settings.M, stride)
-  local unchosen = settings.N and not (options.scheme or options.N or options.M or problem.scheme or problem.N or problem.M or hooks.step)
+  local unchosen = settings.N and not (options.scheme or options.N or options.M or problem.scheme or problem.N
+    or problem.M or hooks.step)
   local initial = unchosen and level.newest(levels).u
   local finished, true_error = models.located(problem, march, levels, queries, hooks.step)
   local solution = solutions.new({

@@ -40,7 +40,8 @@ end
 ---@param source fun(): table?
 ---@return layerlab.Study
 function studies.assemble(name, settings, D, source)
-  local study = { name = name, settings = settings, eps = settings.eps, N = settings.N, M = settings.M, D = D, P = {}, uniform = { D = {} } }
+  local study = { name = name, settings = settings, eps = settings.eps, N = settings.N, M = settings.M, D = D, P = {},
+    uniform = { D = {} } }
   for row, differences in ipairs(D) do
     study.P[row] = orders(differences, settings)
     for column, difference in ipairs(differences) do
@@ -72,8 +73,10 @@ end
 local function choose_scheme(model)
   local scheme, reason = schemes.default(model)
   if scheme == "adaptive" then
-    fail("%s: a study needs the tracked or the fixed scheme, and neither suits this problem: %s%s", problems.where(model.problem), reason,
-      (schemes.obstacles(model, "fixed")[1] or { tolerated = true }).tolerated and "; to study it all the same, name one with --scheme" or "")
+    fail("%s: a study needs the tracked or the fixed scheme, and neither suits this problem: %s%s",
+      problems.where(model.problem), reason,
+      (schemes.obstacles(model, "fixed")[1] or { tolerated = true }).tolerated
+        and "; to study it all the same, name one with --scheme" or "")
   end
   return scheme
 end
@@ -86,7 +89,8 @@ local function prepare_row(model, settings)
   for column, N in ipairs(settings.N) do
     local M = settings.M[column]
     local before = row.doubled[column - 1]
-    row.meshes[column] = before and before.N == N and before.M == M and before or schemes.mesh(model, settings.scheme, N, M)
+    row.meshes[column] = before and before.N == N and before.M == M and before
+      or schemes.mesh(model, settings.scheme, N, M)
     row.doubled[column] = settings.against == "two-mesh" and schemes.mesh(model, settings.scheme, 2 * N, 2 * M) or nil
   end
   return row
@@ -101,7 +105,8 @@ function studies.prepare(problem, options)
   problems.validate(problem)
   options = schema.check_options(options or {}, schema.study, "study")
   local warn, rows = models.warner(options.warn), {}
-  local settings = { scheme = options.scheme or problem.scheme, against = options.against or "two-mesh", params = problems.params(problem) }
+  local settings = { scheme = options.scheme or problem.scheme, against = options.against or "two-mesh",
+    params = problems.params(problem) }
   local eps, named = schema.list(options.eps) or numbers.parse_list(DEFAULT_EPS), settings.scheme
   settings.N, settings.M = columns_of(options)
   settings.tol = settings.against == "adaptive" and (options.tol or REFERENCE_TOL) or nil
@@ -119,7 +124,8 @@ function studies.prepare(problem, options)
       local model = models.new(problem, value, { interpret = options.interpret, warn = warn })
       settings.scheme = settings.scheme or choose_scheme(model)
       if not named and choose_scheme(model) ~= settings.scheme then
-        fail("%s: the %s scheme suits the rows before, but not this one; name one with --scheme", problems.where(problem), settings.scheme)
+        fail("%s: the %s scheme suits the rows before, but not this one; name one with --scheme",
+          problems.where(problem), settings.scheme)
       end
       schemes.admit(model, settings.scheme, math.min(table.unpack(settings.M)), warn)
       rows[index] = prepare_row(model, settings)
@@ -141,7 +147,8 @@ function studies.prepare(problem, options)
     for index, row in ipairs(rows) do
       settings.eps[#D + 1], D[#D + 1] = row.D and eps[index] + 0.0, row.D
     end
-    return studies.assemble(problems.name(problem), settings, D, function() return require("layerlab.record").source_of(problem) end)
+    return studies.assemble(problems.name(problem), settings, D,
+      function() return require("layerlab.record").source_of(problem) end)
   end
   return run, finished
 end

@@ -31,7 +31,8 @@ local function split(line, separator)
       end
     end
     local after = line:find(stop, closing or at) or #line + 1
-    local cell = closing and line:sub(at + 1, closing - 1) .. line:sub(closing + 1, after - 1) or line:sub(at, after - 1)
+    local cell = closing and line:sub(at + 1, closing - 1) .. line:sub(closing + 1, after - 1)
+      or line:sub(at, after - 1)
     cells[#cells + 1], at = cell:match("[^ ].*") and cell:match("[^ ].*"):match(".*[^ ]") or "", after + 1
   end
   while cells[#cells] == "" do
@@ -145,13 +146,15 @@ local function guess_layout(lines, name, request)
   local wanted = ("'%s' and '%s'"):format(request.names[1][1], request.names[2][1])
   local first, separator, width = find_numbers(lines)
   if not first then
-    fail("%s:%d: found neither a header that names the columns %s, nor a row of two numbers", name, lines[1] and lines[1].number or 1, wanted)
+    fail("%s:%d: found neither a header that names the columns %s, nor a row of two numbers", name,
+      lines[1] and lines[1].number or 1, wanted)
   elseif width ~= 2 then
     fail("%s:%d: the row has %d columns, and no header says which are %s", name, lines[first].number, width, wanted)
   end
   local layout = { separator = separator, first = first, places = { 1, 2 }, width = 2 }
   -- A row with a slip in it must not pass for a title.
-  while layout.first > 1 and not lines[layout.first - 1].comment and lines[layout.first - 1].text:find("^[%s\"']*[-+.]*%d[^%a]*%a?[^%a]*$") do
+  while layout.first > 1 and not lines[layout.first - 1].comment
+      and lines[layout.first - 1].text:find("^[%s\"']*[-+.]*%d[^%a]*%a?[^%a]*$") do
     layout.first = layout.first - 1
   end
   local above = lines[layout.first - 1]
@@ -160,7 +163,8 @@ local function guess_layout(lines, name, request)
     layout.first = layout.first - 1
   elseif #header == 2 and not request.any_header then
     fail("%s:%d: the header should name the columns %s", name, above.number, wanted)
-  elseif #header == 2 and (match_header({ header[2] }, { request.names[1] }) or match_header({ header[1] }, { request.names[2] }))
+  elseif #header == 2 and (match_header({ header[2] }, { request.names[1] })
+    or match_header({ header[1] }, { request.names[2] }))
     and not match_header({ header[1] }, { request.names[1] }) then
     layout.places = { 2, 1 }
   end
@@ -172,7 +176,8 @@ end
 ---@param cell string
 ---@param line integer
 local function note_mark(marks, cell, line)
-  local kind = cell:find("^[-+]?[1-9]%d?%d?,%d%d%d$") and "unsure" or cell:find(",") and "comma" or cell:find("%.") and "point"
+  local kind = cell:find("^[-+]?[1-9]%d?%d?,%d%d%d$") and "unsure" or cell:find(",") and "comma"
+    or cell:find("%.") and "point"
   if kind and not marks[kind] then
     marks[kind] = { line = line, cell = cell }
   end
@@ -184,10 +189,12 @@ end
 local function check_marks(marks, name, separator)
   local comma = marks.comma or marks.unsure
   if comma and marks.point then
-    fail("%s:%d: '%s' has a comma, but '%s' on line %d has a decimal point; use one decimal mark and no thousands separator",
+    fail("%s:%d: '%s' has a comma, but '%s' on line %d has a decimal point; "
+      .. "use one decimal mark and no thousands separator",
       name, comma.line, comma.cell, marks.point.cell, marks.point.line)
   elseif marks.unsure and not marks.comma and separator ~= ";" then
-    fail("%s:%d: the comma in '%s' could mark decimals or thousands; write the number with a decimal point", name, comma.line, comma.cell)
+    fail("%s:%d: the comma in '%s' could mark decimals or thousands; write the number with a decimal point", name,
+      comma.line, comma.cell)
   end
 end
 

@@ -132,7 +132,8 @@ end
 ---@return string
 function text.advise(word, known)
   local suggestion, keys = text.suggest(word, known), text.keys(known)
-  return suggestion ~= "" and suggestion or #keys == 0 and "; there are none" or "; the choices are " .. table.concat(keys, ", ")
+  return suggestion ~= "" and suggestion or #keys == 0 and "; there are none"
+    or "; the choices are " .. table.concat(keys, ", ")
 end
 
 -- Rows of cells as aligned lines.

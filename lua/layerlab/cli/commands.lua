@@ -95,7 +95,8 @@ function commands.solve(arguments, options, outcome)
     options.keep = false
   end
   local solution = layerlab.solve(problem, options)
-  local plot = { kind = arguments.kind ~= "terminal" and arguments.kind or nil, times = not options.breakthrough and options.times or nil }
+  local plot = { kind = arguments.kind ~= "terminal" and arguments.kind or nil,
+    times = not options.breakthrough and options.times or nil }
   deliver(solution, "solve", arguments, plot)
   if arguments.kind == "terminal" then
     io.write("\n", layerlab.plot(solution, nil, { kind = "terminal", times = plot.times }))
@@ -133,8 +134,9 @@ function commands.replay(arguments, options, outcome)
   divert_printing()
   options.trust = options.trust and not arguments.sandbox
   local replay = layerlab.replay(arguments.result, options)
-  emit(("largest difference %.3g over %d values: the record (layerlab %s) %s\n"):format(replay.difference, replay.values, replay.version,
-    replay.agrees and "is reproduced" or "is NOT reproduced"))
+  emit(("largest difference %.3g over %d values: the record (layerlab %s) %s\n")
+    :format(replay.difference, replay.values, replay.version,
+      replay.agrees and "is reproduced" or "is NOT reproduced"))
   outcome.status = replay.agrees and 0 or 1
 end
 

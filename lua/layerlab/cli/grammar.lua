@@ -16,7 +16,8 @@ local function parsed_by(parse)
   return { parse = parse, accepts = function() return true end }
 end
 
-local SET = { name = "set", flag = "--set", argument = "NAME=VALUE", repeated = true, help = "set a parameter of the file",
+local SET = { name = "set", flag = "--set", argument = "NAME=VALUE", repeated = true,
+  help = "set a parameter of the file",
   kind = parsed_by(function(word)
     local name, value = word:match("^([^=]+)=(.*)$")
     return name and { name = name, value = value }, ("'%s' is not of the form NAME=VALUE"):format(word)
@@ -25,13 +26,16 @@ local SET = { name = "set", flag = "--set", argument = "NAME=VALUE", repeated = 
 local AT = { name = "at", flag = "--at", argument = "S,T", repeated = true, help = "give u at this point",
   kind = parsed_by(function(word)
     local pair, why = numbers.parse_list(word)
-    return pair and #pair == 2 and { s = pair[1], t = pair[2], where = "--at " .. word } or nil, why or ("'%s' is not of the form S,T"):format(word)
+    return pair and #pair == 2 and { s = pair[1], t = pair[2], where = "--at " .. word } or nil,
+      why or ("'%s' is not of the form S,T"):format(word)
   end) }
 
-local POINTS = { name = "points", flag = "--points", argument = "CSV", repeated = true, help = "give u at the points of a table with columns s and t",
+local POINTS = { name = "points", flag = "--points", argument = "CSV", repeated = true,
+  help = "give u at the points of a table with columns s and t",
   kind = parsed_by(function(word) return { file = word } end) }
 
-local TIME_LIMIT = { name = "time_limit", flag = "--time-limit", argument = "SECONDS", kind = schema.kinds.positive, help = "end the run after this long" }
+local TIME_LIMIT = { name = "time_limit", flag = "--time-limit", argument = "SECONDS", kind = schema.kinds.positive,
+  help = "end the run after this long" }
 local SANDBOX = schema.load.named.sandbox
 
 ---@param kind "solve"|"study"|"check"
@@ -40,7 +44,8 @@ local function outputs(kind)
   local formats = report.formats[kind]
   return { name = "format", flag = "--format", argument = "FORMAT", kind = schema.kinds.one_of(table.unpack(formats)),
     help = "of standard output: " .. table.concat(formats, ", ") },
-  { name = "outputs", flag = "-o --output", argument = "OUT", repeated = true, help = "write a file, in the format that its name ends in",
+  { name = "outputs", flag = "-o --output", argument = "OUT", repeated = true,
+    help = "write a file, in the format that its name ends in",
     kind = parsed_by(function(path)
       local format, why = report.format_of(kind, path)
       return format and { path = path, plot = format == "plot" }, why
@@ -65,12 +70,18 @@ end
 local FILE = { { name = "file", help = "the problem file" } }
 
 return {
-  command("solve", "solve a problem file", FILE, schema.solve, SET, AT, POINTS, schema.plot.named.kind, SANDBOX, TIME_LIMIT, outputs("solve")),
+  command("solve", "solve a problem file", FILE, schema.solve, SET, AT, POINTS, schema.plot.named.kind, SANDBOX,
+    TIME_LIMIT, outputs("solve")),
   command("study", "print a convergence table", FILE, schema.study, SET, SANDBOX, TIME_LIMIT, outputs("study")),
-  command("check", "validate a problem file, and measure the paper's assumptions", FILE, schema.check, SET, SANDBOX, TIME_LIMIT, outputs("check")),
+  command("check", "validate a problem file, and measure the paper's assumptions", FILE, schema.check, SET, SANDBOX,
+    TIME_LIMIT, outputs("check")),
   command("run", "run a Lua script, with require \"layerlab\" at hand",
-    { { name = "script", help = "the script" }, { name = "arguments", help = "its arguments", count = "*" } }, nil, SANDBOX, TIME_LIMIT),
-  command("replay", "run a JSON result again, and compare", { { name = "result", help = "the JSON result" } }, schema.replay,
-    { name = "sandbox", flag = "--sandbox", kind = SANDBOX.kind, help = "run the record's code in the sandbox (the default)" }, TIME_LIMIT),
-  command("merge", "join the parts of one study", { { name = "results", help = "the parts, as JSON", count = "+" } }, nil, outputs("study")),
+    { { name = "script", help = "the script" }, { name = "arguments", help = "its arguments", count = "*" } }, nil,
+      SANDBOX, TIME_LIMIT),
+  command("replay", "run a JSON result again, and compare", { { name = "result", help = "the JSON result" } },
+    schema.replay,
+    { name = "sandbox", flag = "--sandbox", kind = SANDBOX.kind,
+      help = "run the record's code in the sandbox (the default)" }, TIME_LIMIT),
+  command("merge", "join the parts of one study", { { name = "results", help = "the parts, as JSON", count = "+" } },
+    nil, outputs("study")),
 }

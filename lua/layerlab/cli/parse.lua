@@ -28,7 +28,8 @@ local function declare(parser, command, flags)
   end
   for _, entry in ipairs(command.flags) do
     local help = entry.help
-    local option = entry.argument and parser:option(entry.flag, help):argname(entry.argument):convert(converter(entry)) or parser:flag(entry.flag, help)
+    local option = entry.argument and parser:option(entry.flag, help):argname(entry.argument):convert(converter(entry))
+      or parser:flag(entry.flag, help)
     -- --at and --points share a list, so that the points keep the order given.
     option:target(entry.name == "at" and "points" or entry.name)
     if entry.repeated then
@@ -65,7 +66,8 @@ end
 ---@return table arguments
 return function(words)
   local parser = argparse("layerlab", "Solves -eps u_ss + a u_s + b u + u_t = f accurately, however small eps is.",
-    "`layerlab COMMAND --help` lists a command's flags. Numbers may be written 2^-12; lists a,b,c or 32..2048 or 0:0.1:1.")
+    "`layerlab COMMAND --help` lists a command's flags. "
+      .. "Numbers may be written 2^-12; lists a,b,c or 32..2048 or 0:0.1:1.")
   parser:command_target("command"):help_max_width(100):usage_max_width(100)
   parser:flag("--version", "print the version"):action(function()
     print("layerlab " .. require "layerlab.version")
@@ -82,7 +84,8 @@ return function(words)
   local ok, result = parser:pparse(chosen and disambiguate(words, flags) or words)
   if not ok then
     local unknown = not result:find("\n") and result:match("^unknown option '(.*)'")
-    io.stderr:write(("layerlab: %s%s\nTry `layerlab %s--help`.\n"):format(words[1] and result or "a command is needed: solve, study, check, run, replay or merge",
+    io.stderr:write(("layerlab: %s%s\nTry `layerlab %s--help`.\n")
+      :format(words[1] and result or "a command is needed: solve, study, check, run, replay or merge",
       unknown and text.suggest(unknown:gsub("^%-%-(%a)$", "-%1"), flags) or "", chosen and chosen.name .. " " or ""))
     os.exit(USAGE, true)
   end

@@ -175,7 +175,8 @@ function Graph:choose(when, yes, no)
   elseif when.op == "not" then
     return self:choose(when[1], no, yes)
   elseif self:is_number(yes) and self:is_number(no) then
-    return self:typed(self:node("select", when, yes, no), self:branch(when, Graph.is_integer(yes), Graph.is_integer(no)))
+    return self:typed(self:node("select", when, yes, no),
+      self:branch(when, Graph.is_integer(yes), Graph.is_integer(no)))
   end
   local choice = { when = when, yes = yes, no = no, size = self:size(yes) + self:size(no) }
   if choice.size > MOST_NODES then
@@ -281,7 +282,8 @@ function Graph:arithmetic(op, a, b)
     return self:node(op, a, b)
   end
   local node = op == "neg" and self:node(op, a) or self:node(op == "idiv" and "div" or op, a, b)
-  return self:integral(op == "idiv" and self:node("floor", node) or node, self:both(Graph.is_integer(a), Graph.is_integer(b)))
+  return self:integral(op == "idiv" and self:node("floor", node) or node,
+    self:both(Graph.is_integer(a), Graph.is_integer(b)))
 end
 
 ---@param op "lt"|"le"

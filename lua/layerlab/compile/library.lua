@@ -84,7 +84,8 @@ numeric(core.psi, 3, function(graph, order, gap, spread)
   local gaussian = graph:node("exp", graph:node("neg", graph:node("mul", z, z)))
   local lower = graph:node("mul", graph:node("mul", root, -2 / math.sqrt(math.pi)), gaussian)
   for k = 1, order do
-    now, lower = graph:node("add", graph:node("mul", gap, now), lower), graph:node("mul", graph:node("mul", spread, 2 * k), now)
+    now, lower = graph:node("add", graph:node("mul", gap, now), lower),
+      graph:node("mul", graph:node("mul", spread, 2 * k), now)
   end
   return now
 end)

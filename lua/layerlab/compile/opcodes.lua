@@ -35,7 +35,9 @@ function opcodes.JMP(_, _, i) return i.sJ end
 
 for op in ("add sub mul mod pow div idiv band bor bxor shl shr"):gmatch("%a+") do
   opcodes[op:upper()] = function(frame, R, i) frame:set(i.A, frame.graph:arithmetic(op, R[i.B], R[i.C])) end
-  opcodes[op:upper() .. "K"] = function(frame, R, i) frame:set(i.A, frame.graph:arithmetic(op, R[i.B], frame.K[i.C])) end
+  opcodes[op:upper() .. "K"] = function(frame, R, i)
+    frame:set(i.A, frame.graph:arithmetic(op, R[i.B], frame.K[i.C]))
+  end
 end
 
 function opcodes.LFALSESKIP(frame, _, i)
@@ -104,7 +106,8 @@ function opcodes.RETURN1(frame, _, i) frame:finish(frame:gather(i.A, 1)) end
 ---@return boolean
 local function loop_continues(frame, R, A)
   for register = A, A + 2 do
-    if type(R[register]) ~= "number" or R[A + 2] == 0 or not (math.abs(R[register] + 0.0) < 2 ^ 52) then
+    local known = type(R[register]) == "number" and math.abs(R[register] + 0.0) < 2 ^ 52
+    if not known or R[A + 2] == 0 then
       Graph.refuse("has a loop whose bounds vary")
     end
   end

@@ -158,7 +158,8 @@ function Frame:execute(pc, outer)
   if trace.steps > MOST_STEPS then
     Graph.refuse("has a loop that is too long, or whose end varies")
   end
-  local handler = opcodes[instruction.op] or Graph.refuse(REASONS[instruction.op] or "uses the instruction " .. instruction.op)
+  local handler = opcodes[instruction.op]
+    or Graph.refuse(REASONS[instruction.op] or "uses the instruction " .. instruction.op)
   graph.reach = graph:both(outer, state.reach)
   local jump, when = handler(self, state.R, instruction)
   if type(when) == "table" then

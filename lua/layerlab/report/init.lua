@@ -12,7 +12,8 @@ report.formats = {
   check = { "text", "csv", "json" },
 }
 
-local EXTENSIONS = { txt = "text", csv = "csv", json = "json", md = "markdown", tex = "latex", svg = "plot", png = "plot", pdf = "plot" }
+local EXTENSIONS = { txt = "text", csv = "csv", json = "json", md = "markdown", tex = "latex", svg = "plot",
+  png = "plot", pdf = "plot" }
 
 ---@param command "solve"|"study"|"check"
 ---@param result table

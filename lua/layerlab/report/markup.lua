@@ -10,8 +10,8 @@ local SPECIAL = {
   ["”"] = "''", ["≤"] = "$\\le$", ["≥"] = "$\\ge$", ["ϵ"] = "$\\epsilon$",
 }
 local code = utf8.codepoint("α")
-for name in ([[alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho varsigma sigma
-  tau upsilon varphi chi psi omega]]):gmatch("%S+") do
+for name in ([[alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho varsigma
+  sigma tau upsilon varphi chi psi omega]]):gmatch("%S+") do
   SPECIAL[utf8.char(code)], code = "$\\" .. name .. "$", code + 1
 end
 
@@ -25,7 +25,8 @@ function markup.latex(value)
     if SPECIAL[character] or character:find("^[#$%%&_{}]") then
       return SPECIAL[character] or "\\" .. character
     end
-    return (#character == 1 or ACCENTED:find(character, 1, true)) and character or ("{[U+%04X]}"):format(utf8.codepoint(character))
+    return (#character == 1 or ACCENTED:find(character, 1, true)) and character
+      or ("{[U+%04X]}"):format(utf8.codepoint(character))
   end))
 end
 

@@ -35,9 +35,10 @@ local function summarise(solution)
     add("stopped", "by a hook at t = %.10g", solution.T)
   end
   if work then
-    add("work", "%d slabs (%d rejected) of %.0f cells on average, degree %d, %d stages, %d pass%s", work.slabs, work.rejected,
-      work.mean_cells, work.degree, work.stages, work.passes, work.passes == 1 and "" or "es")
-    add("error estimate", "%.2e; the tolerance allows %.2e, and %s", solution.error_estimate, solution.settings.tol * solution.largest,
+    add("work", "%d slabs (%d rejected) of %.0f cells on average, degree %d, %d stages, %d pass%s", work.slabs,
+      work.rejected, work.mean_cells, work.degree, work.stages, work.passes, work.passes == 1 and "" or "es")
+    add("error estimate", "%.2e; the tolerance allows %.2e, and %s", solution.error_estimate,
+      solution.settings.tol * solution.largest,
       solution.tolerance_met and "is met" or "is NOT met")
   else
     add("accuracy", "first order, with no error estimate; --tol gives one")
@@ -89,8 +90,9 @@ function formats.json(solution)
     profiles[index] = { t = profile.t, s = profile.s, u = profile.u, x = profile.x, y = profile.y }
   end
   return record.encode("solve", solution, record.source_of(solutions.model_of(solution).problem), {
-    points = solution.points, profiles = profiles, error_estimate = solution.error_estimate, tolerance_met = solution.tolerance_met,
-    largest = solution.largest, true_error = solution.true_error, found = found_in(solution), warnings = solution.warnings,
+    points = solution.points, profiles = profiles, error_estimate = solution.error_estimate,
+    tolerance_met = solution.tolerance_met, largest = solution.largest, true_error = solution.true_error,
+    found = found_in(solution), warnings = solution.warnings,
     domain = solution.domain, T = solution.T, stopped = solution.stopped,
   })
 end

@@ -21,7 +21,8 @@ local ROWS_A_PAGE = 28
 ---@return string
 local function caption(study)
   local settings = summary.settings(study.settings)
-  return ("%s%s: %s D and orders P of the %s scheme"):format(study.name, settings ~= "" and " (" .. settings .. ")" or "",
+  return ("%s%s: %s D and orders P of the %s scheme")
+    :format(study.name, settings ~= "" and " (" .. settings .. ")" or "",
     MEASURES[study.settings.against], study.settings.scheme)
 end
 
@@ -95,7 +96,10 @@ end
 local LATEX = {
   corner = "$\\varepsilon$",
   uniform = { "$D^{N,M}$", "$P^{N,M}$" },
-  heading = function(words) return words:find(",") and "\\shortstack{$" .. words:gsub(", ", "$\\\\$") .. "$}" or "$" .. words:gsub("=", "{=}") .. "$" end,
+  heading = function(words)
+    return words:find(",") and "\\shortstack{$" .. words:gsub(", ", "$\\\\$") .. "$}"
+      or "$" .. words:gsub("=", "{=}") .. "$"
+  end,
   order = function(digits) return "$" .. digits .. "$" end,
   bold = function(cell) return "\\textbf{" .. cell .. "}" end,
   label = function(eps, powers)
@@ -112,15 +116,19 @@ function formats.latex(study)
   local function line(index, ending) return table.concat(rows[index], " & ") .. " \\\\" .. ending .. "\n" end
   for first = 2, #rows, 2 * ROWS_A_PAGE do
     local title = markup.latex(caption(study)):gsub(" D and orders P of", " $D$ and orders $P$ of")
-    parts[#parts + 1] = ("\\begin{table}[htbp]\n\\centering\n\\caption{%s%s.}\n\\smallskip\\%s\n\\begin{tabular}{l%s}\n\\hline\\noalign{\\smallskip}\n%s")
-      :format(title, first > 2 and " (continued)" or "", #study.N > 8 and "tiny" or #rows > 40 and "scriptsize" or "footnotesize",
+    parts[#parts + 1] = ("\\begin{table}[htbp]\n\\centering\n\\caption{%s%s.}\n\\smallskip\\%s\n"
+      .. "\\begin{tabular}{l%s}\n\\hline\\noalign{\\smallskip}\n%s")
+      :format(title, first > 2 and " (continued)" or "",
+        #study.N > 8 and "tiny" or #rows > 40 and "scriptsize" or "footnotesize",
         ("c"):rep(#study.N), line(1, "[2pt]\\hline\\noalign{\\smallskip}"))
     for index = first, math.min(#rows, first + 2 * ROWS_A_PAGE - 1), 2 do
-      parts[#parts + 1] = (index + 1 == #rows and "\\hline\\noalign{\\smallskip}\n" or "") .. line(index, "") .. line(index + 1, "[2pt]")
+      parts[#parts + 1] = (index + 1 == #rows and "\\hline\\noalign{\\smallskip}\n" or "") .. line(index, "")
+        .. line(index + 1, "[2pt]")
     end
     parts[#parts + 1] = "\\hline\n\\end{tabular}\n\\end{table}\n"
   end
-  return "\\documentclass{article}\n\\usepackage[a4paper,margin=20mm]{geometry}\n\\pagestyle{empty}\n\\begin{document}\n"
+  return "\\documentclass{article}\n\\usepackage[a4paper,margin=20mm]{geometry}\n"
+    .. "\\pagestyle{empty}\n\\begin{document}\n"
     .. table.concat(parts) .. "\\end{document}\n"
 end
 

@@ -11,7 +11,8 @@ function summary.settings(settings)
   local parts = {}
   for _, key in ipairs { "eps", "N", "M", "tol" } do
     local value = settings[key]
-    parts[#parts + 1] = type(value) == "number" and key .. " = " .. (key == "eps" and numbers.label or numbers.exact)(value) or nil
+    parts[#parts + 1] = type(value) == "number"
+      and key .. " = " .. (key == "eps" and numbers.label or numbers.exact)(value) or nil
   end
   for _, name in ipairs(text.keys(settings.params)) do
     local value = settings.params[name]
