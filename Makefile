@@ -4,7 +4,7 @@
 AFTER_SETUP := $(if $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS)))
 
 setup: ## install the Debian packages that are missing
-	@sh src/build/setup.sh $(if $(filter test,$(AFTER_SETUP)),test) $(if $(filter lint fuzz,$(AFTER_SETUP)),lint)
+	@sh src/build/setup.sh $(if $(filter test%,$(AFTER_SETUP)),test) $(if $(filter lint fuzz,$(AFTER_SETUP)),lint)
 
 # The goals that follow `setup` go to a new make, which looks at the machine as it is by then.
 ifneq ($(AFTER_SETUP),)
@@ -59,10 +59,12 @@ MODULES := $(sort $(shell find lua/layerlab -name '*.lua'))
 PROGRAM := $(BUILD)/layerlab
 MODULE := $(BUILD)/lib/layerlab/core.so
 
-.PHONY: all help demo clean prerequisites
+.PHONY: all help demo clean prerequisites test-prerequisites
 .DELETE_ON_ERROR:
 
 all: $(PROGRAM) $(MODULE) ## build the program and the Lua module
+# A run that needs argparse and dkjson names the package if one is missing.
+	@echo 'require "layerlab.json"' | $(PROGRAM) run /dev/stdin || true
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | expand -t 12
@@ -75,9 +77,16 @@ demo: all ## solve an example
 
 prerequisites:
 	@command -v $(firstword $(CC)) >/dev/null || { echo "No C compiler: install the package gcc, or run 'make setup'."; exit 1; }
+	@echo '#include <stdio.h>' | $(CC) -E -x c - >/dev/null 2>&1 || { \
+	  echo "The C library's headers were not found: install the package libc6-dev, or run 'make setup'."; exit 1; }
 	@echo '#include <lua.h>' | $(CC) $(LUA_CFLAGS) -E -x c - >/dev/null 2>&1 || { \
 	  echo "Lua 5.4's headers were not found: install the packages liblua5.4-dev and pkg-config, or run 'make setup'."; \
 	  echo "On other systems, set LUA_CFLAGS and LUA_LIBS."; exit 1; }
+
+# Names what the tests will miss, before they fail for want of it.
+test: test-prerequisites
+test-prerequisites:
+	@LUA='$(LUA)' LUA_PC='$(LUA_PC)' sh src/build/setup.sh --list test
 
 $(PROGRAM): $(BUILD)/obj/main.o $(STATE) $(CORE)
 	$(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@

@@ -1,0 +1,53 @@
+# Installation, the tarball, and the files made from the schema. The Makefile includes this.
+.PHONY: install uninstall dist annotations
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share
+LUADIR ?= $(DATADIR)/lua/5.4
+LUA_LIBDIR ?= $(PREFIX)/lib/lua/5.4
+
+# A path under DESTDIR, as one word for the shell.
+staged = '$(subst ','\'',$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(1)))'
+
+# $(call put,MODE,FILE,PATH) installs one file, and $(call put_tree,FOLDER,PATH) all the files of a folder.
+put = install -d "$$(dirname $(call staged,$(3)))" && install -m $(1) $(2) $(call staged,$(3))
+put_tree = (cd $(1) && find . -type f) | while read -r file; do \
+             to=$(call staged,$(2))/$$file; install -d "$${to%/*}" && install -m 644 "$(1)/$$file" "$$to" || exit 1; done
+
+MAN_PAGE = $(DATADIR)/man/man1/layerlab.1
+BASH_COMPLETION = $(DATADIR)/bash-completion/completions/layerlab
+ZSH_COMPLETION = $(DATADIR)/zsh/site-functions/_layerlab
+
+$(BUILD)/generated/%: src/build/%.lua $(PROGRAM)
+	@mkdir -p $(@D)
+	$(PROGRAM) run $< > $@
+
+install: all $(addprefix $(BUILD)/generated/,man bash zsh) ## install under PREFIX (and DESTDIR)
+	@$(call put,755,$(PROGRAM),$(BINDIR)/layerlab)
+	@$(call put,755,$(MODULE),$(LUA_LIBDIR)/layerlab/core.so)
+	@$(call put_tree,lua/layerlab,$(LUADIR)/layerlab)
+	@$(call put_tree,problems,$(DATADIR)/layerlab/problems)
+	@$(call put,644,lua/annotations.lua,$(DATADIR)/layerlab/annotations.lua)
+	@$(call put,644,$(BUILD)/generated/man,$(MAN_PAGE))
+	@$(call put,644,$(BUILD)/generated/bash,$(BASH_COMPLETION))
+	@$(call put,644,$(BUILD)/generated/zsh,$(ZSH_COMPLETION))
+	@echo Installed $(call staged,$(BINDIR)/layerlab)
+
+uninstall: ## remove what `install` put there
+	rm -f $(foreach file,MAN_PAGE BASH_COMPLETION ZSH_COMPLETION,$(call staged,$($(file)))) $(call staged,$(BINDIR)/layerlab)
+	rm -rf $(foreach folder,LUA_LIBDIR LUADIR DATADIR,$(call staged,$($(folder))/layerlab))
+
+# The rockspec goes to the top too, where a plain `luarocks make` looks for it.
+RELEASE := layerlab-$(VERSION)
+SHIPPED := $(wildcard Makefile README.md src lua problems tests docs .clang-* .lua* .gitignore .gitattributes lua/*.rockspec)
+
+dist: ## pack the sources as build/layerlab-VERSION.tar.gz
+	@rm -rf $(BUILD)/dist && mkdir -p $(BUILD)/dist/$(RELEASE)
+	@cp -R $(SHIPPED) $(BUILD)/dist/$(RELEASE)
+	tar -czf $(BUILD)/$(RELEASE).tar.gz -C $(BUILD)/dist $(RELEASE)
+	@rm -rf $(BUILD)/dist
+
+annotations: $(PROGRAM) ## bring lua/annotations.lua up to date with the schema
+	$(PROGRAM) run src/build/annotations.lua lua/annotations.lua > $(BUILD)/annotations.lua
+	cp $(BUILD)/annotations.lua lua/annotations.lua
