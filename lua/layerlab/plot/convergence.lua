@@ -75,8 +75,11 @@ return function(study)
     figure:item({ { sizes[1], high } }, "with points ps 0 lc bgnd")
   end
   figure:add("set logscale xy; set format y '10^{%L}'; set ytics 10; set mytics 10")
+  -- At least two powers of ten are in view, so that the scale can be read.
+  high = 1.4 * high
+  low = math.min(low / 1.4, 10.0 ^ (math.floor(math.log(high, 10)) - 1))
   figure:add("set xrange [?:?]; set yrange [?:?]; set xtics (); unset mxtics", sizes[1] / 1.2, sizes[#sizes] * 1.2,
-    10.0 ^ math.floor(math.log(low, 10) - 0.02), 10.0 ^ math.ceil(math.log(high, 10) + 0.02))
+    low, high)
   for _, size in ipairs((curve.thin(sizes, MOST_TICKS))) do
     figure:add("set xtics add (? ?)", ("%d"):format(size), size)
   end

@@ -9,7 +9,10 @@ local TOLERANCE = 2e-4
 -- Values that differ by less than this fraction of their size are drawn as equal.
 local FLAT = 1e-8
 
-local MOST_HALVINGS, MOST_POINTS = 40, 50000
+-- Where an interval is split. Its middle could be that of a front, which lies on the chord.
+local SPLIT = math.sqrt(2) - 1
+
+local MOST_SPLITS, MOST_POINTS = 50, 50000
 
 -- The range of the values, widened if they are all but equal.
 ---@param curves layerlab.Curve[]
@@ -63,7 +66,7 @@ function curve.simplify(points, tolerance)
   return kept
 end
 
--- Halves each interval until f is straight on it. It works from left to right, so that times are visited in order.
+-- Splits each interval until f is straight on it. It works from left to right, so that times are visited in order.
 ---@param f fun(x: number): number
 ---@param seeds layerlab.Curve
 ---@return layerlab.Curve
@@ -72,9 +75,9 @@ function curve.refine(f, seeds)
   local points = { seeds[1] }
   local function reach(last, depth)
     local first = points[#points]
-    local x, mean = (first[1] + last[1]) / 2, (first[2] + last[2]) / 2
-    local middle = depth < MOST_HALVINGS and #points < MOST_POINTS and x > first[1] and x < last[1] and { x, f(x) }
-    if middle and math.abs(middle[2] - mean) > TOLERANCE * (high - low) then
+    local x, chord = first[1] + SPLIT * (last[1] - first[1]), first[2] + SPLIT * (last[2] - first[2])
+    local middle = depth < MOST_SPLITS and #points < MOST_POINTS and x > first[1] and x < last[1] and { x, f(x) }
+    if middle and math.abs(middle[2] - chord) > TOLERANCE * (high - low) then
       low, high = math.min(low, middle[2]), math.max(high, middle[2])
       reach(middle, depth + 1)
       return reach(last, depth + 1)

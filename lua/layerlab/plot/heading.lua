@@ -1,5 +1,6 @@
 -- The words above a plot, and numbers as labels show them.
 local numbers = require "layerlab.numbers"
+local summary = require "layerlab.report.summary"
 local text = require "layerlab.text"
 
 local heading = {}
@@ -15,11 +16,18 @@ function heading.number(value, digits)
   return (plain:gsub("e%+?(%-?)0*(%d+)", "×10^{%1%2}"):gsub("^1×", ""):gsub("%-", "−"))
 end
 
+---@param base integer
+---@param exponent integer
+---@return string
+function heading.power(base, exponent)
+  return ("%d^{%s}"):format(base, heading.number(exponent))
+end
+
 ---@param eps number
 ---@return string
 function heading.eps(eps)
   local k = numbers.power_of_two(eps)
-  return "ε = " .. (k and k < 0 and ("2^{−%d}"):format(-k) or heading.number(eps))
+  return "ε = " .. (k and k < 0 and heading.power(2, k) or heading.number(eps))
 end
 
 -- The title as lines of plain text that fit the width.
@@ -27,8 +35,9 @@ end
 ---@param title string?
 ---@return string[]
 function heading.title(result, title)
-  local lines = {}
-  for given in (title or tostring(result.name)):gmatch("[^\n]+") do
+  local lines, params = {}, summary.settings { params = result.settings.params }
+  title = title or (params == "" and "%s" or "%s (%s)"):format(result.name, params)
+  for given in title:gmatch("[^\n]+") do
     -- XML has no U+FFFE or U+FFFF.
     local rest = text.line(given):gsub("\239\191[\190\191]", " ")
     while rest ~= "" and #lines < MOST_LINES do

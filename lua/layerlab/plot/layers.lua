@@ -4,6 +4,7 @@ local curve = require "layerlab.plot.curve"
 ---@class layerlab.Layer
 ---@field side "first"|"last"|nil the end that it lies at; nil for a front
 ---@field centre number that end, or where a front is at half height
+---@field rising boolean? of a front
 ---@field from number with `to`, an interval that shows all of it
 ---@field to number
 
@@ -31,7 +32,7 @@ local function describe(points, first, last)
   end
   local a, b = points[index], points[index + 1]
   local centre = a[1] + (b[1] - a[1]) * ((half - a[2]) / (b[2] - a[2]))
-  return { centre = centre, from = centre - width, to = centre + width }
+  return { centre = centre, rising = b[2] > a[2], from = centre - width, to = centre + width }
 end
 
 ---@param points layerlab.Curve

@@ -77,7 +77,7 @@ local function draw(names, times, curves, join)
     mean = mean + points[#points * 3 // 4 + 1][2] - points[#points // 4 + 1][2]
   end
   figure:panel(0, 0, 1, 1)
-  figure:add("set view 60, ?, 1, 1.1; set xyplane 0; unset colorbox", mean >= 0 and 325 or 35)
+  figure:add("set view 60, ?, 1, 1.1; set xyplane 0.1; unset colorbox", mean >= 0 and 305 or 55)
   figure:add("set grid x y z vertical; set xtics offset 0, -0.3; set ytics offset 0, -0.3")
   figure:add("set pm3d depthorder border lw 0.25 lc rgb '#303030'; set cbrange [?:?]", low, high)
   figure:axis("x", names[1], math.min(first[1], last[1]), math.max(first[1], last[1]), 6)

@@ -12,7 +12,7 @@ local numbers = require "layerlab.numbers"
 ---@field from number with `to`, the offsets from the centre that the panel spans
 ---@field to number
 
-local MAIN_HEIGHT, ZOOM_HEIGHT, MOST_ZOOMS, ZOOM_SAMPLES, MARGIN = 300, 210, 9, 64, 0.05
+local MAIN_HEIGHT, ZOOM_HEIGHT, MOST_ZOOMS, ZOOM_SAMPLES, MARGIN = 290, 240, 9, 64, 0.05
 
 local NAMES = {
   s = { first = "left boundary layer", last = "right boundary layer", front = "front" },
@@ -48,7 +48,8 @@ local function plan(family)
   for rank = 1, math.min(#fronts[best], MOST_ZOOMS - #zooms - (ends.last and 1 or 0)) do
     local zoom = zoom_on(fronts[best][rank], best)
     for index, list in ipairs(fronts) do
-      zoom.centres[index] = #list == #fronts[best] and list[rank].centre or nil
+      local alike = #list == #fronts[best] and list[rank].rising == zoom.layer.rising
+      zoom.centres[index] = alike and list[rank].centre or nil
     end
     table.insert(zooms, zoom)
   end
@@ -98,7 +99,7 @@ local function draw_zoom(figure, family, zoom, shades)
   end
   local title, offset = captions(family, zoom)
   if unit ~= 1 then
-    offset = ("%s / %s"):format(offset:find(" ") and "(" .. offset .. ")" or offset, heading.number(unit))
+    offset = ("%s / %s"):format(offset:find(" ") and "(" .. offset .. ")" or offset, heading.power(10, power))
   end
   local low, high = curve.range(curves, MARGIN)
   figure:add("set title ? offset 0, -0.6", title)
