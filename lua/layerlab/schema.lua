@@ -103,7 +103,7 @@ local interval = kind("number[]", "{ from, to } with from < to", function(value)
     and positive.accepts(value[2] + 0.0 - value[1])
 end)
 local in_time = data("t, eps")
-local boundary = kind("layerlab.Condition|" .. in_time.type,
+local boundary = kind("layerlab.Boundary|" .. in_time.type,
   "a number, a function(t, eps) or { u = p, u_s = q, value = g }",
   function(value) return type(value) == "table" or in_time.accepts(value) end)
 
