@@ -31,8 +31,12 @@ end
 ---@return layerlab.Captures
 return function(fn)
   local found, seen, queue = { numbers = {}, eps = {} }, {}, { fn }
+  -- A table's functions and inner tables count only if the code mentions their key.
+  local mentioned = {}
   local function visit(value)
-    if type(value) == "number" then
+    if type(value) == "string" then
+      mentioned[value] = true
+    elseif type(value) == "number" then
       found.numbers[#found.numbers + 1] = value
     elseif (type(value) == "function" or type(value) == "table") and not seen[value] then
       seen[value], queue[#queue + 1] = true, value
@@ -65,8 +69,8 @@ return function(fn)
       local corners = library.corners[value]
       table.move(corners, 1, #corners, #found.numbers + 1, found.numbers)
     elseif type(value) == "table" then
-      for _, item in next, value do
-        if #found.numbers < MOST_VALUES then
+      for key, item in next, value do
+        if #found.numbers < MOST_VALUES and (type(item) == "number" or type(key) ~= "string" or mentioned[key]) then
           visit(item)
         end
       end
