@@ -17,7 +17,7 @@ gnuplot.terminals = {
       :format(width * 3 // 2, height * 3 // 2)
   end,
   pdf = function(width, height)
-    return ("pdfcairo size %d/100.0,%d/100.0 font 'DejaVu Sans,9' fontscale 0.72 linewidth 0.72 pointscale 0.72")
+    return ("pdfcairo size %d/100.0,%d/100.0 font 'DejaVu Sans,9' fontscale 0.72 linewidth 1.44 pointscale 0.72")
       :format(width, height)
   end,
 }

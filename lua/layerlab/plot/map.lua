@@ -5,7 +5,7 @@ local find_layers = require "layerlab.plot.layers"
 local numbers = require "layerlab.numbers"
 local traces = require "layerlab.plot.traces"
 
-local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STRIDE = 370, 300, 32, 96, 6
+local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STRIDE = 390, 300, 32, 96, 6
 
 -- Adds the fronts at one time: d(t) where the scheme has it, else those that the profile shows.
 ---@param path number[][]
@@ -64,15 +64,15 @@ return function(solution)
     figure:draw("plot")
   end
   figure:panel(0, 0, 1, 1)
-  figure:add("unset grid; set bmargin at screen 0.24 * body; set tmargin at screen 0.92 * body")
+  figure:add("unset grid; set bmargin at screen 0.27 * body; set tmargin at screen 0.92 * body")
   figure:axis("x", "s", from, to, 5)
   figure:axis("y", "t", 0, T)
   local low, high = curve.range(curves)
   figure:axis("cb", "", low, high, 5)
-  figure:add("set colorbox horizontal user origin 0.11, 0.08 * body size 0.4, 0.03 * body")
+  figure:add("set colorbox horizontal user origin 0.11, 0.1 * body size 0.4, 0.03 * body")
   figure:item(pixels, "matrix using (? + ? * $1):(? * $2):3 with image notitle", from, (to - from) / PIXELS, T / PIXELS)
   finish("u", 0.11, 0.51)
-  figure:add("unset ylabel; set format y ''; set key at screen 0.77, 0.1 * body center top Left reverse samplen 2")
+  figure:add("unset ylabel; set format y ''; set key at screen 0.77, 0.13 * body center top Left reverse samplen 2")
   finish(add_mesh(figure, solution), 0.57, 0.97)
   return figure
 end

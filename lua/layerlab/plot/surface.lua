@@ -3,6 +3,7 @@ local curve = require "layerlab.plot.curve"
 local fail = require "layerlab.fail"
 local Figure = require "layerlab.plot.figure"
 local numbers = require "layerlab.numbers"
+local solutions = require "layerlab.solution"
 local stitch = require "layerlab.plot.stitch"
 local traces = require "layerlab.plot.traces"
 
@@ -13,14 +14,23 @@ local HEIGHT, STRIPS, MOST_CELLS = 480, 32, 64
 -- A profile is cut at this many even steps in s, and where it is steep in u. Other points stay only at corners.
 local CUTS_IN_S, CUTS_IN_U, CORNER = 32, 16, 0.01
 
--- Even steps, and some shorter ones first, when a jump spreads fastest.
+-- Even steps, and shorter ones around t = 0 and each jump in the boundary data, when u changes fastest.
 ---@param solution layerlab.Solution
 ---@return number[]
 local function times_of(solution)
-  local times = numbers.even(0, traces.duration(solution), STRIPS)
-  table.insert(times, 2, times[2] / 4)
-  table.insert(times, 2, times[2] / 4)
-  return times
+  local T, survey, jumps = traces.duration(solution), solutions.model_of(solution).survey, { 0 }
+  for _, side in ipairs { survey.left, survey.right } do
+    for _, switch in ipairs(side.breaks) do
+      jumps[#jumps + 1] = switch.jump and #jumps < STRIPS and switch.at or nil
+    end
+  end
+  local times = numbers.even(0, T, STRIPS)
+  for _, jump in ipairs(jumps) do
+    for _, steps in ipairs { -1 / 256, 1 / 256, 1 / 16, 1 / 4 } do
+      times[#times + 1] = math.max(0, math.min(T, jump + steps * T / STRIPS))
+    end
+  end
+  return numbers.sorted(times)
 end
 
 -- The points of a profile that the facets share.
