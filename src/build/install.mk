@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
 LUADIR ?= $(DATADIR)/lua/5.4
-LUA_LIBDIR ?= $(PREFIX)/lib/lua/5.4
+LUA_CDIR ?= $(PREFIX)/lib/lua/5.4
 
 # A path under DESTDIR, as one word for the shell.
 staged = '$(subst ','\'',$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(1)))'
@@ -19,13 +19,13 @@ MAN_PAGE = $(DATADIR)/man/man1/layerlab.1
 BASH_COMPLETION = $(DATADIR)/bash-completion/completions/layerlab
 ZSH_COMPLETION = $(DATADIR)/zsh/site-functions/_layerlab
 
-$(BUILD)/generated/%: src/build/%.lua $(PROGRAM)
+$(BUILD)/generated/%: src/build/%.lua src/build/commands.lua $(PROGRAM)
 	@mkdir -p $(@D)
 	$(PROGRAM) run $< > $@
 
 install: all $(addprefix $(BUILD)/generated/,man bash zsh) ## install under PREFIX (and DESTDIR)
 	@$(call put,755,$(PROGRAM),$(BINDIR)/layerlab)
-	@$(call put,755,$(MODULE),$(LUA_LIBDIR)/layerlab/core.so)
+	@$(call put,755,$(MODULE),$(LUA_CDIR)/layerlab/core.so)
 	@$(call put_tree,lua/layerlab,$(LUADIR)/layerlab)
 	@$(call put_tree,problems,$(DATADIR)/layerlab/problems)
 	@$(call put,644,lua/annotations.lua,$(DATADIR)/layerlab/annotations.lua)
@@ -36,7 +36,7 @@ install: all $(addprefix $(BUILD)/generated/,man bash zsh) ## install under PREF
 
 uninstall: ## remove what `install` put there
 	rm -f $(foreach file,MAN_PAGE BASH_COMPLETION ZSH_COMPLETION,$(call staged,$($(file)))) $(call staged,$(BINDIR)/layerlab)
-	rm -rf $(foreach folder,LUA_LIBDIR LUADIR DATADIR,$(call staged,$($(folder))/layerlab))
+	rm -rf $(foreach folder,LUA_CDIR LUADIR DATADIR,$(call staged,$($(folder))/layerlab))
 
 # The rockspec goes to the top too, where a plain `luarocks make` looks for it.
 RELEASE := layerlab-$(VERSION)

@@ -1,0 +1,24 @@
+-- From the top of the sources: luarocks --lua-version 5.4 make lua/layerlab-*.rockspec
+rockspec_format = "3.0"
+package = "layerlab"
+version = "1.0.0-1"
+source = { url = "layerlab-1.0.0.tar.gz" } -- what `make dist` gives
+description = {
+  summary = "Solves convection-diffusion problems with sharp fronts, however small the diffusion",
+}
+dependencies = { "lua >= 5.4, < 5.5", "argparse >= 0.7", "dkjson >= 2.5" }
+build = {
+  type = "make",
+  variables = {
+    BUILD = "build/rock",
+    CFLAGS = "$(CFLAGS)",
+    LUA_CFLAGS = "-I$(LUA_INCDIR)",
+  },
+  install_variables = {
+    PREFIX = "$(PREFIX)",
+    BINDIR = "$(BINDIR)",
+    LUADIR = "$(LUADIR)",
+    LUA_CDIR = "$(LIBDIR)",
+  },
+  copy_directories = { "docs" },
+}

@@ -1,0 +1,154 @@
+-- Set-up, and each way to install. Between them the installs use gcc, clang and the portable path.
+local support = require "support"
+local version = require "layerlab.version"
+
+local quote = support.quote
+
+-- The sanitizers have nothing to add to a build of its own.
+if support.sanitized then
+  return
+end
+
+-- A shell in a folder, free of the make that runs the tests.
+local function shell_in(folder, command)
+  return support.shell(("unset MAKEFLAGS MFLAGS MAKELEVEL BUILD SANITIZE PORTABLE PREFIX DESTDIR GIT_DIR GIT_INDEX_FILE"
+    .. "; cd %s && %s"):format(quote(folder), command))
+end
+
+local function succeed(folder, command)
+  local result = shell_in(folder, command)
+  assert.equal(0, result.status, result.out:sub(-500) .. result.err)
+  return result.out
+end
+
+local release = "layerlab-" .. version
+local tarball
+
+-- A new folder, with the tarball unpacked in it.
+local function unpacked()
+  if not tarball then
+    local build = support.folder()
+    succeed(".", "make dist BUILD=" .. quote(build))
+    tarball = ("%s/%s.tar.gz"):format(build, release)
+  end
+  local folder = support.folder()
+  succeed(folder, "tar -xzf " .. quote(tarball))
+  return folder, folder .. "/" .. release
+end
+
+local function lua_paths(prefix)
+  return ("LUA_PATH_5_4=%s LUA_CPATH_5_4=%s"):format(
+    quote(("%s/share/lua/5.4/?.lua;%s/share/lua/5.4/?/init.lua;;"):format(prefix, prefix)),
+    quote(prefix .. "/lib/lua/5.4/?.so;;"))
+end
+
+-- The installed program and module both give what the build under test does.
+local function assert_solves(prefix)
+  local elsewhere, flags = support.folder(), " -N 64 --at 0.5,0.25 --format csv"
+  local expected = support.csv(succeed(".", support.command("solve", "problems/example2.lua") .. flags))[1].u
+  local example = succeed(prefix, "find \"$PWD\" -path '*/share/layerlab/problems/example2.lua'"):gsub("\n", "")
+  local by_program = succeed(elsewhere, quote(prefix .. "/bin/layerlab") .. " solve " .. quote(example) .. flags)
+  assert.near(expected, support.csv(by_program)[1].u, 1e-10)
+  local script = ("l = require 'layerlab'; print(l.solve(l.load(%q), { N = 64 }):at(0.5, 0.25))"):format(example)
+  assert.near(expected, tonumber(succeed(elsewhere, lua_paths(prefix) .. " lua5.4 -e " .. quote(script))), 1e-10)
+end
+
+describe("an install", function()
+  it("from the tarball, by gcc, staged under a name with spaces, works and then uninstalls", function()
+    local folder, sources = unpacked()
+    local stage = folder .. "/the user's stage"
+    local places = " PREFIX='/opt/layer lab' DESTDIR=" .. quote(stage)
+    succeed(sources, "make install CC=gcc CFLAGS=-O0" .. places .. " && rm -rf " .. quote(sources))
+    local prefix = stage .. "/opt/layer lab"
+    assert_solves(prefix)
+    support.contains(support.read(prefix .. "/share/man/man1/layerlab.1"), ".TH LAYERLAB")
+    support.contains(support.read(prefix .. "/share/bash-completion/completions/layerlab"), "complete ")
+    support.contains(support.read(prefix .. "/share/zsh/site-functions/_layerlab"), "#compdef")
+    support.contains(support.read(prefix .. "/share/layerlab/annotations.lua"), "---@meta")
+    support.write(prefix .. "/bin/other", "")
+    succeed(".", "make uninstall" .. places)
+    assert.equal("./bin/other\n", succeed(prefix, "find . -type f -o -name '*layerlab*'"))
+  end)
+
+  it("from a clone, by clang, works", function()
+    local folder, sources = unpacked()
+    succeed(sources, "export GIT_CONFIG_GLOBAL=/dev/null && git init -q && git add -A && "
+      .. "git -c user.name=test -c user.email=test commit -qm test")
+    succeed(folder, ("git clone -q %s clone && rm -rf %s"):format(quote("file://" .. sources), release))
+    succeed(folder, 'make -C clone install CC=clang CFLAGS=-O0 PREFIX="$PWD/prefix" && rm -rf clone')
+    assert_solves(folder .. "/prefix")
+  end)
+
+  it("by luarocks, on the portable path, works", function()
+    local folder, sources = unpacked()
+    local luarocks = "luarocks --lua-version 5.4 --tree " .. quote(folder .. "/tree")
+    succeed(sources, ("PORTABLE=1 %s make --deps-mode none CFLAGS=-O0"):format(luarocks))
+    assert.equal("", succeed(sources, "find build -name '*avx*'"))
+    succeed(folder, "rm -rf " .. release)
+    assert_solves(folder .. "/tree")
+    support.contains(succeed(folder, luarocks .. " list --porcelain"), "layerlab\t" .. version .. "-")
+  end)
+end)
+
+describe("plain make", function()
+  it("names the package of a missing compiler or of missing headers", function()
+    local make = "make BUILD=" .. quote(support.folder())
+    for variables, package in pairs { [" CC=no-such-compiler"] = "gcc", [" LUA_CFLAGS=-I."] = "liblua5.4-dev" } do
+      local result = shell_in(".", make .. variables)
+      assert.equal(2, result.status)
+      support.contains(result.out, package)
+    end
+  end)
+end)
+
+describe("set-up", function()
+  -- Runs on a machine that has the given tools, a user, and an apt-get and a sudo that only print.
+  local function set_up(words, tools, user, installers)
+    local path = support.folder()
+    succeed(path, ('for tool in %s env; do ln -s "$(command -v $tool)" .; done'):format(tools))
+    support.write(path .. "/id", "#!/bin/sh\necho " .. user)
+    for name in installers:gmatch("%S+") do
+      support.write(path .. "/" .. name, ('#!/bin/sh\necho %s "$@"'):format(name))
+    end
+    succeed(path, "chmod +x id " .. installers)
+    return shell_in(".", ("unset CC; PATH=%s /bin/sh src/build/setup.sh %s"):format(quote(path), words))
+  end
+  local BASE = "cc pkg-config lua5.4 "
+
+  it("installs nothing if nothing is missing", function()
+    assert.same({ status = 0, out = "", err = "" }, set_up("", BASE .. "gnuplot", 0, "apt-get"))
+  end)
+
+  it("updates, and installs just what is missing", function()
+    assert.matches("\napt%-get %-qq update\napt%-get install [^\n]*%-%-no%-install%-recommends gnuplot%-nox\n$",
+      set_up("", BASE, 0, "apt-get").out)
+  end)
+
+  it("uses sudo, and adds the tools of the tests when asked", function()
+    assert.matches("\nsudo env [^\n]* gcc libc6%-dev [^\n]* lua%-busted ", set_up("test", "", 1000, "apt-get sudo").out)
+  end)
+
+  it("says what to install where it cannot", function()
+    for _, result in ipairs { set_up("", BASE, 0, ""), set_up("", BASE, 1000, "apt-get") } do
+      assert.equal(1, result.status)
+      support.contains(result.err, " gnuplot-nox\n")
+    end
+  end)
+end)
+
+describe("at the stock interpreter's prompt, Ctrl-C", function()
+  for name, call in pairs {
+    ["a solve"] = "l.solve(p, { N = 2^16, M = 2^22, keep = false })",
+    ["an adaptive solve"] = "p.f = function(s, t) return math.sin(300 * s + 3000 * t) end l.solve(p, { tol = 1e-12 })",
+  } do
+    it("stops " .. name .. ", and the session goes on", function()
+      local typed = support.file(("l = require 'layerlab'; p = l.load 'problems/example2.lua'\n%s\n"
+        .. "print('then', l.solve(l.load 'problems/example2.lua', { N = 8 }).T)\n"):format(call))
+      local result = support.shell(("LUA_PATH_5_4='lua/?.lua;lua/?/init.lua;;' LUA_CPATH_5_4=%s "
+        .. "timeout --foreground -s INT -k 20 2 lua5.4 -i < %s")
+        :format(quote(support.build .. "/lib/?.so"), quote(typed)))
+      support.contains(result.err, "interrupted")
+      support.contains(result.out, "then\t0.5")
+    end)
+  end
+end)
