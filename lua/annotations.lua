@@ -1,0 +1,500 @@
+---@meta layerlab
+-- Completion for problem files and for require "layerlab". An editor reads this file; nothing runs it.
+-- luacheck: allow defined top, no unused args, ignore 131 241
+
+-- BEGIN what `make annotations` writes from layerlab/schema.lua
+
+---What a problem file returns: -eps u_ss + a u_s + b u + u_t = f, with u(s, 0) = phi.
+---@class layerlab.Problem
+---the velocity
+---@field a number|fun(s: number, t: number, eps: number): number
+---the reaction rate; 0 if left out
+---@field b? number|fun(s: number, t: number, eps: number): number
+---the source; 0 if left out
+---@field f? number|fun(s: number, t: number, eps: number): number
+---u at t = 0
+---@field phi number|fun(s: number, eps: number): number
+---the condition at the left end
+---@field left layerlab.Boundary|number|fun(t: number, eps: number): number
+---the condition at the right end
+---@field right layerlab.Boundary|number|fun(t: number, eps: number): number
+---the final time
+---@field T number
+---the diffusion coefficient
+---@field eps? number
+---where phi jumps; found if left out
+---@field d? number|number[]
+---times at which the data jump; found if left out
+---@field breaks? number|number[]
+---the interval in s; { 0, 1 } if left out
+---@field domain? number[]
+---the true solution, for t > 0
+---@field exact? number|fun(s: number, t: number, eps: number): number
+---a title for tables and plots
+---@field name? string
+---the method
+---@field scheme? "tracked"|"fixed"|"adaptive"
+---cells in s
+---@field N? integer
+---steps in t
+---@field M? integer
+---the error allowed, as a fraction of the largest abs(u)
+---@field tol? number
+---the lower bound on abs(a) in the mesh formula
+---@field alpha? number
+---gives the N + 1 nodes in x
+---@field mesh? fun(N: integer, info: layerlab.MeshInfo): number[]
+---functions that are called during a solve
+---@field hooks? layerlab.Hooks
+
+---The boundary condition p u + q u_s = g. What is left out is 0.
+---@class layerlab.Boundary
+---p in p u + q u_s = g
+---@field u? number|fun(t: number, eps: number): number
+---q in p u + q u_s = g
+---@field u_s? number|fun(t: number, eps: number): number
+---g in p u + q u_s = g
+---@field value? number|fun(t: number, eps: number): number
+
+---@class layerlab.Hooks
+---called before the first level
+---@field start? fun(run: layerlab.Settings)
+---sees each level; returning false stops the run
+---@field step? fun(level: layerlab.Level): boolean?
+---called after the last level
+---@field finish? fun(solution: layerlab.Solution)
+
+---@class layerlab.LoadOptions
+---give the file no access to files, processes, native modules or debug
+---@field sandbox? boolean
+
+---@class layerlab.SolveOptions
+---the diffusion coefficient
+---@field eps? number
+---tracked, fixed or adaptive; by default the first that suits the problem
+---@field scheme? "tracked"|"fixed"|"adaptive"
+---cells in s (default 256)
+---@field N? integer
+---steps in t (default N)
+---@field M? integer
+---the error allowed, as a fraction of the largest abs(u) (default 1e-6); selects adaptive
+---@field tol? number
+---the times of the profiles or of the breakthrough curve
+---@field times? number|number[]
+---give u against t at this s
+---@field breakthrough? number
+---where to evaluate u during the run
+---@field points? { s: number, t: number }[]
+---true stores every level, false only the last; by default enough to recompute the others
+---@field keep? boolean
+---in place of the problem's
+---@field hooks? layerlab.Hooks
+---call every Lua function through the interpreter
+---@field interpret? boolean
+---receives warnings in place of standard error
+---@field warn? fun(message: string)
+
+---@class layerlab.StudyOptions
+---a row for each (default 2^0..2^-26)
+---@field eps? number|number[]
+---tracked or fixed; by default the one that suits the problem
+---@field scheme? "tracked"|"fixed"
+---a column for each (default 32..2048)
+---@field N? integer|integer[]
+---the steps of each column (default N)
+---@field M? integer|integer[]
+---two-mesh (default), exact or adaptive
+---@field against? "two-mesh"|"exact"|"adaptive"
+---of the reference solution for --against adaptive (default 1e-8)
+---@field tol? number
+---at most this many threads (default: one a core)
+---@field threads? integer
+---draw a progress bar on standard error
+---@field progress? boolean
+---call every Lua function through the interpreter
+---@field interpret? boolean
+---receives warnings in place of standard error
+---@field warn? fun(message: string)
+
+---@class layerlab.CheckOptions
+---the diffusion coefficient
+---@field eps? number
+---call every Lua function through the interpreter
+---@field interpret? boolean
+---receives warnings in place of standard error
+---@field warn? fun(message: string)
+
+---@class layerlab.ReplayOptions
+---run the record's code outside the sandbox, with your rights
+---@field trust? boolean
+---receives warnings in place of standard error
+---@field warn? fun(message: string)
+
+---@class layerlab.PlotOptions
+---profile (default), surface, surface-y, map or breakthrough, for -o; or terminal
+---@field kind? "profile"|"surface"|"surface-y"|"map"|"breakthrough"|"terminal"
+---of the profiles
+---@field times? number|number[]
+---of the breakthrough curve
+---@field s? number
+---in place of the problem's name
+---@field title? string
+
+---@class layerlab.TabulatedOptions
+---hold each value until the next point
+---@field stepped? boolean
+---the headers of the argument and of the value
+---@field columns? string[]
+
+-- END
+
+---Sees a level. Returning false stops the run.
+---@alias layerlab.StepHook fun(level: layerlab.Level): boolean?
+
+---What a `mesh` function is told, with the domain scaled to [0, 1].
+---@class layerlab.MeshInfo
+---@field eps number
+---@field T number
+---@field d? number where phi jumps
+---@field alpha number the lower bound on abs(a)
+---@field delta number how far short of the boundary the front stays
+
+---The settings of a run, as resolved.
+---@class layerlab.Settings
+---@field scheme "tracked"|"fixed"|"adaptive"
+---@field eps number
+---@field N? integer tracked and fixed only
+---@field M? integer tracked and fixed only
+---@field tol? number adaptive only
+---@field params table<string, number|string|boolean>
+---@field name? string in a start hook
+---@field T? number in a start hook
+---@field domain? number[] in a start hook
+
+---The solution at one time. It stays valid after its step.
+---@class layerlab.Level
+---@field j? integer the step's number; nil between two steps
+---@field t number
+---@field s number[] the nodes, in increasing order
+---@field u number[] u at the nodes
+---@field d? number where the front is; tracked and fixed, if phi jumps
+---@field I? number the factor by which b has shrunk the jump; with d
+---@field x? number[] the nodes in the mapped coordinate; tracked and fixed
+---@field y? number[] u less its singular part; tracked and fixed
+local Level = {}
+
+---u at a point, or at each of a list.
+---@param s number
+---@return number
+---@overload fun(self: layerlab.Level, s: number[]): number[]
+function Level:at(s) end
+
+---u_s at a point, or at each of a list.
+---@param s number
+---@return number
+---@overload fun(self: layerlab.Level, s: number[]): number[]
+function Level:slope(s) end
+
+---The integral of u, by default over the domain.
+---@param from number?
+---@param to number?
+---@return number
+function Level:integral(from, to) end
+
+---Values of s at which to draw u so that every layer shows.
+---@return number[]
+function Level:outline() end
+
+---The solution at a time within the step that led to this level.
+---@param t number
+---@return layerlab.Level
+function Level:earlier(t) end
+
+---@class layerlab.Solution
+---@field name string
+---@field settings layerlab.Settings
+---@field reason string why this scheme was used
+---@field domain number[]
+---@field T number the time reached
+---@field stopped boolean a step hook ended the run early
+---@field points { s: number, t: number, u: number }[] for the options `points` and `breakthrough`
+---@field profiles { t: number, s: number[], u: number[], x: number[]?, y: number[]? }[] for the option `times`
+---@field breakthrough? number the s of that option
+---@field warnings string[]
+---@field true_error? number the largest difference from `exact`
+---@field error_estimate? number absolute; adaptive only
+---@field tolerance_met? boolean adaptive only
+---@field largest? number the largest abs(u); adaptive only
+---@field work? table<string, number|boolean> counts of slabs, cells and passes; adaptive only
+local Solution = {}
+
+---u at (s, t), or at each s of a list. Here and below, t is by default the time reached.
+---@param s number
+---@param t number?
+---@return number
+---@overload fun(self: layerlab.Solution, s: number[], t: number?): number[]
+function Solution:at(s, t) end
+
+---u_s at (s, t), or at each s of a list.
+---@param s number
+---@param t number?
+---@return number
+---@overload fun(self: layerlab.Solution, s: number[], t: number?): number[]
+function Solution:slope(s, t) end
+
+Solution.u_s = Solution.slope
+
+---The integral of u at time t, by default over the domain.
+---@param t number?
+---@param from number?
+---@param to number?
+---@return number
+function Solution:integral(t, from, to) end
+
+---Where the front is; nil if the scheme follows none.
+---@param t number?
+---@return number?
+function Solution:d(t) end
+
+---The factor by which b has shrunk the jump; nil if the scheme follows none.
+---@param t number?
+---@return number?
+function Solution:I(t) end
+
+---The solution at any time.
+---@param t number?
+---@return layerlab.Level
+function Solution:level(t) end
+
+---The time of each level.
+---@return number[]
+function Solution:times() end
+
+---Iterates over the levels, from t = 0.
+---@return fun(): layerlab.Level?
+function Solution:levels() end
+
+---@param name? "text"|"csv"|"json"
+---@return string
+function Solution:format(name) end
+
+---A convergence table.
+---@class layerlab.Study
+---@field name string
+---@field settings table
+---@field eps number[] of each row
+---@field N integer[] of each column
+---@field M integer[] of each column
+---@field D number[][] the differences or errors, by row and column
+---@field P number[][] the order between each column and the next; NaN if there is none
+---@field uniform { D: number[], P: number[] } the largest D of each column, and its orders
+local Study = {}
+
+---@param name? "text"|"csv"|"json"|"markdown"|"latex"
+---@return string
+function Study:format(name) end
+
+---@class layerlab.Check
+---@field name string
+---@field settings layerlab.Settings
+---@field reason string why this scheme would be used
+---@field assumptions { name: string, met: boolean, measure: string, value: number }[] of the paper's proof
+---@field found { field: string, kind: "jump"|"kink"|"corner", s: number?, t: number?, size: number? }[]
+---@field functions { name: string, compiled: boolean, reason: string? }[]
+---@field obstacles { tracked: string?, fixed: string? } why the problem is outside each scheme's class
+---@field help? table<string, string> for each parameter
+local Check = {}
+
+---@param name? "text"|"csv"|"json"
+---@return string
+function Check:format(name) end
+
+---@class layerlab.Replay
+---@field agrees boolean
+---@field difference number the largest
+---@field values integer how many were compared
+---@field version string of the layerlab that wrote the record
+
+-- The globals of a problem file. A script under `layerlab run` has all but `param`.
+
+---Declares a parameter, and gives its value: the default, or that of --set NAME=VALUE.
+---@generic T: number|string|boolean
+---@param name string
+---@param default T? without one, the parameter must be given
+---@param help string?
+---@return T
+function param(name, default, help) end
+
+---Measured data as a function: linear between the points, and constant beyond them.
+---@param source string|number[][] a table's file, or a list of pairs
+---@param options layerlab.TabulatedOptions?
+---@return fun(x: number): number
+function tabulated(source, options) end
+
+pi = math.pi
+abs = math.abs
+sqrt = math.sqrt
+exp = math.exp
+log = math.log
+min = math.min
+max = math.max
+sin = math.sin
+cos = math.cos
+tan = math.tan
+asin = math.asin
+acos = math.acos
+atan = math.atan
+
+---exp(x) - 1, accurate near 0.
+---@param x number
+---@return number
+function expm1(x) end
+
+---The hyperbolic sine.
+---@param x number
+---@return number
+function sinh(x) end
+
+---The hyperbolic cosine.
+---@param x number
+---@return number
+function cosh(x) end
+
+---The hyperbolic tangent.
+---@param x number
+---@return number
+function tanh(x) end
+
+---The error function.
+---@param x number
+---@return number
+function erf(x) end
+
+---1 - erf(x), accurate for large x.
+---@param x number
+---@return number
+function erfc(x) end
+
+---exp(x^2) erfc(x), without overflow.
+---@param x number
+---@return number
+function erfcx(x) end
+
+-- The module.
+
+local layerlab = {
+  ---@type string
+  version = "",
+  tabulated = tabulated,
+  pi = pi, abs = abs, sqrt = sqrt, exp = exp, log = log, min = min, max = max,
+  sin = sin, cos = cos, tan = tan, asin = asin, acos = acos, atan = atan,
+  expm1 = expm1, sinh = sinh, cosh = cosh, tanh = tanh, erf = erf, erfc = erfc, erfcx = erfcx,
+}
+
+---Runs a problem file, and validates what it returns.
+---@param path string
+---@param params table<string, number|string|boolean>?
+---@param options layerlab.LoadOptions?
+---@return layerlab.Problem
+function layerlab.load(path, params, options) end
+
+---@param problem layerlab.Problem
+---@param options layerlab.SolveOptions?
+---@return layerlab.Solution
+function layerlab.solve(problem, options) end
+
+---Makes a convergence table, with a row for each eps and a column for each N.
+---@param problem layerlab.Problem
+---@param options layerlab.StudyOptions?
+---@return layerlab.Study
+function layerlab.study(problem, options) end
+
+---Validates a problem, and measures it against the paper's assumptions.
+---@param problem layerlab.Problem
+---@param options layerlab.CheckOptions?
+---@return layerlab.Check
+function layerlab.check(problem, options) end
+
+---Writes a file, whole or not at all, in the format that its name ends in.
+---@param result layerlab.Solution|layerlab.Study|layerlab.Check
+---@param path string
+---@param options layerlab.PlotOptions?
+function layerlab.save(result, path, options) end
+
+---Draws a .svg, .png or .pdf file; or, for the kind "terminal", gives the drawing as text.
+---@param result layerlab.Solution|layerlab.Study
+---@param path string?
+---@param options layerlab.PlotOptions?
+---@return string?
+function layerlab.plot(result, path, options) end
+
+---Runs a JSON result again, and compares.
+---@param path string
+---@param options layerlab.ReplayOptions?
+---@return layerlab.Replay
+function layerlab.replay(path, options) end
+
+---Joins the JSON results of the parts of one study.
+---@param paths string[]
+---@return layerlab.Study
+function layerlab.merge(paths) end
+
+---Reads a table with the columns s and t, for the option `points`.
+---@param path string
+---@return { s: number, t: number }[]
+function layerlab.read_points(path) end
+
+---A singular function of the paper's Appendix A, for a front that is at d at time t.
+---@alias layerlab.Psi fun(s: number, t: number, eps: number, d: number): number
+
+---@type layerlab.Psi
+function layerlab.psi0(s, t, eps, d) end
+
+---@type layerlab.Psi
+function layerlab.psi1(s, t, eps, d) end
+
+---@type layerlab.Psi
+function layerlab.psi2(s, t, eps, d) end
+
+---@type layerlab.Psi
+function layerlab.psi3(s, t, eps, d) end
+
+---@type layerlab.Psi
+function layerlab.psi4(s, t, eps, d) end
+
+layerlab.hooks = {}
+
+---Calls the hook on every k-th level, from t = 0.
+---@param k integer
+---@param hook layerlab.StepHook
+---@return layerlab.StepHook
+function layerlab.hooks.every(k, hook) end
+
+---Calls the hook with the solution at exactly these times.
+---@param times number[]
+---@param hook layerlab.StepHook
+---@return layerlab.StepHook
+function layerlab.hooks.at_times(times, hook) end
+
+---Notes u at s on each level.
+---@param s number
+---@return layerlab.StepHook hook
+---@return { t: number[], u: number[] } readings
+function layerlab.hooks.probe(s) end
+
+---Stops the run at the first level where the condition holds.
+---@param condition fun(level: layerlab.Level): boolean
+---@return layerlab.StepHook
+function layerlab.hooks.stop_when(condition) end
+
+---Calls each hook in turn, and stops the run if any asks to.
+---@param ... layerlab.StepHook
+---@return layerlab.StepHook
+function layerlab.hooks.all(...) end
+
+---A step and a finish hook that write the levels as CSV.
+---@param path string
+---@return layerlab.Hooks
+function layerlab.hooks.csv(path) end
+
+return layerlab
