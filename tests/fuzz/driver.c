@@ -1,0 +1,83 @@
+/* Hands libFuzzer's inputs to the Lua function that the module FUZZ_TARGET returns. Any error that it raises
+ * is a finding. The parsers are Lua, so a hook counts the lines that they run, for libFuzzer to steer by. */
+#include "host/host.h"
+#include "host/state.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { COUNTERS = 1 << 15, MOST_POINTS = 64, HOOK_INSTRUCTIONS = 100, HOOKS_ALLOWED = 500 };
+
+__attribute__((section("__libfuzzer_extra_counters"))) static uint8_t counters[COUNTERS];
+
+/* Neither libFuzzer nor a hook has a context. */
+static struct {
+    Budget budget;
+    lua_State *L;
+    size_t previous_line, hooks;
+} fuzzer = {.budget = {.limit = (size_t)512 << 20}};
+
+/* A chunk named "=input" is the fuzzer's own code: it is not counted, and may not run for ever. */
+__attribute__((no_sanitize("coverage"))) static void hook(lua_State *L, lua_Debug *event)
+{
+    lua_getinfo(L, "S", event);
+    bool input = event->source[0] == '=';
+    if (input && event->event == LUA_HOOKCOUNT && ++fuzzer.hooks > HOOKS_ALLOWED)
+        luaL_error(L, "out of instructions");
+    if (input || event->event != LUA_HOOKLINE)
+        return;
+    size_t file = event->srclen * 31 + (unsigned char)event->source[event->srclen - sizeof ".lua"];
+    size_t line = (file * 1009 + (size_t)event->currentline) * 40503;
+    counters[(line ^ fuzzer.previous_line) % COUNTERS]++;
+    fuzzer.previous_line = line >> 1;
+}
+
+/* fill(program, "s" or "t", points, the other coordinate) gives a row. The portable kernel calls the same
+ * libm as Lua does, so its values can be compared exactly. */
+static int fill(lua_State *L)
+{
+    static const char *const axes[] = {"s", "t", NULL};
+    Row row = {.axis = (Axis)luaL_checkoption(L, 2, NULL, axes), .other = luaL_checknumber(L, 4)};
+    row.at = numbers_from_list(L, 3, &row.count);
+    luaL_argcheck(L, row.count <= MOST_POINTS, 3, "too many points");
+    double values[MOST_POINTS];
+    const ProgramKernels *kernels = ISA_SELECT(ISA_PORTABLE, program_kernels);
+    kernels->run(program_check(L, 1), &row, values);
+    push_numbers(L, values, row.count, false);
+    return 1;
+}
+
+static int load_target(lua_State *L)
+{
+    state_open_libraries(L);
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    lua_pushcfunction(L, fill);
+    lua_setfield(L, -2, "fill");
+    lua_getglobal(L, "require");
+    lua_pushstring(L, getenv("FUZZ_TARGET"));
+    lua_call(L, 1, 1);
+    return 1;
+}
+
+static void call(lua_State *L, int arguments, int results)
+{
+    if (lua_pcall(L, arguments, results, 0) != LUA_OK) {
+        (void)fprintf(stderr, "FINDING: %s\n", luaL_tolstring(L, -1, NULL));
+        abort();
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (!fuzzer.L) {
+        fuzzer.L = state_create(&fuzzer.budget);
+        lua_pushcfunction(fuzzer.L, load_target);
+        call(fuzzer.L, 0, 1);
+        lua_sethook(fuzzer.L, hook, LUA_MASKLINE | LUA_MASKCOUNT, HOOK_INSTRUCTIONS);
+    }
+    fuzzer.previous_line = fuzzer.hooks = 0;
+    lua_pushvalue(fuzzer.L, 1);
+    lua_pushlstring(fuzzer.L, (const char *)data, size);
+    call(fuzzer.L, 1, 0);
+    return 0;
+}

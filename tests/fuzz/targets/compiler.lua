@@ -1,0 +1,42 @@
+-- Wherever a compiled function gives a finite value, the interpreter gives the very same.
+local compile = require "layerlab.compile"
+local environment = require "layerlab.environment"
+local fill = require "fill"
+local numbers = require "layerlab.numbers"
+local source_from = require "source"
+
+local POINTS, EPS = { -2.0, -0.5, -0.0, 0.0, 0.1, 0.5, 1.0, 3.0, 1e17 }, 0.25
+
+local globals = environment.new(true, false)
+globals.ramp = require("layerlab.compile.library").lookup({ 0, 0.5, 0.5, 2 }, { 1, 2, -1, 0 }, false)
+
+---@param fn function
+---@param source string
+---@param compiled number
+---@param s number
+---@param t number
+local function compare(fn, source, compiled, s, t)
+  if numbers.is_finite(compiled) then
+    local ok, value = pcall(fn, s, t, EPS)
+    local agrees = ok and type(value) == "number" and value + 0.0 == compiled
+    if not agrees and not tostring(value):find("out of instructions") then
+      error(("at s = %s, t = %s the program gives %.17g and Lua %s:\n%s"):format(s, t, compiled, value, source), 0)
+    end
+  end
+end
+
+---@param input string
+return function(input)
+  local source = source_from(input)
+  local fn = assert(load(source, "=input", "t", globals))()
+  local ok, compiled = pcall(compile, fn, { "s", "t" }, EPS)
+  assert(ok, ("%s:\n%s"):format(compiled, source))
+  if compiled.program then
+    local other = POINTS[#input % #POINTS + 1]
+    local along_s, along_t = fill(compiled.program, "s", POINTS, other), fill(compiled.program, "t", POINTS, other)
+    for index, point in ipairs(POINTS) do
+      compare(fn, source, along_s[index], point, other)
+      compare(fn, source, along_t[index], other, point)
+    end
+  end
+end

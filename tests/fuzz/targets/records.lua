@@ -1,0 +1,19 @@
+-- A record is refused by name, or is whole. A study then merges, prints in every format, and reads back.
+local attempt = require "attempt"
+local merge = require "layerlab.merge"
+local record = require "layerlab.record"
+local report = require "layerlab.report"
+local text = require "layerlab.text"
+
+---@param input string
+return function(input)
+  local result = attempt(record.decode, text.decode(input), "input")
+  function record.read() return result end
+  local study = result and attempt(merge, { "input" })
+  if study then
+    for _, format in ipairs(report.formats.study) do
+      assert(utf8.len(study:format(format)), "the output is not UTF-8")
+    end
+    assert(#record.decode(study:format("json"), "merged").D == #study.D, "rows were lost")
+  end
+end
