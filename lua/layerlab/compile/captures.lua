@@ -6,11 +6,11 @@ local MOST_VALUES = 5000
 
 ---@class layerlab.Captures
 ---@field numbers number[] any of these may be a place where the function changes
----@field eps { value: number, fn: function }[] variables named eps, and the functions that read them
+---@field eps { value: number, fn: function }[] variables and fields named eps, and the functions that read them
 
 ---@param prototype layerlab.Prototype
 ---@param visit fun(value: any)
----@param names table<string, boolean> receives the names of the globals read
+---@param names table<string, boolean> receives the names of the fields read: true if it may be a global
 local function visit_constants(prototype, visit, names)
   for _, constant in pairs(prototype.constants) do
     visit(constant)
@@ -18,8 +18,9 @@ local function visit_constants(prototype, visit, names)
   for _, instruction in ipairs(prototype.code) do
     if instruction.op == "LOADI" or instruction.op == "LOADF" then
       visit(instruction.Bx - bytecode.WIDE_BIAS)
-    elseif instruction.op == "GETTABUP" then
-      names[prototype.constants[instruction.C]] = true
+    elseif instruction.op == "GETTABUP" or instruction.op == "GETFIELD" then
+      local key = prototype.constants[instruction.C]
+      names[key] = names[key] or instruction.op == "GETTABUP"
     end
   end
   for _, child in ipairs(prototype.children) do
@@ -31,33 +32,42 @@ end
 ---@return layerlab.Captures
 return function(fn)
   local found, seen, queue = { numbers = {}, eps = {} }, {}, { fn }
-  -- A table's functions and inner tables count only if the code mentions their key.
-  local mentioned = {}
+  -- A table's field is followed only once its name has been met, so the rest of a library is left alone.
+  local mentioned, waiting = {}, {}
   local function visit(value)
-    if type(value) == "string" then
-      mentioned[value] = true
-    elseif type(value) == "number" then
+    if type(value) == "number" then
       found.numbers[#found.numbers + 1] = value
+    elseif type(value) == "string" and not mentioned[value] then
+      mentioned[value] = true
+      for _, field in ipairs(waiting[value] or {}) do
+        visit(field)
+      end
     elseif (type(value) == "function" or type(value) == "table") and not seen[value] then
       seen[value], queue[#queue + 1] = true, value
     end
   end
-  local function visit_variable(owner, name, value)
-    if name == "eps" and type(value) == "number" then
-      found.eps[#found.eps + 1] = { value = value, fn = owner }
+  local function visit_field(key, value)
+    if type(key) ~= "string" or type(value) == "number" or mentioned[key] then
+      return visit(value)
     end
-    visit(value)
+    waiting[key] = waiting[key] or {}
+    table.insert(waiting[key], value)
   end
   local function visit_function(owner, prototype)
-    local globals = {}
-    visit_constants(prototype, visit, globals)
+    local names = {}
+    local function visit_variable(name, value)
+      local eps = name == "eps" and value or names.eps ~= nil and type(value) == "table" and rawget(value, "eps")
+      found.eps[#found.eps + 1] = type(eps) == "number" and { value = eps, fn = owner } or nil
+      visit(value)
+    end
+    visit_constants(prototype, visit, names)
     for index = 1, #prototype.upvalues do
       local name, value = debug.getupvalue(owner, index)
       if name ~= "_ENV" then
-        visit_variable(owner, name, value)
+        visit_variable(name, value)
       elseif type(value) == "table" then
-        for global in pairs(globals) do
-          visit_variable(owner, global, rawget(value, global))
+        for key, global in pairs(names) do
+          visit_variable(key, global and rawget(value, key))
         end
       end
     end
@@ -70,8 +80,8 @@ return function(fn)
       table.move(corners, 1, #corners, #found.numbers + 1, found.numbers)
     elseif type(value) == "table" then
       for key, item in next, value do
-        if #found.numbers < MOST_VALUES and (type(item) == "number" or type(key) ~= "string" or mentioned[key]) then
-          visit(item)
+        if #found.numbers < MOST_VALUES then
+          visit_field(key, item)
         end
       end
     elseif bytecode.read(value) then

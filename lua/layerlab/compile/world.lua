@@ -19,7 +19,7 @@ end
 ---@param key any
 ---@return any
 function World:read(read, holder, key)
-  local value, name = read(holder, key), ("%p %p %s"):format(read, holder, key)
+  local value, name = read(holder, key), ("%p %p %q"):format(read, holder, key)
   if not self.seen[name] then
     self.seen[name] = true
     self.reads[#self.reads + 1] = { read = read, holder = holder, key = key, value = value }
