@@ -14,6 +14,7 @@ local tables = {}
 local SEPARATORS = { "\t", ";", "|", ",", " " }
 -- A title and a header are looked for in this many lines.
 local PREAMBLE = 200
+local GAPS = { ["#n/a"] = true, ["#nv"] = true, ["#n/d"] = true, ["n/a"] = true, na = true, nan = true, inf = true }
 
 ---@param line string
 ---@param separator string
@@ -41,6 +42,14 @@ local function split(line, separator)
   return cells
 end
 
+-- Whether the line begins with a spreadsheet's error or a program's mark for no value. That is no comment or title.
+---@param line string
+---@return boolean
+local function is_gap(line)
+  local cell = line:match("^%s*([^%s,;|]*)")
+  return GAPS[cell:lower()] or cell:find("^#%u[%u%d/]*[!?]$") ~= nil or line:find("^%s*#+[,;\t][-+.]*%d") ~= nil
+end
+
 ---@param content string
 ---@return layerlab.Line[]
 local function lines_of(content)
@@ -52,10 +61,10 @@ local function lines_of(content)
     if open then
       lines[#lines].text, open = lines[#lines].text:sub(1, 10000) .. " " .. line, not odd
     elseif line:find("[^%s,;|\"]") then
-      local remark = line:match("^%s*[#%%](.*)")
+      local remark = not is_gap(line) and (line:match("^%s*[#%%](.*)") or line:match("^```()") and "") or nil
       lines[#lines + 1] = { number = number, text = remark or line, comment = remark ~= nil }
       -- A quoted cell may run over several lines.
-      open = odd and not remark and ("," .. line):find('[,;\t]"[^"]*$') ~= nil
+      open = odd and not remark and ("," .. line:gsub('""', "")):find('[,;\t]"[^"]*$') ~= nil
     end
   end
   lines.unclosed = open and lines[#lines].number
@@ -72,25 +81,34 @@ end
 ---@param cells string[]
 ---@param names string[][]
 ---@return integer[]? places
----@return string? twice a name that stands twice
+---@return string? doubt why the header leaves open which column is meant
 local function match_header(cells, names)
   local place_of, repeated, places = {}, {}, {}
   for place, cell in ipairs(cells) do
     local name = cell:lower():match("^[^([/]*"):match(".*[^ ]") or ""
     repeated[name], place_of[name] = place_of[name] ~= nil, place
   end
-  local twice
+  local doubt
   for column, aliases in ipairs(names) do
     for _, alias in ipairs(aliases) do
-      if not places[column] and place_of[alias] then
-        places[column], twice = place_of[alias], twice or repeated[alias] and alias or nil
+      if place_of[alias] and places[column] then
+        doubt = ("either of the columns '%s' and '%s' could be meant")
+          :format(cells[places[column]], cells[place_of[alias]])
+      elseif place_of[alias] then
+        places[column] = place_of[alias]
+        doubt = repeated[alias] and ("two columns are named '%s'"):format(alias) or doubt
       end
     end
   end
-  return places[1] and places[#names] and places or nil, twice
+  return places[1] and places[#names] and places or nil, doubt
 end
 
----@alias layerlab.Layout { separator: string, first: integer, places: integer[], width: integer }
+---@class layerlab.Layout
+---@field separator string
+---@field first integer the first line of numbers
+---@field places integer[]
+---@field width integer
+---@field header string[]?
 
 ---@param lines layerlab.Line[]
 ---@param name string
@@ -105,16 +123,18 @@ local function find_header(lines, name, request)
     for _, separator in ipairs(SEPARATORS) do
       local line = separator == " " and lines[index].text:gsub(" [([][^ ]*[])]", "") or lines[index].text
       local cells = split(line, separator)
-      local places, twice = match_header(cells, request.names)
+      local places, doubt = match_header(cells, request.names)
       -- A title may mention the names too, so the last such line above the numbers is the header.
       if places and not (layout and lines[index].comment) then
-        layout = { separator = separator, first = index + 1, places = places, width = #cells, twice = twice }
+        layout = { separator = separator, first = index + 1, places = places, width = #cells, header = cells,
+          doubt = doubt }
         break
       end
     end
   end
-  if layout and layout.twice then
-    fail("%s:%d: two columns are named '%s'", name, lines[layout.first - 1].number, layout.twice)
+  if layout and layout.doubt then
+    fail("%s:%d: %s; %s", name, lines[layout.first - 1].number, text.line(layout.doubt),
+      request.any_header and 'name the two that are, as in { columns = { "t", "u" } }' or "rename one")
   end
   return layout
 end
@@ -154,7 +174,8 @@ local function guess_layout(lines, name, request)
   local layout = { separator = separator, first = first, places = { 1, 2 }, width = 2 }
   -- A row with a slip in it must not pass for a title.
   while layout.first > 1 and not lines[layout.first - 1].comment
-      and lines[layout.first - 1].text:find("^[%s\"']*[-+.]*%d[^%a]*%a?[^%a]*$") do
+      and (lines[layout.first - 1].text:find("^[%s\"']*[-+.]*%d[^%a]*%a?[^%a]*$")
+        or is_gap(lines[layout.first - 1].text)) do
     layout.first = layout.first - 1
   end
   local above = lines[layout.first - 1]
@@ -169,6 +190,13 @@ local function guess_layout(lines, name, request)
     layout.places = { 2, 1 }
   end
   return layout
+end
+
+-- Whether every cell is in brackets or is a dash, as in a row of units below the header.
+---@param line string
+---@return boolean
+local function is_units(line)
+  return not line:gsub("%[[^]]*%]", ""):gsub("%([^%d)][^)]*%)", ""):find("[^-%s,;|\"]")
 end
 
 -- Notes how a cell marks its decimals. 1,234 could also be a thousand and more.
@@ -211,7 +239,8 @@ function tables.parse(content, name, request)
   local layout = find_header(lines, name, request) or guess_layout(lines, name, request)
   for index = layout.first, #lines do
     local line = lines[index]
-    if not line.comment and line.text:find("[^-:|%s]") then
+    local units = layout.header and index == layout.first and is_units(line.text)
+    if not line.comment and not units and line.text:find("[^-:|%s]") then
       local cells, row = split(line.text, layout.separator), { where = ("%s:%d"):format(name, line.number) }
       if #cells > layout.width or #cells < layout.width and layout.separator == " " then
         fail("%s: the row has %d columns, but the table has %d%s", row.where, #cells, layout.width,
@@ -219,7 +248,8 @@ function tables.parse(content, name, request)
       end
       for column, place in ipairs(layout.places) do
         local cell = cells[place] or ""
-        row[column] = value_of(cell) or fail("%s: column '%s' %s", row.where, request.names[column][1],
+        row[column] = value_of(cell) or fail("%s: column %s %s", row.where,
+          layout.header and "'" .. text.line(layout.header[place]) .. "'" or place,
           cell == "" and "is empty" or ("holds '%s', which is not a number"):format(text.line(cell:sub(1, 40))))
         note_mark(marks, cell, line.number)
       end

@@ -8,12 +8,12 @@ local HEADERS = { { "s", "t", "time", "x" }, { "value", "phi", "u" } }
 ---@param source table
 ---@return { [1]: number, [2]: number, where: string }[]
 local function rows_of(source)
-  local rows = {}
+  local rows, caller = {}, schema.caller()
   for index, pair in ipairs(source) do
     if type(pair) ~= "table" or not numbers.is_finite(pair[1]) or not numbers.is_finite(pair[2]) then
       error(("tabulated: entry %d is not a pair of numbers"):format(index), 3)
     end
-    rows[index] = { pair[1], pair[2], where = "tabulated: entry " .. index }
+    rows[index] = { pair[1], pair[2], where = ("%s: tabulated: entry %d"):format(caller, index) }
   end
   return rows[1] and rows or error("tabulated: the list is empty", 3)
 end
@@ -39,6 +39,8 @@ return function(read)
       local row = rows[backwards and #rows + 1 - index or index]
       if index > 1 and row[1] < x[index - 1] then
         fail("%s: %.10g is out of order; the first column must be sorted", row.where, row[1])
+      elseif row[1] == x[index - 2] then
+        fail("%s: %.10g stands three times in the first column; twice makes a jump", row.where, row[1])
       end
       x[index], y[index] = row[1], row[2]
     end
