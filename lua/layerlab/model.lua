@@ -107,7 +107,7 @@ local function bind(model, name, value, coordinates, options)
     return binding
   end
   local captured = require("layerlab.compile.captures")(value)
-  pitfalls.check_function(name, value, coordinates, captured, model.eps, options.warn)
+  pitfalls.check_function(model.problem, name, value, coordinates, captured, model.eps, options.warn)
   binding.explain = explainer(model, binding)
   -- The constants are wanted under --interpret too, so that both ways find the same features.
   local constants = attach_program(binding, coordinates, model.eps)

@@ -1,4 +1,5 @@
 -- Problem files that run, but would not mean what their author meant.
+local bytecode = require "layerlab.compile.bytecode"
 local fail = require "layerlab.fail"
 local loader = require "layerlab.loader"
 local numbers = require "layerlab.numbers"
@@ -9,17 +10,43 @@ local text = require "layerlab.text"
 
 local pitfalls = {}
 
+-- A longer file was not typed by hand.
+local READ_BYTES = 1 << 15
+
+-- These would take t or eps for a base, a divisor or another candidate.
+local TAKES_MORE = { [math.log] = "log", [math.atan] = "atan", [math.min] = "min", [math.max] = "max",
+  [math.fmod] = "math.fmod" }
+
+---@param name string
+---@param fn function
+---@param warn fun(message: string)
+local function check_returns(name, fn, warn)
+  for _, instruction in ipairs((bytecode.read(fn) or { code = {} }).code) do
+    if instruction.op == "RETURN" and instruction.B > 2 then
+      warn(("%s:%d: %s returns %d values, and only the first is used; write a decimal with a point, as in 1.5")
+        :format(problems.place_of(fn):match("^(.*):"), instruction.line, name, instruction.B - 1))
+    end
+  end
+end
+
 -- Errors if the function holds an eps of its own, and warns if its arguments are named in the wrong order.
+---@param problem table
 ---@param name string
 ---@param fn function
 ---@param coordinates string[]
 ---@param captured layerlab.Captures
 ---@param eps number
 ---@param warn fun(message: string)
-function pitfalls.check_function(name, fn, coordinates, captured, eps, warn)
+function pitfalls.check_function(problem, name, fn, coordinates, captured, eps, warn)
   local expected = table.move(coordinates, 1, #coordinates, 1, {})
   expected[#expected + 1] = "eps"
   local signature = ("function(%s)"):format(table.concat(expected, ", "))
+  if TAKES_MORE[fn] then
+    fail("%s: %s is called as %s, and %s would use the later arguments too; write function(%s) return %s(%s) end",
+      problems.where(problem, name:match("^%a+")), name, signature, TAKES_MORE[fn], expected[1], TAKES_MORE[fn],
+      expected[1])
+  end
+  check_returns(name, fn, warn)
   for _, capture in ipairs(captured.eps) do
     if capture.value ~= eps then
       fail("%s: %s uses a captured variable eps = %s, but this run has eps = %s; take eps as an argument: %s",
@@ -35,29 +62,46 @@ function pitfalls.check_function(name, fn, coordinates, captured, eps, warn)
   end
 end
 
+-- `eps = D` in the table: any other use of D misses the run's eps. Functions that capture `eps` itself are errors.
 ---@param problem table
----@param origin layerlab.Origin
+---@param path string
+---@param tokens layerlab.Token[]
 ---@param warn fun(message: string)
-local function check_derived_eps(problem, origin, warn)
-  local declared, depth = false, 0
-  for number, line in ipairs(syntax.code_lines(origin.text)) do
-    for word in line:gsub("%f[%w_]eps%s*=%s*eps%s*%f[,;}\0]", ""):gsub("%f[%w_]eps%s*=%f[^=]",
-        " DECLARED "):gmatch("[%w_.]+") do
-      if word == "function" or depth > 0 and (word == "if" or word == "do") then
-        depth = depth + 1
-      elseif word == "end" then
-        depth = math.max(0, depth - 1)
-      elseif depth == 0 and word == "eps" and declared and declared < number then
-        return warn(("%s:%d: this value is computed once from the file's own eps = %s, and does not follow the run's; "
-          .. "compute it in a function that takes eps"):format(origin.path, number, numbers.label(problem.eps)))
-      elseif depth == 0 and (word == "DECLARED" or word == "eps") then
-        declared = declared or number
-      end
+local function check_derived_eps(problem, path, tokens, warn)
+  local variable, field
+  for index, token in ipairs(tokens) do
+    if token.field and token.word == "eps" and (tokens[index + 3] or token).word:find("^[,;}]") then
+      variable, field = tokens[index + 2].word:match("^[%a_].*"), index + 2
+    end
+  end
+  for index, token in ipairs(tokens) do
+    local used = token.word == variable and index ~= field and (tokens[index + 1] or token).word ~= "="
+    if used and not token.declared and not (token.in_function and variable == "eps") then
+      return warn(("%s:%d: %s here is the file's own eps = %s, and does not follow the run's; "
+        .. "use the eps that a function gets as its last argument")
+        :format(path, token.line, variable, numbers.label(problem.eps)))
     end
   end
 end
 
--- Warns of a global that was meant as a field, and of numbers that were computed from an eps no longer in force.
+-- Of two fields with one name, Lua keeps the last.
+---@param path string
+---@param tokens layerlab.Token[]
+---@param warn fun(message: string)
+local function check_repeated_fields(path, tokens, warn)
+  local lines = {}
+  for _, token in ipairs(tokens) do
+    local key = token.field and token.field .. " " .. token.word
+    if key and lines[key] then
+      warn(("%s:%d: '%s' is set again, so the value on line %d is not used")
+        :format(path, token.line, token.word, lines[key]))
+    elseif key then
+      lines[key] = token.line
+    end
+  end
+end
+
+-- Warns of a global that was meant as a field, a field set twice, and uses of an eps no longer in force.
 ---@param problem table
 ---@param eps number
 ---@param warn fun(message: string)
@@ -70,8 +114,12 @@ function pitfalls.check_file(problem, eps, warn)
         :format(problems.where(problem, name), name))
     end
   end
-  if origin and problem.eps and problem.eps ~= eps and origin.text:find("eps%s*=%s*eps%f[^%w_]") then
-    check_derived_eps(problem, origin, warn)
+  local tokens = origin and syntax.tokens(origin.text:sub(1, READ_BYTES))
+  if tokens then
+    check_repeated_fields(origin.path, tokens, warn)
+  end
+  if tokens and problem.eps and problem.eps ~= eps then
+    check_derived_eps(problem, origin.path, tokens, warn)
   end
 end
 

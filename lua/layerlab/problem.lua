@@ -72,8 +72,14 @@ function problems.validate(problem)
     fail("%s: a problem is a table, not %s%s", schema.caller(), text.show(problem),
       type(problem) == "string" and "; use layerlab.load" or "")
   end
-  schema.check_table(problem, schema.problem, "field", function(key) return problems.where(problem, key) end)
   local origin = loader.origins[problem]
+  for number, line in ipairs(origin and type(problem[1]) == "number" and syntax.code_lines(origin.text) or {}) do
+    local whole, decimals = line:match("=%s*(%-?%d+),(%d+)")
+    if whole then
+      fail("%s:%d: write a decimal with a point: %s.%s", origin.path, number, whole, decimals)
+    end
+  end
+  schema.check_table(problem, schema.problem, "field", function(key) return problems.where(problem, key) end)
   for _, entry in ipairs(schema.problem) do
     local name = entry.name
     if entry.required and problem[name] == nil then

@@ -1,5 +1,6 @@
 -- The time loop, and what consumes its levels.
 local core = require "layerlab.core"
+local fail = require "layerlab.fail"
 local level = require "layerlab.level"
 local Levels = require "layerlab.levels"
 local loader = require "layerlab.loader"
@@ -83,6 +84,25 @@ local function add_estimate(solution, report, warn)
   end
 end
 
+-- The hook may change what the problem's functions read. A change to the settings would be lost, so it is refused.
+---@param start function
+---@param model layerlab.Model
+---@param settings layerlab.Settings
+local function announce(start, model, settings)
+  local run = { name = problems.name(model.problem), domain = { model.from, model.to }, params = settings.params }
+  local fixed = { "scheme", "eps", "N", "M", "tol", "T" }
+  settings.T = model.T
+  for _, name in ipairs(fixed) do
+    run[name] = settings[name]
+  end
+  loader.call(start, run)
+  for _, name in ipairs(fixed) do
+    if run[name] ~= settings[name] then
+      fail("%s: the start hook cannot change run.%s; set it in the problem's table", problems.place_of(start), name)
+    end
+  end
+end
+
 ---@param problem layerlab.Problem
 ---@param options layerlab.SolveOptions?
 ---@return layerlab.Solution
@@ -97,8 +117,7 @@ return function(problem, options)
   end
   local model, settings, reason = prepare()
   if hooks.start then
-    settings.name, settings.T, settings.domain = problems.name(problem), model.T, { model.from, model.to }
-    loader.call(hooks.start, settings)
+    announce(hooks.start, model, settings)
     model, settings, reason = prepare()
   end
   local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep)

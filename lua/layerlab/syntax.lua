@@ -40,11 +40,12 @@ local MISTAKES = {
 ---@return string?
 local function mend(code, message)
   local character = code:match("[\194-\244][\128-\191]*")
+  local field = message:match("'}' expected.* near '([%a_][%w_]*)'")
   if character then
     return ("the character '%s' (U+%04X) is not Lua; write %s"):format(character, utf8.codepoint(character, 1, 1, true),
       SPELLINGS[character] or "it in plain ASCII")
-  elseif message:find("'}' expected") and not code:find("%d%s*[%a(]") then
-    return "a comma may be missing on this line or at the end of the one before"
+  elseif field and code:find("%f[%w_]" .. field .. "%s*=") then
+    return ("a comma is missing before '%s'"):format(field)
   end
   for _, mistake in ipairs(MISTAKES) do
     local captures = { code:match(mistake[1]) }
@@ -60,11 +61,43 @@ end
 ---@return string[]
 function syntax.code_lines(source)
   local lines = {}
-  source = source:gsub("%-%-%[(=*)%[(.-)%]%1%]", function(_, inside) return (inside:gsub("[^\n]+", "")) end)
+  source = source:gsub("%[(=*)%[(.-)%]%1%]", function(_, inside) return '""' .. inside:gsub("[^\n]+", "") end)
   for line in (source .. "\n"):gmatch("([^\n]*)\n") do
     lines[#lines + 1] = line:sub(1, 2000):gsub("%b\"\"", '""'):gsub("%b''", "''"):gsub("%-%-.*", "")
   end
   return lines
+end
+
+---@class layerlab.Token
+---@field word string a name with its dots, a number, or one sign
+---@field line integer
+---@field in_function boolean
+---@field declared boolean it is among the names that follow `local`
+---@field field integer? if it names a field outside any function, the place of its table's brace among the tokens
+
+---@param source string
+---@return layerlab.Token[]
+function syntax.tokens(source)
+  local tokens, braces, depth, declaring = {}, {}, 0, false
+  for number, line in ipairs(syntax.code_lines(source)) do
+    for word in line:gsub("[=~<>]=", "<"):gsub("[^%w_.%s]", " %0 "):gmatch("%S+") do
+      local before = tokens[#tokens]
+      if word == "function" or depth > 0 and (word == "if" or word == "do") then
+        depth = depth + 1
+      elseif word == "end" then
+        depth = math.max(0, depth - 1)
+      elseif word == "{" then
+        braces[#braces + 1] = #tokens
+      elseif word == "}" then
+        braces[#braces] = nil
+      elseif word == "=" and depth == 0 and before and before.word:find("^[%a_]") then
+        before.field = braces[#braces]
+      end
+      declaring = word == "local" or declaring and (word == "," or before.word == "," or before.word == "local")
+      tokens[#tokens + 1] = { word = word, line = number, in_function = depth > 0, declared = declaring }
+    end
+  end
+  return tokens
 end
 
 -- The mend for an error at run time, to append to its message; "" if none is known.
