@@ -9,4 +9,6 @@ for holder, names in pairs { [api] = "load save plot merge replay read_points", 
   end
 end
 
+api.tabulated = require("layerlab.tabulated")(function(name) error(environment.denied("the file " .. name), 3) end)
+
 return api
