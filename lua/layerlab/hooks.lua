@@ -89,7 +89,8 @@ function hooks.csv(path)
   local csv, parts = require "layerlab.report.csv", {}
   return {
     step = function(level)
-      parts[#parts + 1] = (parts[1] and "" or csv.profile_header(level)) .. csv.profile(level)
+      parts = level.t > 0 and parts[1] and parts or { csv.profile_header(level) }
+      parts[#parts + 1] = csv.profile(level)
     end,
     finish = function()
       require("layerlab.files").write(path, table.concat(parts))

@@ -18,7 +18,7 @@ local text = require "layerlab.text"
 ---@field params table<string, number|string|boolean> as resolved
 ---@field help table<string, string> for each parameter
 ---@field globals table
----@field fields table a copy of the problem's, as the file returned them
+---@field fields table the problem's, as the file returned them
 
 local loader = {}
 
@@ -190,11 +190,25 @@ local function explain_missing_table(origin, returned)
     math.max(1, #lines - (lines[#lines] == "" and 1 or 0)), returned == nil and "nothing" or text.show(returned))
 end
 
+-- Each value of a problem by its name; those in an inner table by names such as "left.value".
+---@param problem table
+---@return table<string, any>
+function loader.fields_of(problem)
+  local fields = {}
+  for _, entry in ipairs(schema.problem) do
+    fields[entry.name] = problem[entry.name]
+    for key, value in pairs(type(problem[entry.name]) == "table" and problem[entry.name] or {}) do
+      fields[entry.name .. "." .. tostring(key)] = value
+    end
+  end
+  return fields
+end
+
 ---@param origin layerlab.Origin
 ---@param given table<string, any> parameters
 ---@return table problem not yet validated
 function loader.problem(origin, given)
-  origin.params, origin.help, origin.fields = {}, {}, {}
+  origin.params, origin.help = {}, {}
   local chunk = prepare(origin, true)
   origin.globals.param = make_param(origin, given)
   local problem = loader.call(chunk)
@@ -207,9 +221,7 @@ function loader.problem(origin, given)
         name == "eps" and "; use --eps" or text.advise(name, origin.params))
     end
   end
-  for key, value in pairs(problem) do
-    origin.fields[key] = value
-  end
+  origin.fields = loader.fields_of(problem)
   loader.origins[problem] = origin
   return problem
 end

@@ -12,15 +12,25 @@ local record = {}
 
 local FORMAT_VERSION = 1
 
+---@param part table
+---@param whole table
+---@return boolean
+local function is_within(part, whole)
+  for key, value in pairs(part) do
+    if not rawequal(value, whole[key]) then
+      return false
+    end
+  end
+  return true
+end
+
 -- The texts behind a problem; nil if it is not what a file returned.
 ---@param problem table
 ---@return table?
 function record.source_of(problem)
-  local origin = loader.origins[problem]
-  for _, entry in ipairs(schema.problem) do
-    if not origin or not rawequal(problem[entry.name], origin.fields[entry.name]) then
-      return nil
-    end
+  local origin, fields = loader.origins[problem], loader.fields_of(problem)
+  if not origin or not is_within(fields, origin.fields) or not is_within(origin.fields, fields) then
+    return nil
   end
   return { file = select(2, files.split(origin.path)), text = origin.text, modules = origin.modules,
     data = origin.data }
@@ -101,8 +111,11 @@ local SHAPES = {
 ---@return string? path
 local function uneven(result)
   local settings = result.settings
+  if result.command == "solve" and not result.points[1] and not result.profiles[1] then
+    return ".points"
+  end
   for _, profile in ipairs(result.command == "solve" and result.profiles or {}) do
-    if #profile.s ~= #profile.u then
+    if #profile.s ~= #profile.u or not profile.s[1] then
       return ".profiles"
     end
   end
