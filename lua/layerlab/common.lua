@@ -29,7 +29,12 @@ return function()
   end
   local psi = core.psi
   for k = 0, 4 do
-    api["psi" .. k] = function(s, t, eps, d) return psi(k, d - s, eps * t) end
+    api["psi" .. k] = function(s, t, eps, d)
+      if not (s and t and eps and d) then
+        error("a singular function takes four numbers: s, t, eps and d", 0)
+      end
+      return psi(k, d - s, eps * t)
+    end
   end
   return api, lazy
 end

@@ -21,7 +21,7 @@ function hooks.every(k, hook)
   end
   expect(hook, "function", "the hook")
   return function(level)
-    return level.j % k ~= 0 or hook(level)
+    return not level.j or level.j % k ~= 0 or hook(level)
   end
 end
 
@@ -30,6 +30,11 @@ end
 ---@return layerlab.StepHook
 function hooks.at_times(times, hook)
   expect(times, "table", "the times")
+  for _, t in ipairs(times) do
+    if not (numbers.is_finite(t) and t >= 0) then
+      error("each time must be a number, and not below 0", 2)
+    end
+  end
   expect(hook, "function", "the hook")
   local sorted, due = numbers.sorted(times), 1
   return function(level)

@@ -32,13 +32,15 @@ local function line_of(lines, key, from)
 end
 
 -- "file:line" of a field, or of a key inside that field. Without one, of the table.
+-- A field that a script has set is blamed on the script.
 ---@param problem table
 ---@param key string?
 ---@param inner string?
 ---@return string
 function problems.where(problem, key, inner)
   local origin = loader.origins[problem]
-  if not origin then
+  local changed = origin and schema.problem.named[key] and not rawequal(problem[key], origin.fields[key])
+  if not origin or changed then
     return schema.caller()
   end
   local lines, start = syntax.code_lines(origin.text), 1

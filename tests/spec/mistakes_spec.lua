@@ -48,6 +48,8 @@ describe("an error names the line of", function()
     { "f = '2 * s'", "f must be a number or a function(s, t, eps)" },
     { "phi = atan", "write function(s) return atan(s) end" },
     { "left = log", "write function(t) return log(t) end" },
+    { "f = function(s, t) return require('layerlab').psi0(s, t) end", "takes four numbers" },
+    { "hooks = { step = require('layerlab').hooks.at_times({ -1 }, print) }", "not below 0" },
     { "F = 1", "unknown field 'F'; did you mean 'f'?" },
     { "hooks = { stpe = print }", "unknown hook 'stpe'; did you mean 'step'?" },
     { "hooks = { start = function(run) run.N = 16 end }", "the start hook cannot change run.N" },
@@ -80,6 +82,12 @@ describe("an error names the line of", function()
     assert_ends(1, { "problem.lua:2: 'a' is set as a global" }, "solve", support.file("\na = 1\nT = 2\n"))
     assert_ends(1, { "problem.lua:1: the field 'phi' (u at t = 0) is missing" }, "solve",
       support.file("return { a = 1 }"))
+  end)
+
+  it("a script that spoils a field of a sound file", function()
+    local script = support.file(("local layerlab = require 'layerlab'\nlocal p = layerlab.load %q\n"
+      .. "p.a = 'fast' layerlab.solve(p)"):format(problem_with("b = 1")), "script.lua")
+    assert_ends(1, { "script.lua:3: a must be a number" }, "run", script)
   end)
 
   it("a function that captured an eps which the run replaces", function()
@@ -128,6 +136,7 @@ describe("the command line", function()
     { 2, "did you mean 'adaptive'?", "--scheme", "adaptiv" },
     { 2, "--eps must be a number above 0", "--eps", "-1" },
     { 2, "not of the form S,T", "--at", "0.5" },
+    { 2, "not of the form S,T", "--at", "0.25..0.5" },
     { 2, "should end in one of", "-o", "u.xls" },
   } do
     it(("ends with status %d and: %s"):format(case[1], case[2]), function()

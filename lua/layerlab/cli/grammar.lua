@@ -26,7 +26,7 @@ local SET = { name = "set", flag = "--set", argument = "NAME=VALUE", repeated = 
 local AT = { name = "at", flag = "--at", argument = "S,T", repeated = true, help = "give u at this point",
   kind = parsed_by(function(word)
     local pair, why = numbers.parse_list(word)
-    return pair and #pair == 2 and { s = pair[1], t = pair[2], where = "--at " .. word } or nil,
+    return pair and #pair == 2 and word:find(",") and { s = pair[1], t = pair[2], where = "--at " .. word } or nil,
       why or ("'%s' is not of the form S,T"):format(word)
   end) }
 
