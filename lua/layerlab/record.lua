@@ -54,6 +54,19 @@ function record.encode(command, result, source, fields)
   return json.encode(fields)
 end
 
+-- dkjson lets an object hold values without keys, and reads a null in a list as a gap.
+---@param value table
+---@param keys "number"|"string"
+---@return boolean
+local function is_regular(value, keys)
+  for key in pairs(value) do
+    if type(key) ~= keys or keys == "number" and key ~= 1 and value[key - 1] == nil then
+      return false
+    end
+  end
+  return true
+end
+
 -- A shape is a type's name, a test, { each = shape } for a list or map, or a table of shapes by key.
 -- A key that ends in ? may be absent.
 ---@param value any
@@ -63,13 +76,13 @@ end
 local function misfit(value, shape, path)
   if type(shape) ~= "table" then
     return not (type(value) == shape or type(shape) == "function" and shape(value)) and path or nil
-  elseif type(value) ~= "table" then
+  elseif type(value) ~= "table" or not is_regular(value, shape.key or "string") then
     return path
   end
   for key, part in pairs(shape.each and value or shape) do
     local name, found = tostring(key):gsub("%?$", ""), nil
     if shape.each then
-      found = type(key) ~= shape.key and path or misfit(part, shape.each, path .. "." .. name)
+      found = misfit(part, shape.each, path .. "." .. name)
     elseif name == key or value[name] ~= nil then
       found = misfit(value[name], part, path .. "." .. name)
     end

@@ -1,0 +1,22 @@
+-- Inputs of the kinds that `make fuzz` has turned up.
+local support = require "support"
+
+describe("a damaged record", function()
+  local whole = support.output("study", "problems/example2.lua", "--eps", "1", "-N", "8,16,32", "--format", "json")
+
+  local function assert_refused(pattern, replacement, part)
+    local damaged, changes = whole:gsub(pattern, replacement)
+    assert.is_true(changes > 0)
+    local result = support.run("merge", support.file(damaged, "part.json"), "--format", "csv")
+    assert.equal(1, result.status)
+    support.contains(result.err, ("part.json: the record is damaged: '%s' is"):format(part))
+  end
+
+  it("is refused if an object holds a value without a key", function()
+    assert_refused('"tol":null', '104 "tol":null', "settings")
+  end)
+
+  it("is refused if a list has a gap", function()
+    assert_refused('"N":%[8,16,32%]', '"N":[8,null,32]', "settings.N")
+  end)
+end)
