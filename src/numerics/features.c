@@ -178,10 +178,10 @@ static double plainest(const Function *function, Interval in)
 /* Tells a jump from a kink. For a jump, the window shrinks to the two sides of it. */
 static bool classify(const Search *search, Interval *window, Break *found)
 {
-    double x[] = {window->from, window->to, 0}, value[3];
+    double x[] = {window->from, window->to, 0}, value[4];
     if (!evaluate(search, x, 2, value))
         return false;
-    double across = fabs(value[1] - value[0]);
+
     while ((x[2] = (x[0] + x[1]) / 2) > x[0] && x[2] < x[1] && x[1] - x[0] > step_at(search, 0) / 8) {
         if (!evaluate(search, &x[2], 1, &value[2]))
             return false;
@@ -190,10 +190,14 @@ static bool classify(const Search *search, Interval *window, Break *found)
         value[moved] = value[2];
     }
     double at = plainest(search->scan->function, (Interval){x[0], x[1]}), step = step_at(search, at);
-    double side[] = {larger(search->open.from, at - step), smaller(search->open.to, at + step)};
-    if (!evaluate(search, side, 2, value))
+    double side[] = {at - step, at + step, at - 4 * step, at + 4 * step};
+    for (size_t k = 0; k < 4; k++)
+        side[k] = clamp(side[k], search->open.from, search->open.to);
+    if (!evaluate(search, side, 4, value))
         return false;
-    if (fabs(value[1] - value[0]) > larger(search->tolerance, 0.75 * across)) {
+    /* A jump is larger than what the function does just beside it. */
+    if (fabs(value[1] - value[0]) >
+        search->tolerance + 2 * (fabs(value[2] - value[0]) + fabs(value[3] - value[1]))) {
         *found = (Break){at, value[0], value[1], true};
         *window = (Interval){side[0], side[1]};
         return true;

@@ -23,6 +23,9 @@ bool upwind_start(Solver *solver, Level *level, Error *error)
             return false;
         }
         *y -= past > 0 ? 2 * upwind->half_jump : 0;
+        /* The spare slots keep this copy of the boundary value. */
+        for (size_t slot = 0; node == 0 && slot < upwind->sweep.slots; slot++)
+            level->y[slot] = *y;
     }
     *level = (Level){.y = level->y};
     return true;

@@ -37,6 +37,7 @@ bool births_fill(const Pass *pass, Cell *cell, Error *error)
                     clamp(place_add(cell->left, rule->node[j] * width).high, left + margin, right - margin);
             if (!function_along(&problem->phi, ALONG_S, s, rule->n, 0, cell->u[which], error))
                 return false;
+            correct_samples(rule, cell->left, width, s, cell->u[which]);
         }
     }
     return true;

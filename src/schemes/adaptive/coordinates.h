@@ -2,6 +2,7 @@
 #pragma once
 
 #include "numerics/features.h"
+#include "numerics/rule.h"
 
 /* high + low, with low below the rounding of high. */
 typedef struct {
@@ -17,6 +18,24 @@ static inline Place place_add(Place place, double distance)
 }
 
 static inline double place_gap(Place from, Place to) { return (to.high - from.high) + (to.low - from.low); }
+
+/* A function can be asked only at doubles `s`, and in a thin cell those miss the nodes by enough to look like
+ * noise. This moves its values to the nodes, along their own slope. */
+static inline void correct_samples(const Rule *rule, Place left, double width, const double *s,
+                                   double *values)
+{
+    double grain = resolution(left.high, 0) / width, change[RULE_MAX];
+    if (grain < 1e-12 || grain > 1e-2)
+        return;
+    for (size_t j = 0; j < rule->n; j++) {
+        double slope = 0;
+        for (size_t k = 0; k < rule->n; k++)
+            slope += rule->slope[j][k] * (values[k] - values[j]);
+        change[j] = slope * (rule->node[j] - place_gap(left, (Place){s[j], 0}) / width);
+    }
+    for (size_t j = 0; j < rule->n; j++)
+        values[j] += change[j];
+}
 
 /* A time slab. Its variable theta in [0, 1] is linear in sqrt(t - origin), where the origin is the latest
  * time at which the data were not smooth. Layers born then are smooth functions of theta. */

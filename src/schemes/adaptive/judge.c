@@ -5,6 +5,9 @@
 /* Legendre modes from this one on are the detail of a cell, which decides how it should move. */
 enum { DETAIL = 4 };
 
+/* The fraction of the tolerance that may be lost on one patch. */
+static const double PATCH_SHARE = 0.1;
+
 static double largest_in(const double *values, size_t count)
 {
     double largest = 0;
@@ -50,8 +53,7 @@ void judge_errors(Pass *pass)
 
 static double vertex_at(const Pass *pass, size_t i, size_t stage)
 {
-    return pass->cells.item[i].left.high +
-           dot(pass->plan->order[MAIN].shift[stage], pass->trials.item[i].track.mean, TRACK_NODES);
+    return trial_place(&pass->cells.item[i], &pass->trials.item[i], &pass->plan->order[MAIN], stage).high;
 }
 
 /* The change in u that is lost because the cell over the patch does not see the data in its middle. */
@@ -89,12 +91,16 @@ bool judge_patches(Pass *pass, Error *error)
 {
     const Plan *plan = pass->plan;
     pass->indices.count = 0;
+    pass->missed = 0;
     for (size_t k = 0; k < plan->patches.count; k++) {
-        double lost = 0;
-        for (size_t stage = plan->order[MAIN].stages; stage > 0 && lost <= pass_tolerance(pass); stage--)
+        double worst = 0, lost, allowed = PATCH_SHARE * pass_tolerance(pass);
+        for (size_t stage = plan->order[MAIN].stages; stage > 0 && worst <= allowed; stage--) {
             if (!patch_error(pass, &plan->patches.item[k], stage, &lost, error))
                 return false;
-        if (lost > pass_tolerance(pass) && !list_push(&pass->indices, k, error))
+            worst = larger(worst, lost);
+        }
+        pass->missed += worst;
+        if (worst > allowed && !list_push(&pass->indices, k, error))
             return false;
     }
     return true;
@@ -133,20 +139,23 @@ static double choose_frame(const Pass *pass, Cell *cell, const Trial *trial)
     size_t n = order->n, last = order->stages;
     const double *u = trial->u[MAIN][last];
     double width = trial_width(cell, trial, order, last), rate = span_rate(&pass->span, 1);
-    double slope[MOST_NODES] = {0}, resting[MOST_NODES], moving[MOST_NODES];
+    double slope[MOST_NODES] = {0}, resting[MOST_NODES], moving[MOST_NODES], slowest = INFINITY;
     for (size_t j = 0; j < n; j++) {
         double change = 0, x = rule->node[j];
         for (size_t stage = 0; stage <= last; stage++)
             change += order->time.slope[last][stage] * trial->u[MAIN][stage][j];
         slope[j] = dot(rule->slope[j], u, n) / width;
         resting[j] = change / rate - ((1 - x) * trial[0].speed + x * trial[1].speed) * slope[j];
-        moving[j] =
-            resting[j] + (trial->a[j] + (1 - x) * trial[0].spreading + x * trial[1].spreading) * slope[j];
+        double flow = trial->a[j] + (1 - x) * trial[0].spreading + x * trial[1].spreading;
+        moving[j] = resting[j] + flow * slope[j];
+        slowest = smaller(slowest, fabs(flow));
     }
     double detail = rule_tail(rule, u, n - DETAIL) / pass_tolerance(pass);
     cell->sharpness = pow(detail, 1 / (double)last) / width;
-    cell->steady = detail > 0.01 && rule_tail(rule, resting, n - DETAIL) <
-                                        (cell->steady ? 1.5 : 0.6) * rule_tail(rule, moving, n - DETAIL);
+    /* The second measure catches a steady shape that a changing speed draws, along which u grows evenly. */
+    double rival =
+        larger(rule_tail(rule, moving, n - DETAIL), slowest * rule_tail(rule, slope, n - DETAIL) / 4);
+    cell->steady = detail > 0.01 && rule_tail(rule, resting, n - DETAIL) < (cell->steady ? 1.5 : 0.6) * rival;
     return largest_in(slope, n);
 }
 
@@ -163,12 +172,12 @@ void judge_accepted(Pass *pass)
     for (size_t i = 0; i < pass_cells(pass); i++) {
         const Trial *trial = &pass->trials.item[i];
         double slope = choose_frame(pass, &pass->cells.item[i], trial);
-        /* Both solutions share three errors: layers too thin to see, a slab that could not be made to pass,
-         * and the rounding of the distance that a front has come. */
+        /* Both solutions share some errors: layers too thin to see, data between the nodes, a slab that could
+         * not be made to pass, and the rounding of the distance that a front has come. */
         double unseen = larger(trial->mismatch[LEFT], trial->mismatch[RIGHT]),
                failed = larger(trial->tail, trial->in_time);
         double travel = pass->span.root[1] * pass->span.root[1] * fabs(trial->speed);
-        double shared = (unseen + (failed > 1 ? failed : 0)) * pass_tolerance(pass) +
+        double shared = (1.5 * unseen + (failed > 1 ? failed : 0)) * pass_tolerance(pass) + pass->missed +
                         DBL_EPSILON * (slope * travel + 16 * pass->largest);
         pass->estimate = larger(pass->estimate, distance(pass->plan, &at, trial) + shared);
     }

@@ -68,6 +68,7 @@ typedef struct {
     Numbers samples, condensed;
     double *matrix;
     double growth; /* the largest -b in the slab being tried */
+    double missed; /* the change in u that it loses on the patches */
 
     History history;
     double estimate, largest;
@@ -80,7 +81,12 @@ static inline double pass_tolerance(const Pass *pass) { return pass->relative * 
 static inline double cell_width(const Cell *cell) { return place_gap(cell[0].left, cell[1].left); }
 static inline bool cell_is_newborn(const Cell *cell) { return cell_width(cell) == 0; }
 
-/* The width at one of an order's time nodes. */
+/* The left vertex and the width at one of an order's time nodes. */
+static inline Place trial_place(const Cell *cell, const Trial *trial, const Order *order, size_t stage)
+{
+    return place_add(cell->left, dot(order->shift[stage], trial->track.mean, TRACK_NODES));
+}
+
 static inline double trial_width(const Cell *cell, const Trial *trial, const Order *order, size_t stage)
 {
     double width = cell_width(cell);

@@ -145,13 +145,19 @@ static Cuts choose_required(const Pass *pass, size_t i, const void *context)
 
 bool refine_required(Pass *pass, Error *error) { return cut_until_done(pass, choose_required, NULL, error); }
 
-/* Where the flow leaves a cell, a mismatch is the height of a layer exp(-distance / depth). */
+/* A mismatch is the height of a layer that falls off like exp(-distance / depth), or faster. The depth is set
+ * by the flow where that leaves the cell, and by the length of the slab where there is little. */
 static Cuts layer_cuts(const Pass *pass, const Cell *cell, const Trial *trial, Side side)
 {
     static const double grading[] = {0.15, 0.42, 1};
-    double width = cell_width(cell), depth = pass->plan->problem->eps / trial->outflow[side];
-    double extent = depth * (log(trial->mismatch[side]) + 6);
-    Cuts cuts = {.purpose = trial[side].speed == 0 ? FOR_RESTING_LAYER : FOR_DETAIL};
+    double width = cell_width(cell), eps = pass->plan->problem->eps,
+           diffusive = sqrt(eps / span_length(&pass->span));
+    double depth = eps / larger(trial->outflow[side], diffusive),
+           extent = depth * (log(trial->mismatch[side]) + 6);
+    Cuts cuts = {.purpose = trial[side].speed == 0 && trial->outflow[side] > diffusive ? FOR_RESTING_LAYER
+                                                                                       : FOR_DETAIL};
+    if (trial->outflow[side] < -diffusive)
+        return cuts;
     for (size_t k = 0; k < 3 && 3 * extent < width; k++) {
         double distance = extent * grading[side == LEFT ? k : 2 - k];
         if (distance > 2.5 * depth)
@@ -169,7 +175,7 @@ static Cuts choose_by_errors(const Pass *pass, size_t i, const void *context)
     if (!(error > threshold) || (trial->in_time > 1 && error < trial->in_time))
         return cuts;
     for (Side side = LEFT; side <= RIGHT && !cuts.count; side++)
-        if (trial->mismatch[side] == error && error > 3 * trial->tail && trial->outflow[side] > 0)
+        if (trial->mismatch[side] == error && error > 3 * trial->tail)
             cuts = layer_cuts(pass, cell, trial, side);
     return cuts.count ? cuts : halve(pass, cell);
 }

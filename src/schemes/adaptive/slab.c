@@ -42,12 +42,26 @@ static void place_samples(const System *system, size_t stage, double *s)
             wall++;
             high = walls->item[wall] - resolution(walls->item[wall], length);
         }
-        Place left = place_add(cell->left, dot(order->shift[stage], trial->track.mean, TRACK_NODES));
+        Place left = trial_place(cell, trial, order, stage);
         double width = trial_width(cell, trial, order, stage), *ends = s + cells * order->n + 2 * i;
         for (size_t j = 0; j < order->n; j++)
             s[i * order->n + j] = clamp(left.high + (left.low + order->space.node[j] * width), low, high);
         ends[LEFT] = clamp(left.high, low, high);
         ends[RIGHT] = clamp(left.high + (left.low + width), low, high);
+    }
+}
+
+static void correct_thin_cells(const System *system, size_t stage)
+{
+    const Pass *pass = system->pass;
+    const Order *order = system->order;
+    for (size_t i = 0; i < pass_cells(pass); i++) {
+        Place left = trial_place(&pass->cells.item[i], &pass->trials.item[i], order, stage);
+        double width = trial_width(&pass->cells.item[i], &pass->trials.item[i], order, stage);
+        for (int term = 0; term < TERMS; term++)
+            if (pass->plan->problem->term[term].varies[ALONG_S])
+                correct_samples(&order->space, left, width, pass->samples.item + i * order->n,
+                                samples_of(system, stage, term) + i * order->n);
     }
 }
 
@@ -71,6 +85,7 @@ static bool sample_data(System *system, Error *error)
         for (Side side = LEFT; side <= RIGHT; side++)
             if (!problem_condition(problem, side, t, system->condition[side][stage], error))
                 return false;
+        correct_thin_cells(system, stage);
         const double *b = samples_of(system, stage, TERM_B);
         for (size_t j = 0; j < nodes; j++)
             pass->growth = larger(pass->growth, -b[j]);
@@ -189,7 +204,8 @@ static void condense_cell(System *system, size_t i)
         add_flux_row(system, &slice, RIGHT);
         if (stage == order->stages && system->which == MAIN) {
             memcpy(trial->a, slice.a, order->n * sizeof(double));
-            memcpy(trial->outflow, slice.out, sizeof slice.out);
+            for (Side side = LEFT; side <= RIGHT; side++)
+                trial->outflow[side] = slice.out[side] - slice.in[side];
         }
     }
     pass->plan->kernels->condense(pass->matrix, unknowns, order->stages);
