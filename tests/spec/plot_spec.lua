@@ -1,6 +1,7 @@
 local curve = require "layerlab.plot.curve"
 local find_layers = require "layerlab.plot.layers"
 local layerlab = require "layerlab"
+local numbers = require "layerlab.numbers"
 local stitch = require "layerlab.plot.stitch"
 local support = require "support"
 local traces = require "layerlab.plot.traces"
@@ -87,7 +88,9 @@ describe("the layers found", function()
     assert.near(-2e4, layers[2].centre, 1)
   end)
 
-  it("are none where u is smooth or constant", function()
+  it("are none where u is smooth, a wave or constant", function()
+    local wave = curve.sample(function(x) return math.sin(x) end, numbers.even(0, 40 * math.pi, 500))
+    assert.same({}, find_layers(wave))
     assert.same({}, layers_of(solved("example2", { eps = 1 })))
     local constant = layerlab.solve { eps = 1e-6, T = 1, a = 1, phi = 3, left = 3, right = 3 }
     assert.same({}, layers_of(constant))

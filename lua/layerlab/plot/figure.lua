@@ -77,7 +77,9 @@ end
 ---@param to number
 ---@param most integer? intervals between ticks
 function Figure:axis(name, label, from, to, most)
-  local least = (to - from) / (most or 7)
+  -- Long numbers need more room side by side.
+  local is_long = name == "x" and math.max(-from, to) > 1000 * math.min(20, to - from)
+  local least = (to - from) / (is_long and 4 or most or 7)
   local power = 10.0 ^ math.floor(math.log(least, 10))
   local step = power * (least <= power and 1 or least <= 2 * power and 2 or least <= 5 * power and 5 or 10)
   self:add(("set %slabel ?; set %srange [?:?]; set %stics ?"):format(name, name, name), label, from, to, step)

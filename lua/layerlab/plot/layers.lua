@@ -35,6 +35,23 @@ local function describe(points, first, last)
   return { centre = centre, rising = b[2] > a[2], from = centre - width, to = centre + width }
 end
 
+-- Whether the curve ends, or goes half of the way back, within the core's width beyond one of its edges.
+---@param points layerlab.Curve
+---@param edge integer
+---@param other integer the other edge
+---@return boolean
+local function turns_back(points, edge, other)
+  local step, here, there = edge > other and 1 or -1, points[edge], points[other]
+  for index = edge + step, step > 0 and #points or 1, step do
+    if math.abs(points[index][1] - here[1]) > math.abs(there[1] - here[1]) then
+      return false
+    elseif (points[index][2] - here[2]) / (there[2] - here[2]) > 0.5 then
+      return true
+    end
+  end
+  return true
+end
+
 ---@param points layerlab.Curve
 ---@param height number? of the plot that shows it
 ---@return layerlab.Layer[] layers from left to right
@@ -63,7 +80,9 @@ return function(points, height)
       local width = (points[last][1] - points[first][1]) / length
       local rise = math.abs(points[last][2] - points[first][2]) / height
       local is_tail = taken[first - 1] and share(first - 1) > 1 or taken[last] and share(last) > 1
-      if not is_tail and width < WIDEST and rise > math.max(LOWEST, STEEPNESS * width) then
+      local is_sharp = width < WIDEST and rise > math.max(LOWEST, STEEPNESS * width)
+      -- The flank of a wave turns back on both sides.
+      if is_sharp and not is_tail and not (turns_back(points, first, last) and turns_back(points, last, first)) then
         table.insert(layers, describe(points, first, last))
       end
       for cell = first, last - 1 do

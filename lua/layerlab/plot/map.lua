@@ -5,7 +5,7 @@ local find_layers = require "layerlab.plot.layers"
 local numbers = require "layerlab.numbers"
 local traces = require "layerlab.plot.traces"
 
-local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STRIDE = 390, 300, 32, 96, 6
+local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STRIDE = 400, 300, 32, 96, 6
 
 -- Adds the fronts at one time: d(t) where the scheme has it, else those that the profile shows.
 ---@param path number[][]
@@ -64,7 +64,7 @@ return function(solution)
     figure:draw("plot")
   end
   figure:panel(0, 0, 1, 1)
-  figure:add("unset grid; set bmargin at screen 0.27 * body; set tmargin at screen 0.92 * body")
+  figure:add("unset grid; set bmargin at screen 0.3 * body; set tmargin at screen 0.92 * body")
   figure:axis("x", "s", from, to, 5)
   figure:axis("y", "t", 0, T)
   local low, high = curve.range(curves)

@@ -14,6 +14,9 @@ local HEIGHT, STRIPS, MOST_CELLS = 480, 32, 64
 -- A profile is cut at this many even steps in s, and where it is steep in u. Other points stay only at corners.
 local CUTS_IN_S, CUTS_IN_U, CORNER = 32, 16, 0.01
 
+-- Bounds the cuts in u of a profile that oscillates, and so the time and the size of the file.
+local MOST_CUTS = 128
+
 -- Even steps, and shorter ones around t = 0 and each jump in the boundary data, when u changes fastest.
 ---@param solution layerlab.Solution
 ---@return number[]
@@ -41,7 +44,11 @@ end
 ---@return layerlab.Curve
 local function vertices(trace, family, low, high)
   local s, points = numbers.even(family.from, family.to, CUTS_IN_S), trace.points
-  local step_s, step_u = s[2] - s[1], (high - low) / CUTS_IN_U
+  local variation = 0
+  for index = 2, #points do
+    variation = variation + math.abs(points[index][2] - points[index - 1][2])
+  end
+  local step_s, step_u = s[2] - s[1], math.max((high - low) / CUTS_IN_U, variation / MOST_CUTS)
   local function is_steep(a, b) return math.abs(b[2] - a[2]) / step_u > (b[1] - a[1]) / step_s end
   for index = 2, #points do
     local a, b = points[index - 1], points[index]
@@ -57,7 +64,7 @@ local function vertices(trace, family, low, high)
     s[#s + 1] = (is_steep(corners[index - 1], corner) or is_steep(corner, corners[index + 1])) and corner[1] or nil
   end
   local result = {}
-  for index, at in ipairs(numbers.sorted(s)) do
+  for index, at in ipairs((curve.thin(numbers.sorted(s), 3 * MOST_CUTS))) do
     result[index] = { at, trace.at(at) }
   end
   return result

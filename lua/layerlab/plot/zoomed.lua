@@ -74,7 +74,8 @@ local function captions(family, zoom)
     return name, layer.centre == 0 and x or ("%s %s %s"):format(x, layer.centre < 0 and "+" or "−", place)
   end
   local when = x == "s" and ("(%s)"):format(heading.number(family.traces[zoom.shown].value, 4)) or ""
-  return ("%s, %s_c%s = %s"):format(name, x, when, heading.number(layer.centre, 5)),
+  local digits = 5 + math.floor(math.log(1 + math.abs(layer.centre) / (family.to - family.from), 10))
+  return ("%s, %s_c%s = %s"):format(name, x, when, heading.number(layer.centre, digits)),
     ("%s − %s_c%s"):format(x, x, x == "s" and "(t)" or "")
 end
 
@@ -84,7 +85,7 @@ end
 ---@param shades number[]
 local function draw_zoom(figure, family, zoom, shades)
   local power = math.floor(math.log(math.max(-zoom.from, zoom.to) / 2, 10))
-  local unit, curves = math.abs(power) > 2 and 10.0 ^ power or 1, {}
+  local unit, curves = (power < -1 or power > 2) and 10.0 ^ power or 1, {}
   for index, trace in ipairs(family.traces) do
     local centre = zoom.centres[index]
     if centre then
