@@ -3,5 +3,6 @@
 local real = debug.getregistry()[2]
 real.arg = arg
 package.path = package.path .. ";tests/?.lua"
-assert(package.searchpath("busted.runner", package.path), "the tests need the package lua-busted: run 'make setup test'")
+assert(package.searchpath("busted.runner", package.path),
+  "the tests need the package lua-busted: run 'make setup test'")
 real.require("busted.runner")({ standalone = false })

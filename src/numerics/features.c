@@ -148,7 +148,8 @@ static bool close_in(const Search *search, Fit *window, bool *singular)
                 worst = part;
         }
         if (worst.tail <= search->noise + worst.rounding) {
-            *singular = tails[0] < 1e4 * tails[3] && tails[3] < 1e3 * (search->noise + worst.rounding);
+            *singular = tails[0] < 1e4 * tails[3] && tails[2] < 50 * tails[3] &&
+                        tails[3] < 50 * (search->noise + worst.rounding);
             return true;
         }
         *window = worst;

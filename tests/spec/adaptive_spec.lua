@@ -11,7 +11,8 @@ local function assert_meets(problem, eps, tol, points)
   local solution = layerlab.solve(problem, { eps = eps, tol = tol })
   local worst = solution.true_error or 0
   for _, point in ipairs(points or {}) do
-    worst = math.max(worst, math.abs(solution:at(point[1], point[2]) - (point[3] or problem.exact(point[1], point[2], eps))))
+    worst = math.max(worst,
+      math.abs(solution:at(point[1], point[2]) - (point[3] or problem.exact(point[1], point[2], eps))))
   end
   local label = ("eps %g, tol %g: error %g, estimate %g"):format(eps, tol, worst, solution.error_estimate)
   assert.is_true(solution.tolerance_met, label)
@@ -51,7 +52,9 @@ local HARD = {
   ["a narrow smooth peak in a wide domain"] = {
     domain = { -1e4, 1e4 }, T = 0.3, a = 1, left = 0, right = FREE,
     phi = function(s) return exp(-((s - 0.3) / 1e-4) ^ 2) end,
-    exact = function(s, t, eps) return 1e-4 * exp(-(s - 0.3 - t) ^ 2 / (1e-8 + 4 * eps * t)) / sqrt(1e-8 + 4 * eps * t) end,
+    exact = function(s, t, eps)
+      return 1e-4 * exp(-(s - 0.3 - t) ^ 2 / (1e-8 + 4 * eps * t)) / sqrt(1e-8 + 4 * eps * t)
+    end,
   },
   ["a jump in the second derivative"] = {
     domain = { -1, 2 }, T = 0.5, a = 1, left = 0, right = function(t, eps) return (1.5 - t) ^ 2 + 2 * eps * t end,
@@ -82,7 +85,9 @@ local HARD = {
   },
   ["a converging flow that comes to rest"] = {
     T = 20, phi = 0, left = -1, right = 1, a = function(s) return 10 * (0.5 - s) end,
-    points = function(eps) return { { 0.5 + sqrt(eps / 5), 20, erf(((0.5 + sqrt(eps / 5)) - 0.5) / sqrt(eps / 5)) } } end,
+    points = function(eps)
+      return { { 0.5 + sqrt(eps / 5), 20, erf(((0.5 + sqrt(eps / 5)) - 0.5) / sqrt(eps / 5)) } }
+    end,
   },
   ["a narrow steady source"] = {
     T = 3, a = 1, phi = 0, left = 0, right = FREE, f = function(s) return exp(-((s - 0.3) / 1e-3) ^ 2) / 1e-3 end,

@@ -6,7 +6,8 @@ local between = families.between
 local TOL, SEEDS = 1e-6, 10
 
 local function random_phi()
-  local from, width, height, corner, slope = between(0.1, 0.6), 10 ^ between(-4, -0.5), between(-2, 2), between(0, 1), between(-2, 2)
+  local from, width, height, corner, slope = between(0.1, 0.6), 10 ^ between(-4, -0.5), between(-2, 2), between(0, 1),
+    between(-2, 2)
   return function(s) return (s > from and s < from + width and height or 0) + slope * math.abs(s - corner) end
 end
 
@@ -19,7 +20,8 @@ end
 local function random_problem(like)
   local mean, bend, swing, rate, source = between(-1, 1), between(-1, 1), between(-1, 1), between(-1, 2), between(-1, 1)
   local function condition(sign, other)
-    local kind = other or ({ { u = 1, u_s = 0 }, { u = 0, u_s = 1 }, { u = 1, u_s = sign * between(0, 1) } })[math.random(3)]
+    local kind = other or ({ { u = 1, u_s = 0 }, { u = 0, u_s = 1 },
+      { u = 1, u_s = sign * between(0, 1) } })[math.random(3)]
     return { u = kind.u, u_s = kind.u_s, value = random_signal() }
   end
   return {
@@ -58,8 +60,10 @@ local function transform(problem, origin, length, duration, size)
   return {
     domain = { math.min(origin, origin + length), math.max(origin, origin + length) },
     T = duration, eps = problem.eps * length ^ 2 / duration, phi = carried(problem.phi, size),
-    a = carried(problem.a, length / duration), b = carried(problem.b, 1 / duration), f = carried(problem.f, size / duration),
-    left = condition(length > 0 and problem.left or problem.right), right = condition(length > 0 and problem.right or problem.left),
+    a = carried(problem.a, length / duration), b = carried(problem.b, 1 / duration),
+      f = carried(problem.f, size / duration),
+    left = condition(length > 0 and problem.left or problem.right),
+      right = condition(length > 0 and problem.right or problem.left),
   }
 end
 
@@ -79,7 +83,8 @@ describe("the solution changes as it should under", function()
         local plain, changed = solve(problem), solve(transform(problem, origin, length, duration, size))
         each_point(plain, function(s, t)
           local moved = origin + length * s
-          assert.near(plain:at((moved - origin) / length, t), changed:at(moved, duration * t) / size, 2 * TOL * plain.largest, "seed " .. seed)
+          assert.near(plain:at((moved - origin) / length, t), changed:at(moved, duration * t) / size,
+            2 * TOL * plain.largest, "seed " .. seed)
         end)
       end
     end)
@@ -91,8 +96,11 @@ describe("the solution changes as it should under", function()
       local first = random_problem()
       local second = random_problem(first)
       local function sum(f, g) return function(x, y) return f(x, y) + g(x, y) end end
-      local function condition(side) return { u = first[side].u, u_s = first[side].u_s, value = sum(first[side].value, second[side].value) } end
-      local both = solve { T = 1, eps = first.eps, a = first.a, b = first.b, f = sum(first.f, second.f), phi = sum(first.phi, second.phi),
+      local function condition(side)
+        return { u = first[side].u, u_s = first[side].u_s, value = sum(first[side].value, second[side].value) }
+      end
+      local both = solve { T = 1, eps = first.eps, a = first.a, b = first.b, f = sum(first.f, second.f),
+        phi = sum(first.phi, second.phi),
         left = condition("left"), right = condition("right") }
       local u, v = solve(first), solve(second)
       each_point(both, function(s, t, w)
@@ -108,7 +116,8 @@ describe("without sources", function()
       math.randomseed(seed)
       local random, from, switch = random_problem(), between(0.1, 0.8), between(0.1, 0.9)
       local solution = solve { T = 1, eps = random.eps, a = random.a, right = math.random(0, 1),
-        phi = function(s) return s > from and s < from + 0.1 and 1 or 0 end, left = function(t) return t < switch and 1 or 0 end }
+        phi = function(s) return s > from and s < from + 0.1 and 1 or 0 end, left = function(t) return t < switch
+          and 1 or 0 end }
       each_point(solution, function(_, _, u) assert.near(0.5, u, 0.5 + TOL, "seed " .. seed) end)
     end
   end)

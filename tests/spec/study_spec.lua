@@ -36,10 +36,12 @@ describe("the default table", function()
 end)
 
 describe("fixed", function()
-  local options = { scheme = "fixed", N = { 256, 512, 1024, 2048 }, eps = { 2 ^ -12, 2 ^ -16, 2 ^ -18, 2 ^ -20, 2 ^ -22, 2 ^ -24 } }
+  local options = { scheme = "fixed", N = { 256, 512, 1024, 2048 },
+    eps = { 2 ^ -12, 2 ^ -16, 2 ^ -18, 2 ^ -20, 2 ^ -22, 2 ^ -24 } }
 
   it("stalls on Example 1", function()
-    assert.is_true(math.min(table.unpack(layerlab.study(layerlab.load("problems/example1.lua"), options).uniform.P)) < 0.5)
+    assert.is_true(math.min(table.unpack(layerlab.study(layerlab.load("problems/example1.lua"),
+      options).uniform.P)) < 0.5)
   end)
 
   it("converges uniformly where a depends on t alone", function()
@@ -52,7 +54,9 @@ end)
 describe("true errors", function()
   it("are the same against the exact and the adaptive solution", function()
     local problem = layerlab.load("tests/cases/stretched-front.lua")
-    local function errors(against) return layerlab.study(problem, { eps = { 0.25, 2 ^ -20 }, N = { 32, 128 }, against = against }) end
+    local function errors(against)
+      return layerlab.study(problem, { eps = { 0.25, 2 ^ -20 }, N = { 32, 128 }, against = against })
+    end
     local exact, adaptive = errors("exact"), errors("adaptive")
     for row = 1, 2 do
       assert.near(exact.D[row][2], adaptive.D[row][2], 1e-8)
@@ -62,7 +66,8 @@ describe("true errors", function()
 
   it("are measured between the nodes", function()
     -- y is exact on the nodes here, so all of the error is that of interpolating s^2 on cells 1/8 wide.
-    local problem = { T = 1, a = 1e-12, f = -2, phi = function(s) return s * s end, left = 0, right = 1, exact = function(s) return s * s end }
+    local problem = { T = 1, a = 1e-12, f = -2, phi = function(s) return s * s end, left = 0, right = 1,
+      exact = function(s) return s * s end }
     assert.near(1 / 256, layerlab.study(problem, { eps = 1, N = 8, against = "exact" }).D[1][1], 1e-10)
   end)
 end)
@@ -72,7 +77,8 @@ describe("a study", function()
     local problem = layerlab.load("problems/example2.lua")
     local together = layerlab.study(problem, { eps = 1e-3, N = { 24, 48, 48, 80 }, M = { 5, 10, 7, 3 } })
     for column, N in ipairs(together.N) do
-      assert.equal(layerlab.study(problem, { eps = 1e-3, N = N, M = together.M[column] }).D[1][1], together.D[1][column])
+      assert.equal(layerlab.study(problem, { eps = 1e-3, N = N, M = together.M[column] }).D[1][1],
+        together.D[1][column])
     end
   end)
 
@@ -136,7 +142,8 @@ describe("the table as", function()
   local function titled() return edited(1, '"Example 1"', ("%q"):format(NAME)) end
 
   it("CSV holds the numbers of the JSON", function()
-    local rows, record = support.csv(study(titled(), "--format", "csv")), support.json(study(titled(), "--format", "json"))
+    local rows, record = support.csv(study(titled(), "--format", "csv")),
+      support.json(study(titled(), "--format", "json"))
     assert.same({ eps = 0.5, N = 32, M = 32, D = record.D[2][2], P = record.P[2][2] }, rows[6])
     assert.same({ "uniform", record.uniform.D[4] }, { rows[#rows].eps, rows[#rows].D })
   end)
@@ -152,7 +159,8 @@ describe("the table as", function()
     local folder = support.folder()
     study(titled(), "-o", folder .. "/table.tex")
     support.contains(support.read(folder .. "/table.tex"), "\\textbf{4.546E-02}")
-    local result = support.shell(("cd %s && pdflatex -halt-on-error -interaction=nonstopmode table.tex"):format(support.quote(folder)))
+    local result = support.shell(("cd %s && pdflatex -halt-on-error -interaction=nonstopmode table.tex"):format(
+      support.quote(folder)))
     assert.equal(0, result.status, result.out .. result.err)
     assert.is_nil(result.out:find("Overfull"))
   end)
@@ -161,11 +169,13 @@ end)
 describe("merge", function()
   it("joins parts made under GNU parallel into the table of one run", function()
     local folder = support.folder()
-    local part = support.command("study", "problems/example2.lua", "-N", "16..128") .. " --eps 2^-{} -o " .. support.quote(folder) .. "/part{#}.json"
+    local part = support.command("study", "problems/example2.lua", "-N", "16..128") .. " --eps 2^-{} -o "
+      .. support.quote(folder) .. "/part{#}.json"
     local result = support.shell(("parallel --will-cite %s ::: 3 1 0 2 7 6 5 4"):format(support.quote(part)))
     assert.equal(0, result.status, result.err)
     for _, format in ipairs { "text", "json", "latex" } do
-      local merged = support.shell(("%s %s/part*.json"):format(support.command("merge", "--format", format), support.quote(folder)))
+      local merged = support.shell(("%s %s/part*.json"):format(
+        support.command("merge", "--format", format), support.quote(folder)))
       assert.equal(study("problems/example2.lua", "--format", format), merged.out)
     end
   end)

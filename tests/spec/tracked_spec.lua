@@ -12,9 +12,11 @@ describe("tracked", function()
       for number = 1, 2 do
         for _, run in ipairs { { 0, 64 }, { 3, 8 }, { 7, 200 }, { 12, 1048 }, { 26, 256 } } do
           local k, N = table.unpack(run)
-          local plain = support.shell(("%s/plain solve %d %d %d %s"):format(support.build, number, k, N, table.concat(POINTS, " ")))
+          local plain = support.shell(("%s/plain solve %d %d %d %s"):format(
+            support.build, number, k, N, table.concat(POINTS, " ")))
           local ours = support.shell(("LAYERLAB_ISA=%s %s --at %s,0.5"):format(isa, support.command("solve",
-            ("problems/example%d.lua"):format(number), "--eps", "2^-" .. k, "-N", N, "--format", "csv"), table.concat(POINTS, ",0.5 --at ")))
+            ("problems/example%d.lua"):format(number), "--eps", "2^-" .. k, "-N", N, "--format", "csv"),
+              table.concat(POINTS, ",0.5 --at ")))
           local rows = support.csv(ours.out)
           assert.equal(#POINTS, #rows)
           for index, row in ipairs(support.csv("u\n" .. plain.out)) do
@@ -35,9 +37,12 @@ describe("tracked", function()
   end)
 
   it("keeps the front sharp between nodes and levels, for eps from 2^-40 to 100", function()
-    local function exact(s, t, eps) return math.exp(-2 * t) * layerlab.erfc((0.3 + t * t + t / 4 - s) / (2 * math.sqrt(eps * t))) end
+    local function exact(s, t, eps)
+      return math.exp(-2 * t) * layerlab.erfc((0.3 + t * t + t / 4 - s) / (2 * math.sqrt(eps * t)))
+    end
     local problem = {
-      T = 0.5, a = function(_, t) return 2 * t + 0.25 end, b = 2, phi = function(s) return s <= 0.3 and 0 or 2 end, exact = exact,
+      T = 0.5, a = function(_, t) return 2 * t + 0.25 end, b = 2, phi = function(s) return s <= 0.3 and 0 or 2 end,
+        exact = exact,
       left = function(t, eps) return exact(0, t, eps) end, right = function(t, eps) return exact(1, t, eps) end,
     }
     for _, eps in ipairs { 100, 1, 2 ^ -20, 2 ^ -40 } do
@@ -67,7 +72,8 @@ describe("on another domain, with the flow leftward,", function()
       local unit, origin, length = example(2), 7, -250
       local function x(s) return (s - origin) / length end
       local moved = {
-        domain = { origin + length, origin }, T = unit.T, eps = unit.eps * length ^ 2, left = unit.right, right = unit.left,
+        domain = { origin + length, origin }, T = unit.T, eps = unit.eps * length ^ 2, left = unit.right,
+          right = unit.left,
         a = function(s) return length * unit.a(x(s)) end, b = function(s, t) return unit.b(x(s), t) end,
         f = function(s, t) return unit.f(x(s), t) end, phi = function(s) return unit.phi(x(s)) end,
       }
@@ -85,7 +91,9 @@ describe("fixed", function()
     local function layer(s, eps) return (math.exp((s - 1) / eps) - math.exp(-1 / eps)) / (1 - math.exp(-1 / eps)) end
     local problem = {
       T = 1, a = 1, phi = 0, left = 0, right = 0,
-      f = function(s, t, eps) return s - layer(s, eps) + t end, exact = function(s, t, eps) return t * (s - layer(s, eps)) end,
+      f = function(s, t, eps)
+        return s - layer(s, eps) + t end, exact = function(s, t, eps) return t * (s - layer(s, eps))
+      end,
     }
     local study = layerlab.study(problem, { eps = { 1, 1e-2, 1e-4, 1e-8 }, N = { 128, 256, 512 }, against = "exact" })
     assert.equal("fixed", study.settings.scheme)
@@ -100,7 +108,8 @@ describe("fixed", function()
   end)
 
   it("warns when the default mesh smears a narrow pulse", function()
-    local problem = { T = 0.5, eps = 1e-8, a = 1, phi = function(s) return math.exp(-((s - 0.2) / 0.005) ^ 2) end, left = 0, right = 0 }
+    local problem = { T = 0.5, eps = 1e-8, a = 1, phi = function(s) return math.exp(-((s - 0.2) / 0.005) ^ 2) end,
+      left = 0, right = 0 }
     support.contains(layerlab.solve(problem, { warn = function() end }).warnings[1], "too coarse")
   end)
 end)

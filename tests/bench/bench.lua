@@ -1,0 +1,59 @@
+-- make bench: whole processes, each beside the baseline in the same run. The argument is the build folder.
+local layerlab = require "layerlab"
+
+local PLAIN, FILE = arg[1] .. "/plain", "problems/example2.lua"
+local SOLVE = arg[1] .. "/layerlab solve " .. FILE .. " --at 0.5,0.5 --format csv"
+
+-- The best time of some runs, and the peak memory.
+local function measure(command, runs)
+  local best, memory = math.huge, 0
+  for _ = 1, runs do
+    local pipe = io.popen(arg[1] .. "/measure " .. command)
+    local seconds, megabytes = pipe:read("n", "n")
+    assert(pipe:close(), "failed: " .. command)
+    best, memory = math.min(best, seconds), math.max(memory, megabytes)
+  end
+  return best, memory
+end
+
+local function compare(label, command, baseline, runs, target, most_memory)
+  local theirs = measure(PLAIN .. baseline, runs)
+  local ours, memory = measure(command, math.max(runs, 3))
+  local verdict = theirs / ours >= target and memory <= (most_memory or math.huge) and "met" or "MISSED"
+  print(("%-36s %9.4f %9.4f %7.1f %7d %6.1f  %s"):format(label, ours, theirs, theirs / ours, target, memory, verdict))
+  io.stdout:flush()
+end
+
+print(("Example 2, with the %s kernels. Best times, in seconds.\n"):format(require("layerlab.core").isa()))
+print(("%-36s %9s %9s %7s %7s %6s"):format("", "layerlab", "baseline", "ratio", "target", "MB"))
+compare("tracked, N = M = 4096, eps = 2^-12", SOLVE .. " -N 4096 --eps 2^-12", " solve 2 12 4096 0.5", 7, 5, 20)
+compare("tracked, N = M = 4096, eps = 1", SOLVE .. " -N 4096 --eps 1", " solve 2 0 4096 0.5", 7, 3, 20)
+for _, k in ipairs { 4, 12, 26 } do
+  compare("adaptive, tol 1e-6, eps = 2^-" .. k, SOLVE .. " --tol 1e-6 --eps 2^-" .. k, " solve 2 12 1024 0.5", 15, 1)
+end
+compare("the default table, two threads", arg[1] .. "/layerlab study " .. FILE .. " -j 2", " table 2", 1, 12, 64)
+
+print("\nError against time at eps = 2^-12: the largest error over tests/cases/example2.csv, itself good to 1e-8.\n")
+local points = {}
+for line in io.lines("tests/cases/example2.csv") do
+  local eps, s, t, u = line:match("([^,]+),([^,]+),([^,]+),([^,]+)")
+  points[#points + 1] = tonumber(eps) == 2 ^ -12 and { s = tonumber(s), t = tonumber(t), u = tonumber(u) } or nil
+end
+for _, size in ipairs { 256, 1024, 4096, 16384, 1e-2, 1e-4, 1e-6, 1e-8 } do
+  local flag, worst = size > 1 and "-N " .. size or ("--tol %.0e"):format(size), 0
+  local solution = layerlab.solve(layerlab.load(FILE), { [size > 1 and "N" or "tol"] = size, points = points })
+  for index, point in ipairs(solution.points) do
+    worst = math.max(worst, math.abs(point.u - points[index].u))
+  end
+  print(("%-9s %-12s error %.1e in %.4f s"):format(solution.settings.scheme, flag, worst,
+    (measure(SOLVE .. " " .. flag, 3))))
+end
+
+print("\nGrowth from N = M = 4096, whose time and memory count as 1. Time should follow N M, and memory N at most.\n")
+local time, memory = measure(SOLVE .. " -N 4096", 3)
+for _, size in ipairs { { 40960, 4096 }, { 4096, 40960 }, { 40960, 40960 } } do
+  local seconds, megabytes = measure(("%s -N %d -M %d"):format(SOLVE, size[1], size[2]), 1)
+  print(("N = %5d, M = %5d: time %5.1f, memory %.1f"):format(size[1], size[2], seconds / time, megabytes / memory))
+end
+print(("\n--interpret takes %.0f times as long at N = M = 2048."):format(
+  measure(SOLVE .. " -N 2048 --interpret", 1) / measure(SOLVE .. " -N 2048", 3)))
