@@ -61,7 +61,7 @@ end
 ---@return string[]
 function syntax.code_lines(source)
   local lines = {}
-  source = source:gsub("%[(=*)%[(.-)%]%1%]", function(_, inside) return '""' .. inside:gsub("[^\n]+", "") end)
+  source = source:gsub("%-?%-?%[(=*)%[(.-)%]%1%]", function(_, inside) return (inside:gsub("[^\n]+", "")) end)
   for line in (source .. "\n"):gmatch("([^\n]*)\n") do
     lines[#lines + 1] = line:sub(1, 2000):gsub("%b\"\"", '""'):gsub("%b''", "''"):gsub("%-%-.*", "")
   end

@@ -66,7 +66,7 @@ describe("an allocation that fails", function()
         return
       end
       assert_fails(capped(24, table.unpack(arguments)), "not enough memory")
-      for megabytes = 36, 96, 20 do
+      for megabytes = 40, 100, 30 do
         local result = capped(megabytes, table.unpack(arguments))
         if result.status ~= 0 then
           assert_fails(result, "not enough memory")

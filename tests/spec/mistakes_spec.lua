@@ -103,7 +103,7 @@ describe("a warning names the line of", function()
   for _, case in ipairs {
     { "f = function(t, s) return t end", "argument 1 of f is named t, but receives s" },
     { "f = function(s) return 1,5 * s end", "f returns 2 values" },
-    { "b = 1, b = 2", "'b' is set again, so the value on line 3 is not used" },
+    { "b = 1, --[[ or ]] name = [[ f = 1, f = 2 ]], b = 2", "'b' is set again, so the value on line 3 is not used" },
     { "eps = eps, b = 2 * eps", "eps here is the file's own eps = 0.001", "local eps = 1e-3" },
     { "eps = D, f = function() return D end", "D here is the file's own eps = 0.001", "local k, D = 1, 1e-3" },
   } do
