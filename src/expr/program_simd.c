@@ -118,6 +118,8 @@ static bool run(const Program *program, const Row *row, double *values)
     size_t stride = size_min(block, (row->count + 7) / 8 * 8) + 8;
     Operation coordinate = row->axis == ALONG_S ? OP_s : OP_t;
     bool finite = true;
+    /* Operands that an instruction does not use name register 0. */
+    vec_store(workspace, vec_all(0));
     registers[0] = (Register){workspace, 0};
     for (size_t start = 0; start < row->count; start += block) {
         size_t count = size_min(block, row->count - start);

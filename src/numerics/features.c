@@ -148,8 +148,7 @@ static bool close_in(const Search *search, Fit *window, bool *singular)
                 worst = part;
         }
         if (worst.tail <= search->noise + worst.rounding) {
-            *singular = tails[0] < 1e4 * tails[3] && tails[2] < 50 * tails[3] &&
-                        tails[3] < 50 * (search->noise + worst.rounding);
+            *singular = tails[0] < 1e4 * tails[3] && tails[2] < 20 * tails[3] && tails[3] < 20 * worst.tail;
             return true;
         }
         *window = worst;
@@ -273,7 +272,7 @@ static bool search_once(Search *search, double blur, double margin)
     }
     *features =
         (Features){features->breaks, features->knots, value[0], value[search->x.count - 1], low, high};
-    search->tolerance = blur * 1e-11 * features_size(features) + 1e-290;
+    search->tolerance = blur * 1e-11 * larger(scan->size, features_size(features)) + 1e-290;
     search->noise = search->tolerance / 1000;
     features->breaks.count = features->knots.count = search->pending.count = 0;
     bool ok = list_push(&search->pending, search->open, search->error);

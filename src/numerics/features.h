@@ -26,6 +26,7 @@ typedef struct {
     double from, to;
     size_t samples; /* no gap between samples exceeds (to - from) / samples */
     const char *name;
+    double size; /* what is rounding next to this, or to the function itself, is not a feature */
 } Scan;
 
 /* The step that is sure to leave a break at x behind, in an interval of the given length. */

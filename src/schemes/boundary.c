@@ -100,11 +100,12 @@ static bool check_posed(EndSurvey *end, const Problem *problem, Side side, Error
                side == LEFT ? "opposite signs" : "the same sign");
 }
 
-bool boundary_survey(EndSurvey *end, const Problem *problem, Side side, double phi, Error *error)
+bool boundary_survey(EndSurvey *end, const Problem *problem, Side side, const Features *phi, Error *error)
 {
     for (int term = 0; term < TERMS; term++) {
+        double size = term == TERM_G ? features_size(phi) * features_size(&end->condition[TERM_P]) : 0;
         Scan scan = {
-            &problem->condition[side][term], ALONG_T, 0, 0, problem->T, SCAN_SAMPLES, SIDE_NAMES[side]};
+            &problem->condition[side][term], ALONG_T, 0, 0, problem->T, SCAN_SAMPLES, SIDE_NAMES[side], size};
         if (!features_find(&end->condition[term], &scan, error))
             return false;
     }
@@ -114,7 +115,7 @@ bool boundary_survey(EndSurvey *end, const Problem *problem, Side side, double p
         return refuse_empty(side, 0, error);
     if (end->dirichlet) {
         end->size = features_size(g) / features_size(p);
-        end->corner = p->first != 0 ? g->first / p->first - phi : 0;
+        end->corner = p->first != 0 ? g->first / p->first - (side == LEFT ? phi->first : phi->last) : 0;
     }
     return (end->dirichlet && p->low == p->high) || check_posed(end, problem, side, error);
 }

@@ -3,5 +3,4 @@
 
 #include "schemes/survey.h"
 
-/* `phi` is the limit of phi at that end. */
-bool boundary_survey(EndSurvey *end, const Problem *problem, Side side, double phi, Error *error);
+bool boundary_survey(EndSurvey *end, const Problem *problem, Side side, const Features *phi, Error *error);

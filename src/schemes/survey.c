@@ -73,12 +73,12 @@ static bool follow_front(Survey *survey, const Problem *problem, Error *error)
 
 bool survey_take(Survey *survey, const Problem *problem, Error *error)
 {
-    Scan scan = {&problem->phi, ALONG_S, 0, problem->from, problem->to, PHI_SAMPLES, "phi"};
+    Scan scan = {&problem->phi, ALONG_S, 0, problem->from, problem->to, PHI_SAMPLES, "phi", 0};
     if (!features_find(&survey->phi, &scan, error) ||
         !survey_minimum(problem, &problem->term[TERM_A], 1, &survey->a_low, error) ||
         !survey_minimum(problem, &problem->term[TERM_A], -1, &survey->a_high, error) ||
-        !boundary_survey(&survey->end[LEFT], problem, LEFT, survey->phi.first, error) ||
-        !boundary_survey(&survey->end[RIGHT], problem, RIGHT, survey->phi.last, error))
+        !boundary_survey(&survey->end[LEFT], problem, LEFT, &survey->phi, error) ||
+        !boundary_survey(&survey->end[RIGHT], problem, RIGHT, &survey->phi, error))
         return false;
     survey->a_high = -survey->a_high;
     double negligible = 1e-12 * (survey->a_high - survey->a_low);

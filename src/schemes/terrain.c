@@ -78,7 +78,7 @@ static bool search(Terrain *terrain, const Problem *problem, int term, Axis axis
     Function mean = problem->term[term];
     mean.sample = sample_mean;
     mean.context = &lines;
-    Scan scan = {&mean, axis, 0, from[axis], to[axis], SAMPLES, NAMES[term]};
+    Scan scan = {&mean, axis, 0, from[axis], to[axis], SAMPLES, NAMES[term], 0};
     Features *features = &terrain->along[axis][term], shifted = {0};
     if (!features_find(features, &scan, error))
         return false;

@@ -14,11 +14,13 @@ typedef struct {
     double fraction;
 } Link;
 
+typedef LIST(Link) Links;
+
 typedef struct {
     March march;
     const Settings *settings;
     /* These lead to and from the next, finer rung. */
-    Link *up, *down;
+    Links up, down;
     double *raised[2]; /* this rung's two newest levels on the finer mesh */
     double *lowered;   /* the finer rung's newest level on this mesh */
     double difference;
@@ -35,24 +37,26 @@ typedef struct {
 static const Upwind *upwind_of(const Rung *rung) { return (const Upwind *)rung->march.solver; }
 
 /* Spare slots hold the left boundary value, so they get the link of node 0. */
-static Link *link_meshes(const Upwind *source, const Upwind *target)
+static bool link_meshes(Links *links, const Upwind *source, const Upwind *target, Error *error)
 {
-    Link *links = malloc(target->solver.level_size * sizeof *links);
-    for (size_t slot = 0; links && slot < target->solver.level_size; slot++)
-        links[slot] = (Link){source->slot[0], source->slot[0], 0};
+    if (!list_reserve(links, target->solver.level_size, error))
+        return false;
+    while (links->count < target->solver.level_size)
+        links->item[links->count++] = (Link){source->slot[0], source->slot[0], 0};
     MeshPoint point = {0};
-    for (size_t node = 1; links && node <= target->mesh.N; node++) {
+    for (size_t node = 1; node <= target->mesh.N; node++) {
         point = mesh_locate(&source->mesh, target->mesh.x[node], target->mesh.back[node], point.cell);
-        links[target->slot[node]] =
+        links->item[target->slot[node]] =
             (Link){source->slot[point.cell], source->slot[point.cell + 1], point.fraction};
     }
-    return links;
+    return true;
 }
 
-static void transfer(const Link *links, size_t count, const double *y, double *result)
+static void transfer(const Links *links, const double *y, double *result)
 {
-    for (size_t i = 0; i < count; i++)
-        result[i] = y[links[i].first] + links[i].fraction * (y[links[i].second] - y[links[i].first]);
+    const Link *link = links->item;
+    for (size_t i = 0; i < links->count; i++)
+        result[i] = y[link[i].first] + link[i].fraction * (y[link[i].second] - y[link[i].first]);
 }
 
 static void raise_level(Rung *coarse)
@@ -60,7 +64,7 @@ static void raise_level(Rung *coarse)
     double *oldest = coarse->raised[0];
     coarse->raised[0] = coarse->raised[1];
     coarse->raised[1] = oldest;
-    transfer(coarse->up, coarse[1].march.solver->level_size, coarse->march.after.y, oldest);
+    transfer(&coarse->up, coarse->march.after.y, oldest);
 }
 
 /* Compares the finer rung's newest level, which is at the coarse rung's time or halfway to it. */
@@ -72,7 +76,7 @@ static void compare(Rung *coarse, bool halfway)
                                    fine->solver->level_size);
     if (!halfway) {
         size_t size = coarse->march.solver->level_size;
-        transfer(coarse->down, size, fine->after.y, coarse->lowered);
+        transfer(&coarse->down, fine->after.y, coarse->lowered);
         gap = larger(gap, kernels->distance(coarse->march.after.y, coarse->lowered, coarse->lowered, size));
     }
     coarse->difference = larger(coarse->difference, gap);
@@ -81,12 +85,12 @@ static void compare(Rung *coarse, bool halfway)
 static bool connect(Rung *coarse, Error *error)
 {
     const Upwind *own = upwind_of(coarse), *fine = upwind_of(coarse + 1);
-    coarse->up = link_meshes(own, fine);
-    coarse->down = link_meshes(fine, own);
+    if (!link_meshes(&coarse->up, own, fine, error) || !link_meshes(&coarse->down, fine, own, error))
+        return false;
     coarse->raised[0] = row_create(fine->solver.level_size);
     coarse->raised[1] = row_create(fine->solver.level_size);
     coarse->lowered = row_create(own->solver.level_size);
-    if (!coarse->up || !coarse->down || !coarse->raised[0] || !coarse->raised[1] || !coarse->lowered)
+    if (!coarse->raised[0] || !coarse->raised[1] || !coarse->lowered)
         return error_no_memory(error);
     raise_level(coarse);
     compare(coarse, false);
@@ -152,8 +156,8 @@ bool two_mesh_run(StudyRow *row, size_t *column, const Settings **failed, Error 
         if (k + 1 < ladder.count)
             row->D[first + k] = rung->difference;
         march_free(&rung->march);
-        free(rung->up);
-        free(rung->down);
+        free(rung->up.item);
+        free(rung->down.item);
         free(rung->raised[0]);
         free(rung->raised[1]);
         free(rung->lowered);

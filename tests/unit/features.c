@@ -9,7 +9,7 @@ static Features search(double (*of)(double, double), double place)
     Function function = formula_function(&(Formula){of});
     Features features = {0};
     Error error;
-    if (!features_find(&features, &(Scan){&function, ALONG_S, place, 0, 1, 32768, "phi"}, &error))
+    if (!features_find(&features, &(Scan){&function, ALONG_S, place, 0, 1, 32768, "phi", 0}, &error))
         fail_msg("%s", error.message);
     return features;
 }
@@ -34,12 +34,13 @@ static void features_are_found_wherever_they_lie(void **state)
                  {cusp, 1, false, 1e-12},      {slug, 2, true, 1e-15}, {steep, 0, false, 0},
                  {wavy, 0, false, 0}};
     uint64_t seed = 1;
-    for (int trial = 0; trial < 40; trial++)
+    for (int trial = 0; trial < 60; trial++)
         for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {
             double place = trial ? 0.5 + 0.45 * random_next(&seed) : 0.5;
             Features found = search(kinds[k].of, place);
             if (found.breaks.count != kinds[k].count)
-                fail_msg("kind %zu at %.17g: %zu breaks", k, place, found.breaks.count);
+                fail_msg("kind %zu at %.17g: %zu breaks, the first at %.17g", k, place, found.breaks.count,
+                         found.breaks.count ? found.breaks.item[0].at : NAN);
             if (found.breaks.count) {
                 assert_int_equal(kinds[k].jump, found.breaks.item[0].jump);
                 assert_near(place, found.breaks.item[0].at, kinds[k].accuracy);

@@ -129,7 +129,7 @@ static bool can_shorten(const Pass *pass)
 /* Plans and solves the longest slab that the newborn fans allow. */
 static bool try_slab(Pass *pass, Error *error)
 {
-    for (bool fits = false;; pass->stride *= 0.6) {
+    for (bool fits = false;;) {
         choose_span(pass);
         if (!set_guards(pass, error) || !refine_required(pass, error))
             return false;
@@ -144,6 +144,7 @@ static bool try_slab(Pass *pass, Error *error)
         if (!can_shorten(pass))
             return error_set(error, "the layers at t = %g are too thin for double precision",
                              span_time(&pass->span, 0));
+        pass->stride *= 0.6;
     }
     pass->work += pass_cells(pass) + 4;
     if (!slab_solve(pass, MAIN, error))
