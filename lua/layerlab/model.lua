@@ -190,8 +190,8 @@ function models.new(problem, eps, options)
       add(general and side .. "." .. entry.name or side, condition[entry.name], TIME, options)
     end
   end
-  model.core = located(problem, core.model,
-    { eps = model.eps, T = model.T, from = model.from, to = model.to, table.unpack(model.bindings) })
+  model.core = located(problem, core.model, { eps = model.eps, T = model.T, from = model.from, to = model.to,
+    breaks = schema.list(problem.breaks) or {}, table.unpack(model.bindings) })
   model.survey = model.core:survey()
   model.size = math.max(model.survey.phi_size, model.survey.left.size, model.survey.right.size)
   check_d(model)

@@ -116,7 +116,7 @@ end
 ---@param value number
 ---@return integer? k with value = 2^k
 function numbers.power_of_two(value)
-  local k = math.floor(math.log(value, 2) + 0.5)
+  local k = value > 0 and value < math.huge and math.floor(math.log(value, 2) + 0.5) or 0
   return 2.0 ^ k == value and k or nil
 end
 

@@ -48,9 +48,14 @@ function pitfalls.check_function(problem, name, fn, coordinates, captured, eps, 
   end
   check_returns(name, fn, warn)
   for _, capture in ipairs(captured.eps) do
-    if capture.value ~= eps then
-      fail("%s: %s uses a captured variable eps = %s, but this run has eps = %s; take eps as an argument: %s",
-        problems.place_of(capture.fn), name, numbers.label(capture.value), numbers.label(eps), signature)
+    local message = ("%s: %s uses a captured variable eps = %s, but this run has eps = %s; "
+      .. "take eps as an argument: %s"):format(
+      problems.place_of(capture.fn), name, numbers.label(capture.value), numbers.label(eps), signature)
+    if capture.value ~= eps and capture.field and capture.value ~= problem.eps then
+      -- Such a field may be something else, such as a porosity.
+      warn(message)
+    elseif capture.value ~= eps then
+      fail("%s", message)
     end
   end
   for index, meant in ipairs(expected) do

@@ -26,8 +26,8 @@ bool model_is_compiled(const Model *model)
     return true;
 }
 
-/* model{ eps, T, from, to, descriptions of a, b, f, phi, exact, the left p, q, g and the right p, q, g }.
- * lua/layerlab/model.lua says what a description holds. */
+/* model{ eps, T, from, to, breaks, descriptions of a, b, f, phi, exact, the left p, q, g and the right p, q,
+ * g }. lua/layerlab/model.lua says what a description holds. */
 static int model_create(lua_State *L)
 {
     luaL_checktype(L, 1, LUA_TTABLE);
@@ -50,6 +50,9 @@ static int model_create(lua_State *L)
         binding_init(L, &model->binding[k], 1);
         lua_pop(L, 1);
     }
+    lua_getfield(L, 1, "breaks");
+    problem->breaks = numbers_from_list(L, -1, &problem->break_count);
+    keep_in(L, 1);
     model->usable = true;
     Error error;
     model_enter(L, 2);

@@ -14,6 +14,8 @@ typedef struct {
     Function term[TERMS];
     Function phi;
     Function condition[2][TERMS]; /* by Side; functions of t alone */
+    const double *breaks;         /* times at which the user wants a level */
+    size_t break_count;
 } Problem;
 
 static inline double problem_end(const Problem *problem, Side side)

@@ -129,6 +129,13 @@ describe("adaptive solves", function()
     assert_meets(problem, 1, 1e-8, { { 0.5 + 2 ^ -33, 1e-20, step(2 ^ -33, 1e-20, 1) } })
   end)
 
+  it("an inlet that a hook switches at a time in `breaks`", function()
+    local inlet = 0
+    local problem = { T = 1, a = 0, phi = 0, right = 0, breaks = 0.25, left = function() return inlet end,
+      hooks = { step = function(level) inlet = level.t >= 0.25 and 1 or 0 end } }
+    assert_meets(problem, 1e-6, 1e-7, { { 1e-3, 1, 2 * step(-1e-3, 0.75, 1e-6) } })
+  end)
+
   it("a problem whose solution is 0", function()
     local solution = layerlab.solve({ T = 1, eps = 1e-3, a = 1, phi = 0, left = 0, right = 0 }, { tol = 1e-9 })
     assert.same({ 0, true }, { solution:at(0.5, 0.5), solution.tolerance_met })

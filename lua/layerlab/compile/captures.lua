@@ -6,7 +6,7 @@ local MOST_VALUES = 5000
 
 ---@class layerlab.Captures
 ---@field numbers number[] any of these may be a place where the function changes
----@field eps { value: number, fn: function }[] variables and fields named eps, and the functions that read them
+---@field eps { value: number, fn: function, field: boolean }[] variables and fields named eps, and their readers
 
 ---@param prototype layerlab.Prototype
 ---@param visit fun(value: any)
@@ -57,7 +57,7 @@ return function(fn)
     local names = {}
     local function visit_variable(name, value)
       local eps = name == "eps" and value or names.eps ~= nil and type(value) == "table" and rawget(value, "eps")
-      found.eps[#found.eps + 1] = type(eps) == "number" and { value = eps, fn = owner } or nil
+      found.eps[#found.eps + 1] = type(eps) == "number" and { value = eps, fn = owner, field = name ~= "eps" } or nil
       visit(value)
     end
     visit_constants(prototype, visit, names)

@@ -89,7 +89,7 @@ static bool open_fans(Pass *pass, const Event *event, const Features *phi, Error
         bool born = (cell->wall && event->inside) || (i == 0 && event->at_end[LEFT]) ||
                     (i == last && event->at_end[RIGHT]);
         for (; phi && next < phi->breaks.count &&
-               phi->breaks.item[next].at <= cell->left.high + 8 * resolution(cell->left.high, length);
+               phi->breaks.item[next].at <= cell->left.high + same_break(cell->left.high, length);
              next++)
             born = true;
         if (born ? !open_fan(pass, i, error) : !list_push(&pass->spare, *cell, error))
@@ -113,7 +113,7 @@ static bool lay_vertices(Pass *pass, Error *error)
     double length = pass->plan->problem->to - pass->plan->problem->from;
     size_t next = 0;
     for (size_t i = 0; i < walls->count; i++) {
-        double wall = walls->item[i], margin = 8 * resolution(wall, length);
+        double wall = walls->item[i], margin = same_break(wall, length);
         for (; next < knots->count && knots->item[next] <= wall + margin; next++)
             if (knots->item[next] < wall - margin &&
                 !list_push(&pass->cells, ((Cell){.left = {knots->item[next], 0}}), error))

@@ -4,6 +4,9 @@
 #include "numerics/features.h"
 #include "numerics/rule.h"
 
+/* Breaks that are no further apart than this count as one. */
+static inline double same_break(double x, double length) { return 8 * resolution(x, length); }
+
 /* high + low, with low below the rounding of high. */
 typedef struct {
     double high, low;
@@ -53,7 +56,7 @@ static inline double span_root(const Span *span, double theta)
 static inline double span_time(const Span *span, double theta)
 {
     double root = span_root(span, theta);
-    return clamp(span->origin + root * root, span->origin + resolution(span->origin, span->limit),
+    return clamp(span->origin + root * root, span->origin + 1.2 * same_break(span->origin, span->limit),
                  span->limit - resolution(span->limit, 0));
 }
 

@@ -65,20 +65,19 @@ static bool handle_events(Pass *pass, Error *error)
     if (!times->count)
         return true;
     Event event = {.t = times->item[times->count - 1]};
-    if (event.t == pass->span.limit) {
+    bool known = event.t == pass->span.limit;
+    if (known)
         event = pass->plan->events.item[++pass->era];
-    } else {
-        for (Side side = LEFT; side <= RIGHT; side++) {
-            double now[TERMS];
-            if (!problem_condition(pass->plan->problem, side, span_time(&pass->span, 1), now, error))
-                return false;
-            event.at_end[side] = now[TERM_Q] == 0 && fabs(now[TERM_G] / now[TERM_P] - pass->end_value[side]) >
-                                                         pass_tolerance(pass);
-        }
-        pass->span.root[0] = pass->span.root[1];
-        if (!event.at_end[LEFT] && !event.at_end[RIGHT])
-            return true;
+    for (Side side = LEFT; side <= RIGHT; side++) {
+        double now[TERMS];
+        if (!problem_condition(pass->plan->problem, side, span_time(&pass->span, 1), now, error))
+            return false;
+        event.at_end[side] |= now[TERM_Q] == 0 &&
+                              fabs(now[TERM_G] / now[TERM_P] - pass->end_value[side]) > pass_tolerance(pass);
     }
+    pass->span.root[0] = pass->span.root[1];
+    if (!known && !event.at_end[LEFT] && !event.at_end[RIGHT])
+        return true;
     open_era(pass, event.t);
     return births_at(pass, &event, error);
 }

@@ -1,9 +1,8 @@
 #include "schemes/adaptive/plan.h"
 
-#include <stdlib.h>
+#include "schemes/adaptive/coordinates.h"
 
-/* Breaks this many resolutions apart, or fewer, are one. */
-static const double SAME = 8;
+#include <stdlib.h>
 
 static bool add_events(Plan *plan, const Features *features, Event event, Error *error)
 {
@@ -31,12 +30,14 @@ static bool list_events(Plan *plan, Error *error)
                         error) &&
              add_events(plan, &plan->survey->end[RIGHT].condition[term], (Event){.at_end[RIGHT] = true},
                         error);
+    for (size_t i = 0; ok && i < plan->problem->break_count; i++)
+        ok = list_push(&plan->events, ((Event){.t = clamp(plan->problem->breaks[i], 0, T)}), error);
     if (!ok || !list_push(&plan->events, ((Event){.t = T}), error))
         return false;
     Event *event = plan->events.item, *last = event;
     qsort(event, plan->events.count, sizeof *event, compare_events);
     for (size_t i = 1; i < plan->events.count; i++) {
-        if (event[i].t - last->t > SAME * resolution(last->t, T))
+        if (event[i].t - last->t > same_break(last->t, T))
             *++last = event[i];
         last->at_end[LEFT] |= event[i].at_end[LEFT];
         last->at_end[RIGHT] |= event[i].at_end[RIGHT];
@@ -66,8 +67,7 @@ static bool list_walls(Plan *plan, Error *error)
     numbers_sort(walls);
     size_t kept = 1;
     for (size_t i = 1; i < walls->count; i++)
-        if (walls->item[i] - walls->item[kept - 1] >
-            SAME * resolution(walls->item[i], problem->to - problem->from))
+        if (walls->item[i] - walls->item[kept - 1] > same_break(walls->item[i], problem->to - problem->from))
             walls->item[kept++] = walls->item[i];
     walls->item[kept - 1] = problem->to;
     walls->count = kept;
