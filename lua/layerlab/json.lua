@@ -40,7 +40,7 @@ local function prepare(value)
   elseif type(value) ~= "table" or value == json.null then
     return value
   end
-  local copy, keys = {}, text.keys(value)
+  local copy = {}
   if type(value[1]) == "number" then
     for index, item in ipairs(value) do
       copy[index] = digits(item)
@@ -48,8 +48,9 @@ local function prepare(value)
     return setmetatable({ text = "[" .. table.concat(copy, ",") .. "]" }, VERBATIM)
   end
   for key, item in pairs(value) do
-    copy[key] = prepare(item)
+    copy[type(key) == "string" and text.repair(key) or key] = prepare(item)
   end
+  local keys = text.keys(copy)
   return (keys[1] or getmetatable(value) == OBJECT)
     and setmetatable(copy, { __jsontype = "object", __jsonorder = keys }) or copy
 end
