@@ -1,4 +1,4 @@
-/* Static condensation of one small dense block. */
+/* The small dense kernels of the adaptive scheme. */
 #pragma once
 
 #include "numerics/isa.h"
@@ -12,6 +12,9 @@ typedef struct {
      * `extra` rows below A. It leaves A^-1 B in B and D - C A^-1 B in D. There is no pivoting: A is meant to
      * have a positive semidefinite symmetric part. */
     void (*condense)(double *matrix, size_t order, size_t extra);
+    /* Replaces each x by the polynomial with these n coefficients in Newton's form. x is padded to a multiple
+     * of PANEL. */
+    void (*newton)(const double *coefficient, const double *node, size_t n, double *x, size_t count);
 } DenseKernels;
 
 ISA_DECLARE(DenseKernels, dense_kernels);

@@ -79,4 +79,14 @@ static void condense(double *matrix, size_t order, size_t extra)
             update(matrix, stride, pivot, column, 0, pivot);
 }
 
-const DenseKernels KERNEL(dense_kernels) = {condense};
+static void newton(const double *coefficient, const double *node, size_t n, double *x, size_t count)
+{
+    for (size_t i = 0; i < count; i += LANES) {
+        Vec at = vec_load(x + i), sum = vec_all(0);
+        for (size_t j = n; j-- > 0;)
+            sum = coefficient[j] + (at - node[j]) * sum;
+        vec_store(x + i, sum);
+    }
+}
+
+const DenseKernels KERNEL(dense_kernels) = {condense, newton};

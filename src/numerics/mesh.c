@@ -1,12 +1,7 @@
 #include "numerics/mesh.h"
 
-#include "numerics/memory.h"
-
 #include <math.h>
 #include <stdlib.h>
-
-/* Past this, differences are taken of x - 1. */
-static const double NEAR_OUTFLOW = 0.5;
 
 typedef struct {
     size_t index;
@@ -75,14 +70,4 @@ double mesh_width(const Mesh *mesh, size_t i)
 {
     const double *node = mesh->x[i] > NEAR_OUTFLOW ? mesh->back : mesh->x;
     return node[i + 1] - node[i];
-}
-
-MeshPoint mesh_locate(const Mesh *mesh, double x, double back, size_t near)
-{
-    const double *node = x > NEAR_OUTFLOW ? mesh->back : mesh->x;
-    double at = x > NEAR_OUTFLOW ? back : x;
-    size_t i = near + (near + 1 < mesh->N && at >= node[near + 1]);
-    if (at < node[i] || at >= node[i + 1])
-        i = interval_find(node, mesh->N + 1, at);
-    return (MeshPoint){i, clamp((at - node[i]) / (node[i + 1] - node[i]), 0, 1)};
 }

@@ -1,9 +1,10 @@
 /* Meshes on [0, 1] with the outflow at 1. */
 #pragma once
 
-#include "numerics/error.h"
+#include "numerics/memory.h"
 
-#include <stddef.h>
+/* Past this, differences are taken of x - 1. */
+static const double NEAR_OUTFLOW = 0.5;
 
 /* Cells next to 1 can be 1e-13 wide, so each node is held twice: as x, and as x - 1 with all its digits. */
 typedef struct {
@@ -36,4 +37,12 @@ void mesh_copy(Mesh *mesh, const double *nodes);
 double mesh_width(const Mesh *mesh, size_t i);
 
 /* Finds x, also given as back = x - 1. It is quickest in or just after the cell `near`. */
-MeshPoint mesh_locate(const Mesh *mesh, double x, double back, size_t near);
+static inline MeshPoint mesh_locate(const Mesh *mesh, double x, double back, size_t near)
+{
+    const double *node = x > NEAR_OUTFLOW ? mesh->back : mesh->x;
+    double at = x > NEAR_OUTFLOW ? back : x;
+    size_t i = near + (near + 1 < mesh->N && at >= node[near + 1]);
+    if (at < node[i] || at >= node[i + 1])
+        i = interval_find(node, mesh->N + 1, at);
+    return (MeshPoint){i, clamp((at - node[i]) / (node[i + 1] - node[i]), 0, 1)};
+}

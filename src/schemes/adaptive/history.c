@@ -1,6 +1,7 @@
 #include "schemes/adaptive/history.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 Slab *history_append(History *history, const Plan *plan, const Span *span, double t, size_t cells,
                      Error *error)
@@ -86,28 +87,21 @@ static void cell_polynomial(const Section *section, const Order *order, size_t c
 void slab_evaluate(const Slab *slab, const Plan *plan, double t, const double *s, size_t count, bool slope,
                    double *values)
 {
-    enum { RUN = 8 };
+    enum { RUN = 512 };
     const Order *order = &plan->order[MAIN];
     Section section = section_at(slab, plan, t);
     for (size_t i = 0; i < count;) {
-        size_t cell = find_cell(&section, (Place){s[i], 0}), end = i + 1;
+        size_t cell = find_cell(&section, (Place){s[i], 0}), run = 0;
         Place left = vertex_place(&section, cell), right = vertex_place(&section, cell + 1);
-        while (end < count && s[end] > left.high && s[end] < right.high)
-            end++;
-        double newton[MOST_NODES] = {0}, inverse = 1 / larger(place_gap(left, right), 1e-300);
+        double newton[MOST_NODES] = {0}, x[RUN + PANEL], inverse = 1 / larger(place_gap(left, right), 1e-300);
+        do
+            x[run] = clamp(((s[i + run] - left.high) - left.low) * inverse, 0, 1);
+        while (++run < RUN && i + run < count && s[i + run] > left.high && s[i + run] < right.high);
+        memset(x + run, 0, PANEL * sizeof *x);
         cell_polynomial(&section, order, cell, slope, newton);
-        while (i < end) {
-            /* Several points at a time, which the compiler turns into vector code. */
-            double x[RUN], sum[RUN] = {0};
-            for (size_t k = 0; k < RUN; k++)
-                x[k] = clamp(place_gap(left, (Place){s[size_min(i + k, end - 1)], 0}) * inverse, 0, 1);
-            for (size_t j = order->n; j-- > 0;)
-#pragma GCC unroll 8
-                for (size_t k = 0; k < RUN; k++)
-                    sum[k] = newton[j] + (x[k] - order->space.node[j]) * sum[k];
-            for (size_t k = 0; k < RUN && i < end; k++)
-                values[i++] = slope ? sum[k] * inverse : sum[k];
-        }
+        plan->kernels->newton(newton, order->space.node, order->n, x, run);
+        for (size_t k = 0; k < run; k++)
+            values[i++] = x[k] * (slope ? inverse : 1);
     }
 }
 
