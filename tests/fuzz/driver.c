@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { COUNTERS = 1 << 15, MOST_POINTS = 64, HOOK_INSTRUCTIONS = 100, HOOKS_ALLOWED = 500 };
+enum { COUNTERS = 1 << 15, MOST_POINTS = 64, HOOK_INSTRUCTIONS = 100, HOOKS_ALLOWED = 1000 };
 
 __attribute__((section("__libfuzzer_extra_counters"))) static uint8_t counters[COUNTERS];
 
@@ -14,22 +14,36 @@ __attribute__((section("__libfuzzer_extra_counters"))) static uint8_t counters[C
 static struct {
     Budget budget;
     lua_State *L;
-    size_t previous_line, hooks;
+    size_t previous_line;
+    size_t hooks_left; /* 0 outside `bounded` */
 } fuzzer = {.budget = {.limit = (size_t)512 << 20}};
 
-/* A chunk named "=input" is the fuzzer's own code: it is not counted, and may not run for ever. */
 __attribute__((no_sanitize("coverage"))) static void hook(lua_State *L, lua_Debug *event)
 {
+    if (event->event == LUA_HOOKCOUNT) {
+        if (fuzzer.hooks_left && --fuzzer.hooks_left == 0)
+            luaL_error(L, "out of instructions");
+        return;
+    }
     lua_getinfo(L, "S", event);
-    bool input = event->source[0] == '=';
-    if (input && event->event == LUA_HOOKCOUNT && ++fuzzer.hooks > HOOKS_ALLOWED)
-        luaL_error(L, "out of instructions");
-    if (input || event->event != LUA_HOOKLINE)
+    /* Code that was made from the input is no part of the coverage. */
+    if (event->source[0] != '@')
         return;
     size_t file = event->srclen * 31 + (unsigned char)event->source[event->srclen - sizeof ".lua"];
     size_t line = (file * 1009 + (size_t)event->currentline) * 40503;
     counters[(line ^ fuzzer.previous_line) % COUNTERS]++;
     fuzzer.previous_line = line >> 1;
+}
+
+/* bounded(function, ...) is pcall with a budget of instructions. It gives nothing if that runs out. */
+static int bounded(lua_State *L)
+{
+    fuzzer.hooks_left = HOOKS_ALLOWED;
+    lua_pushboolean(L, lua_pcall(L, lua_gettop(L) - 1, 1, 0) == LUA_OK);
+    lua_insert(L, -2);
+    int results = fuzzer.hooks_left ? 2 : 0;
+    fuzzer.hooks_left = 0;
+    return results;
 }
 
 /* fill(program, "s" or "t", points, the other coordinate) gives a row. The portable kernel calls the same
@@ -49,10 +63,11 @@ static int fill(lua_State *L)
 
 static int load_target(lua_State *L)
 {
+    static const luaL_Reg driver[] = {{"bounded", bounded}, {"fill", fill}, {NULL, NULL}};
     state_open_libraries(L);
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
-    lua_pushcfunction(L, fill);
-    lua_setfield(L, -2, "fill");
+    luaL_newlib(L, driver);
+    lua_setfield(L, -2, "driver");
     lua_getglobal(L, "require");
     lua_pushstring(L, getenv("FUZZ_TARGET"));
     lua_call(L, 1, 1);
@@ -75,7 +90,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         call(fuzzer.L, 0, 1);
         lua_sethook(fuzzer.L, hook, LUA_MASKLINE | LUA_MASKCOUNT, HOOK_INSTRUCTIONS);
     }
-    fuzzer.previous_line = fuzzer.hooks = 0;
+    fuzzer.previous_line = 0;
     lua_pushvalue(fuzzer.L, 1);
     lua_pushlstring(fuzzer.L, (const char *)data, size);
     call(fuzzer.L, 1, 0);

@@ -1,7 +1,7 @@
 -- Wherever a compiled function gives a finite value, the interpreter gives the very same.
 local compile = require "layerlab.compile"
+local driver = require "driver"
 local environment = require "layerlab.environment"
-local fill = require "fill"
 local numbers = require "layerlab.numbers"
 local source_from = require "source"
 
@@ -17,9 +17,8 @@ globals.ramp = require("layerlab.compile.library").lookup({ 0, 0.5, 0.5, 2 }, { 
 ---@param t number
 local function compare(fn, source, compiled, s, t)
   if numbers.is_finite(compiled) then
-    local ok, value = pcall(fn, s, t, EPS)
-    local agrees = ok and type(value) == "number" and value + 0.0 == compiled
-    if not agrees and not tostring(value):find("out of instructions") then
+    local ok, value = driver.bounded(fn, s, t, EPS)
+    if ok == false or ok and not (type(value) == "number" and value + 0.0 == compiled) then
       error(("at s = %s, t = %s the program gives %.17g and Lua %s:\n%s"):format(s, t, compiled, value, source), 0)
     end
   end
@@ -29,11 +28,12 @@ end
 return function(input)
   local source = source_from(input)
   local fn = assert(load(source, "=input", "t", globals))()
-  local ok, compiled = pcall(compile, fn, { "s", "t" }, EPS)
-  assert(ok, ("%s:\n%s"):format(compiled, source))
-  if compiled.program then
+  local ok, compiled = driver.bounded(compile, fn, { "s", "t" }, EPS)
+  assert(ok ~= false, ("%s:\n%s"):format(compiled, source))
+  if ok and compiled.program then
     local other = POINTS[#input % #POINTS + 1]
-    local along_s, along_t = fill(compiled.program, "s", POINTS, other), fill(compiled.program, "t", POINTS, other)
+    local along_s = driver.fill(compiled.program, "s", POINTS, other)
+    local along_t = driver.fill(compiled.program, "t", POINTS, other)
     for index, point in ipairs(POINTS) do
       compare(fn, source, along_s[index], point, other)
       compare(fn, source, along_t[index], other, point)
