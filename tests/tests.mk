@@ -25,7 +25,7 @@ test-threads: ## run the study's tests under ThreadSanitizer
 
 lint: ## run clang-format, luacheck, clang-tidy, and the compiler with -Werror
 	clang-format --dry-run -Werror $(C_FILES)
-	luacheck --quiet lua problems tests
+	luacheck --quiet lua problems src tests
 	@$(MAKE) --no-print-directory -s BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I FILE clang-tidy --quiet FILE -- $(LANGUAGE)
 
