@@ -67,7 +67,7 @@ all: $(PROGRAM) $(MODULE) ## build the program and the Lua module
 	@echo 'require "layerlab.json"' | $(PROGRAM) run /dev/stdin || true
 
 help: ## list the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | expand -t 12
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | expand -t 16
 
 clean: ## remove all that was built
 	rm -rf $(BUILD)

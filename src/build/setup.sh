@@ -36,6 +36,7 @@ if asked test; then
     want parallel command -v parallel
     want texlive-latex-base command -v pdflatex
     want man-db command -v mandb
+    want locales test -e /usr/share/i18n/locales/de_DE
 fi
 if asked lint; then
     want clang-format command -v clang-format
