@@ -152,7 +152,7 @@ return function(problem, options)
   if settings.N then
     schemes.mesh(model, settings.scheme, settings.N, settings.M)
   end
-  local found, functions, classes = findings.of(model, true), {}, {}
+  local found, functions, classes = findings.of(model), {}, {}
   for _, binding in ipairs(model.bindings) do
     functions[#functions + 1] = type(binding.value) == "function"
       and { name = binding.name, compiled = not binding.reason, reason = binding.reason } or nil

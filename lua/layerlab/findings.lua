@@ -5,28 +5,45 @@ local findings = {}
 
 local MOST_LISTED = 8
 
----@param model layerlab.Model
----@param coefficients boolean also search a, b and f
----@return layerlab.Finding[]
-function findings.of(model, coefficients)
-  local found = {}
-  local function add(field, axis, breaks, sized)
-    for _, entry in ipairs(breaks) do
-      found[#found + 1] = { field = field, kind = entry.jump and "jump" or "kink", [axis] = entry.at,
-        size = sized and entry.jump and entry.size or nil }
-    end
+---@param found layerlab.Finding[] grows
+---@param field string
+---@param axis "s"|"t"
+---@param breaks layerlab.Break[]
+---@param sized boolean the sizes of the jumps are known
+local function add(found, field, axis, breaks, sized)
+  for _, entry in ipairs(breaks) do
+    found[#found + 1] = { field = field, kind = entry.jump and "jump" or "kink", [axis] = entry.at,
+      size = sized and entry.jump and entry.size or nil }
   end
-  add("phi", "s", model.survey.breaks, true)
+end
+
+---@param model layerlab.Model
+---@return layerlab.Finding[]
+function findings.in_coefficients(model)
+  local found = {}
+  for index, breaks in ipairs { model.core:terrain() } do
+    add(found, ({ "a", "b", "f" })[(index - 1) % 3 + 1], index <= 3 and "s" or "t", breaks, false)
+  end
+  return found
+end
+
+---@param model layerlab.Model
+---@param lenient boolean? a, b and f are left out if they cannot be searched
+---@return layerlab.Finding[]
+function findings.of(model, lenient)
+  local found = {}
+  add(found, "phi", "s", model.survey.breaks, true)
   for _, side in ipairs { "left", "right" } do
     local survey = model.survey[side]
     found[#found + 1] = math.abs(survey.corner) > 1e-9 * model.size
       and { field = side, kind = "corner", t = 0, size = survey.corner } or nil
-    add(side, "t", survey.breaks, true)
+    add(found, side, "t", survey.breaks, true)
   end
-  for index, breaks in ipairs(coefficients and { model.core:terrain() } or {}) do
-    add(({ "a", "b", "f" })[(index - 1) % 3 + 1], index <= 3 and "s" or "t", breaks, false)
+  local ok, inside = pcall(findings.in_coefficients, model)
+  if not ok and not lenient then
+    error(inside, 0)
   end
-  return found
+  return ok and table.move(inside, 1, #inside, #found + 1, found) or found
 end
 
 -- One line for each field and kind.

@@ -80,7 +80,7 @@ end
 ---@param binding layerlab.Binding
 ---@param coordinates string[]
 ---@param eps number
----@return number[] constants
+---@return layerlab.Compiled
 local function attach_program(binding, coordinates, eps)
   local compile = require "layerlab.compile"
   local compiled = compile(binding.value, coordinates, eps)
@@ -91,7 +91,7 @@ local function attach_program(binding, coordinates, eps)
     end
     return compiled.program
   end
-  return compiled.constants
+  return compiled
 end
 
 ---@param model layerlab.Model
@@ -110,22 +110,16 @@ local function bind(model, name, value, coordinates, options)
   pitfalls.check_function(model.problem, name, value, coordinates, captured, model.eps, options.warn)
   binding.explain = explainer(model, binding)
   -- The constants are wanted under --interpret too, so that both ways find the same features.
-  local constants = attach_program(binding, coordinates, model.eps)
+  local compiled = attach_program(binding, coordinates, model.eps)
   if options.interpret then
     binding.program, binding.refresh, binding.reason = nil, nil, "--interpret was given"
   end
-  local given = schema.list(model.problem[coordinates == SPACE and "d" or "breaks"]) or {}
-  for _, list in ipairs { captured.numbers, constants, given } do
-    for _, number in ipairs(list) do
-      for _, hint in ipairs { number + 0.0, -number + 0.0 } do
-        if binding.takes_s and hint > model.from and hint < model.to
-            or binding.takes_t and hint > 0 and hint < model.T then
-          binding.hints[#binding.hints + 1] = hint
-        end
-      end
-    end
+  local lists, ranges = { captured.numbers, compiled.constants }, {}
+  for index, coordinate in ipairs(coordinates) do
+    ranges[index] = coordinate == "s" and { model.from, model.to } or { 0, model.T }
+    lists[#lists + 1] = schema.list(model.problem[coordinate == "s" and "d" or "breaks"])
   end
-  binding.hints = numbers.sorted(binding.hints)
+  binding.hints = require("layerlab.hints")(lists, numbers.sorted(compiled.periods), ranges)
   return binding
 end
 

@@ -11,19 +11,20 @@ local schema = require "layerlab.schema"
 local schemes = require "layerlab.schemes"
 local solutions = require "layerlab.solution"
 
--- The default mesh is called too coarse if halving it changes u by this fraction of its size.
-local COARSE = 0.1
-
 ---@param levels layerlab.Levels
 ---@param queries layerlab.Queries
 ---@param step function?
+---@param crosscheck layerlab.Crosscheck?
 ---@return boolean finished
 ---@return number? true_error
-local function march(levels, queries, step)
+local function march(levels, queries, step, crosscheck)
   local model, last = levels.model, false
   local worst = model.problem.exact and 0
   while true do
     queries:answer(levels)
+    if crosscheck then
+      crosscheck:answer(levels)
+    end
     if step then
       local verdict = loader.call(step, level.newest(levels))
       model.core:touch()
@@ -44,43 +45,19 @@ local function march(levels, queries, step)
   return last, worst
 end
 
----@param values number[]
----@return number
-local function largest(values)
-  local size = 0
-  for _, value in ipairs(values) do
-    size = math.max(size, math.abs(value))
-  end
-  return size
-end
-
--- Someone who chose neither scheme nor mesh may not know that the first-order schemes smear what is narrow.
 ---@param solution layerlab.Solution
 ---@param model layerlab.Model
----@param first number[] u on the nodes at t = 0
----@param warn fun(message: string)
-local function check_default_mesh(solution, model, first, warn)
-  local settings = solution.settings
-  local row = { model = model.core, meshes = { schemes.mesh(model, settings.scheme, settings.N // 2, settings.M // 2) },
-    doubled = { schemes.mesh(model, settings.scheme, settings.N, settings.M) } }
-  core.study({ row }, { scheme = settings.scheme, against = "two-mesh" })
-  local doubt = math.max(row.D and row.D[1] or 0, model.survey.phi_size - largest(first))
-  if doubt > COARSE * math.max(model.size, largest(solution:level().u)) then
-    warn(("the default mesh, N = %d, is too coarse for this problem: u is uncertain by %.2g or more; give --tol 1e-6")
-      :format(settings.N, doubt))
-  end
-end
-
----@param solution layerlab.Solution
 ---@param report table the core's
 ---@param warn fun(message: string)
-local function add_estimate(solution, report, warn)
+local function add_estimate(solution, model, report, warn)
   solution.error_estimate, solution.tolerance_met = report.estimate, report.met
   solution.largest, solution.work = report.largest, report
   if not report.met then
     warn(("the tolerance %g was not met: the error estimate is %.2g, or %.2g of the largest abs(u); %s"):format(
       solution.settings.tol, report.estimate, report.estimate / report.largest,
-      report.exhausted and "the work limit was reached" or "rounding errors or rough data allow no better"))
+      report.exhausted and "the work limit was reached"
+        or model.core:minimum("b") * model.T < -5 and "the negative b may make even rounding errors grow that large"
+        or "rounding errors or rough data allow no better"))
   end
 end
 
@@ -128,17 +105,18 @@ return function(problem, options)
   local levels = Levels.new(run, first, model, settings.M, stride)
   local unchosen = settings.N and not (options.scheme or options.N or options.M or problem.scheme or problem.N
     or problem.M or hooks.step)
-  local initial = unchosen and level.newest(levels).u
-  local finished, true_error = models.located(problem, march, levels, queries, hooks.step)
+  local crosscheck = unchosen and require("layerlab.crosscheck").new(model) or nil
+  local finished, true_error = models.located(problem, march, levels, queries, hooks.step, crosscheck)
   local solution = solutions.new({
     name = problems.name(problem), settings = settings, reason = reason, domain = { model.from, model.to },
     T = levels:time(levels.newest), stopped = not finished, true_error = true_error, warnings = warnings,
     points = queries.points, profiles = queries.profiles, breakthrough = options.breakthrough,
   }, levels)
-  if initial then
-    check_default_mesh(solution, model, initial, warn)
+  local doubt = crosscheck and crosscheck:verdict(settings)
+  if doubt then
+    warn(doubt)
   elseif not settings.N then
-    add_estimate(solution, run:report(), warn)
+    add_estimate(solution, model, run:report(), warn)
   end
   if hooks.finish then
     loader.call(hooks.finish, solution)

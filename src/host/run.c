@@ -29,6 +29,7 @@ Settings settings_read(lua_State *L, int table, int holder)
                          .M = (size_t)field_number(L, table, "M", 0),
                          .alpha = field_number(L, table, "alpha", 0),
                          .tol = field_number(L, table, "tol", 0),
+                         .brief = field_flag(L, table, "brief"),
                          .steered = field_flag(L, table, "steered")};
     if (lua_getfield(L, table, "nodes") == LUA_TTABLE) {
         size_t count;

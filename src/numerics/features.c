@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { DEGREE = 16, MOST_BREAKS = 2000, MOST_KNOTS = 20000 };
+enum { DEGREE = 16, MOST_BREAKS = 2000, MOST_KNOTS = 20000, MOST_DENSER = 32 };
 
 /* Off centre, so that no round number ends up on a cut, where a kink would be invisible. */
 static const double CUT = 0.48713;
@@ -22,6 +22,7 @@ typedef struct {
     Interval open;          /* the interval less its ends */
     Numbers x, value;       /* the samples */
     LIST(Interval) pending; /* a stack, the leftmost on top */
+    size_t samples;
     double cosine[2 * DEGREE], tolerance, noise;
     Error *error;
 } Search;
@@ -64,11 +65,11 @@ static bool hint_samples(const Search *search, Numbers *points)
 static bool take_samples(Search *search)
 {
     const Scan *scan = search->scan;
-    double length = scan->to - scan->from, widest = length / (double)scan->samples;
+    double length = scan->to - scan->from, widest = length / (double)search->samples;
     Numbers hints = {0}, *x = &search->x;
     x->count = 0;
     bool ok =
-        hint_samples(search, &hints) && list_reserve(x, scan->samples + hints.count + 8192, search->error);
+        hint_samples(search, &hints) && list_reserve(x, search->samples + hints.count + 8192, search->error);
     size_t next = 0;
     for (double at = search->open.from;
          ok && at < search->open.to && x->count + hints.count + 1 < x->capacity;) {
@@ -285,14 +286,18 @@ static bool search_once(Search *search, double blur, double margin)
 
 static bool search_through_noise(Search *search)
 {
+    Features *features = search->features;
     static const double blur[] = {1, 1e3, 1e6}, margin[] = {0, 1e-12, 1e-9};
     for (size_t i = 0; i < 2 * (size_t)DEGREE; i++)
         search->cosine[i] = cos(M_PI * (double)i / DEGREE);
     for (size_t pass = 0; pass < 3; pass++) {
         if (!search_once(search, blur[pass], margin[pass]))
             return false;
-        if (!search->pending.count)
+        if (!search->pending.count) {
+            if (features->breaks.count)
+                qsort(features->breaks.item, features->breaks.count, sizeof(Break), compare_breaks);
             return true;
+        }
     }
     return error_set(search->error,
                      "%s is too rough to follow near %s = %g: it has over %d jumps, kinks or wiggles",
@@ -300,12 +305,49 @@ static bool search_through_noise(Search *search)
                      search->pending.item[search->pending.count - 1].from, MOST_BREAKS);
 }
 
+/* The shortest stretch between two breaks, or between a jump and an end, in gaps between samples. */
+static double narrowest(const Search *search)
+{
+    const Features *features = search->features;
+    const Scan *scan = search->scan;
+    double least = INFINITY;
+    for (size_t i = 0; i < features->breaks.count; i++) {
+        const Break *found = &features->breaks.item[i];
+        least = smaller(least, i ? found[0].at - found[-1].at : INFINITY);
+        least =
+            smaller(least, found->jump ? smaller(found->at - scan->from, scan->to - found->at) : INFINITY);
+    }
+    return least * (double)search->samples / (scan->to - scan->from);
+}
+
+/* A pulse that the samples could have missed may have others like it, so the search is repeated more finely.
+ */
+static bool search_thoroughly(Search *search)
+{
+    if (!search_through_noise(search))
+        return false;
+    double width = narrowest(search);
+    size_t found = search->features->breaks.count;
+    if (width >= 1)
+        return true;
+    search->samples *= (size_t)smaller(MOST_DENSER, 2 / width);
+    if (!search_through_noise(search))
+        return false;
+    bool in_s = search->scan->axis == ALONG_S;
+    return narrowest(search) >= 1 || search->features->breaks.count <= found ||
+           error_set(search->error,
+                     "%s is too rough to search: it has several pulses so narrow that others may be missed. "
+                     "List the %s",
+                     search->scan->name,
+                     in_s ? "places where it jumps in `d`" : "times at which it jumps in `breaks`");
+}
+
 bool features_find(Features *features, const Scan *scan, Error *error)
 {
-    Search search = {.scan = scan, .features = features, .error = error};
+    Search search = {.scan = scan, .features = features, .samples = scan->samples, .error = error};
     bool ok;
     if (scan->function->varies[scan->axis]) {
-        ok = search_through_noise(&search);
+        ok = search_thoroughly(&search);
     } else {
         features->breaks.count = features->knots.count = 0;
         ok = evaluate(&search, &(double){(scan->from + scan->to) / 2}, 1, &features->first);
@@ -318,8 +360,6 @@ bool features_find(Features *features, const Scan *scan, Error *error)
         !list_push(&features->knots, scan->to, error))
         return false;
     numbers_sort(&features->knots);
-    if (features->breaks.count)
-        qsort(features->breaks.item, features->breaks.count, sizeof(Break), compare_breaks);
     return true;
 }
 

@@ -8,6 +8,7 @@ typedef struct {
     double alpha;        /* a lower bound on abs(a) for the mesh; 0 for the minimum */
     const double *nodes; /* N + 1 nodes in x, or NULL for the scheme's own mesh */
     double tol;
+    bool brief;   /* the adaptive scheme gives up early, after one pass */
     bool steered; /* the problem's functions may change between steps */
 } Settings;
 

@@ -124,6 +124,35 @@ describe("adaptive solves", function()
     end)
   end
 
+  it("a step that the flow stretches or squeezes, also as it grows", function()
+    for _, case in ipairs { { 3.3, 0.011, 0, 6.8e-8 }, { -5, 0.5, 0, 1e-3 }, { -10, 0.1, -10, 1e-5 },
+      { 2, 0.1, -7, 1e-6 } } do
+      local k, d, b, diffusion = table.unpack(case)
+      local function exact(s, t, eps)
+        return exp(-b * t) * step(s * exp(-k * t) - d, -layerlab.expm1(-2 * k * t) / (2 * k), eps)
+      end
+      local problem = { domain = { -1, 1 }, T = 1, b = b, left = 0, exact = exact,
+        right = function(t) return exp(-b * t) end,
+        a = function(s) return k * s end, phi = function(s) return s < d and 0 or 1 end }
+      for _, tol in ipairs { 1e-2, 1e-3, 1e-4, 1e-6 } do
+        assert_meets(problem, diffusion, tol)
+      end
+    end
+  end)
+
+  it("doses that are far shorter than their period", function()
+    local function dosed(f) return { T = 365, a = 0, phi = 0, left = FREE, right = FREE, f = f } end
+    assert_meets(dosed(function(_, t) return (t - 3) % 7 < 2 ^ -16 and 2 ^ 16 or 0 end), 1, 1e-6, { { 0.5, 365, 52 } })
+    assert_meets(dosed(function(_, t) return t - math.floor(t / 7) * 7 < 1 / 24 and 24 or 0 end), 1, 1e-6,
+      { { 0.5, 365, 53 } })
+  end)
+
+  it("diffusion in a sphere, where a is unbounded", function()
+    local function exact(s, t, eps) return exp(-s * s / (1 + 4 * eps * t)) / (1 + 4 * eps * t) ^ 1.5 end
+    assert_meets({ domain = { 0, 10 }, T = 1, a = function(s, _, eps) return -2 * eps / s end, left = FREE, right = 0,
+      phi = function(s) return exp(-s * s) end, exact = exact }, 0.1, 1e-7)
+  end)
+
   it("a front at t = 1e-20", function()
     local problem = { T = 1, a = 0, left = 0, right = 1, phi = function(s) return s < 0.5 and 0 or 1 end }
     assert_meets(problem, 1, 1e-8, { { 0.5 + 2 ^ -33, 1e-20, step(2 ^ -33, 1e-20, 1) } })

@@ -107,6 +107,14 @@ describe("fixed", function()
     support.contains(warnings[1], "differs from phi in the corner")
   end)
 
+  it("warns when the default mesh misses or cuts across a source", function()
+    for width, expected in pairs { [1e-4] = "is too coarse", [0.5] = "f jumps at s = 0.2" } do
+      local problem = { T = 1, eps = 1e-3, a = 1, phi = 0, left = 0, right = 0,
+        f = function(s) return s > 0.2 and s < 0.2 + width and 1 or 0 end }
+      support.contains(layerlab.solve(problem, { warn = function() end }).warnings[1], expected)
+    end
+  end)
+
   it("warns when the default mesh smears a narrow pulse", function()
     local problem = { T = 0.5, eps = 1e-8, a = 1, phi = function(s) return math.exp(-((s - 0.2) / 0.005) ^ 2) end,
       left = 0, right = 0 }

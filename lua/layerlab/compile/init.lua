@@ -9,6 +9,7 @@ local World = require "layerlab.compile.world"
 ---@field reason string? why it does
 ---@field world layerlab.World what the program rests on
 ---@field constants number[] the numbers that met s or t
+---@field periods number[] the constant divisors of its remainders
 
 ---@param fn function
 ---@param coordinates ("s"|"t")[] its arguments before eps
@@ -28,13 +29,16 @@ return function(fn, coordinates, eps)
   if not ok and type(outcome) ~= "table" then
     error(outcome, 0)
   end
-  local compiled = { world = trace.world, constants = {}, program = ok and outcome or nil }
+  local compiled = { world = trace.world, constants = {}, periods = {}, program = ok and outcome or nil }
   if not ok then
     compiled.reason = "it " .. outcome.reason .. (trace.line and (" (line %d)"):format(trace.line) or "")
   end
   for _, node in pairs(graph.shared) do
     if node.op == "constant" then
       compiled.constants[#compiled.constants + 1] = node.value
+    elseif (node.op == "mod" or node.op == "fmod") and node[2].op == "constant"
+        and math.abs(node[2].value) > 0 and math.abs(node[2].value) < math.huge then
+      compiled.periods[#compiled.periods + 1] = math.abs(node[2].value)
     end
   end
   return compiled

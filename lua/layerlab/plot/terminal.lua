@@ -39,7 +39,8 @@ return function(family, title)
     end
   end
   local lines = table.move(title, 1, #title, 1, {})
-  local labels = { [1] = digits(high), [(ROWS + 1) // 2] = "u", [ROWS] = digits(low) }
+  local function label(value) return digits(math.abs(value) > 1e-6 * (high - low) and value or 0) end
+  local labels = { [1] = label(high), [(ROWS + 1) // 2] = "u", [ROWS] = label(low) }
   for row = 1, ROWS do
     table.insert(lines, (("%12s |%s"):format(labels[row] or "", string.char(table.unpack(cells[row]))):gsub(" +$", "")))
   end

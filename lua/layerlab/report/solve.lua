@@ -20,7 +20,7 @@ end
 ---@param solution layerlab.Solution
 ---@return layerlab.Finding[]
 local function found_in(solution)
-  return findings.of(solutions.model_of(solution), solution.settings.scheme == "adaptive")
+  return findings.of(solutions.model_of(solution), true)
 end
 
 ---@param solution layerlab.Solution

@@ -5,10 +5,12 @@
 
 #include <stdlib.h>
 
-enum { MOST_PASSES = 6 };
+enum { MOST_PASSES = 8 };
 
 /* The first local tolerance as a fraction of tol, and the range that it is kept in. */
-static const double FIRST_SHARE = 0.25, TIGHTEST = 1e-13, LOOSEST = 0.03;
+static const double FIRST_SHARE = 0.2, TIGHTEST = 1e-13, LOOSEST = 0.03;
+/* Below this, a pass that does not lower the estimate is taken to have met rounding. */
+static const double NEAR_ROUNDING = 1e-10;
 
 typedef struct {
     Solver solver;
@@ -16,7 +18,7 @@ typedef struct {
     Pass pass; /* the best one; if steered, the one under way */
     double tol;
     double rehearsed_size;
-    size_t passes;
+    size_t passes, most_passes;
     bool exhausted;
 } Adaptive;
 
@@ -33,7 +35,8 @@ static bool find_best_pass(Adaptive *adaptive, double *best_scale, Error *error)
 {
     Pass *best = &adaptive->pass;
     double relative = FIRST_SHARE * adaptive->tol, scale = *best_scale;
-    while (adaptive->passes++ < MOST_PASSES) {
+    while (adaptive->passes < adaptive->most_passes) {
+        adaptive->passes++;
         Pass pass = {0};
         if (!run_pass(&pass, &adaptive->plan, relative, scale, error)) {
             bool exhausted = pass.exhausted;
@@ -45,7 +48,7 @@ static bool find_best_pass(Adaptive *adaptive, double *best_scale, Error *error)
             continue;
         }
         bool better = !best->finished || pass.estimate < best->estimate;
-        bool stalled = best->finished && pass.estimate > 0.8 * best->estimate && adaptive->passes > 2;
+        bool stalled = best->finished && pass.estimate > 0.8 * best->estimate && relative < NEAR_ROUNDING;
         double excess = pass.estimate / (adaptive->tol * pass.largest),
                overguess = larger(1, scale / pass.largest);
         double largest = pass.largest;
@@ -57,7 +60,8 @@ static bool find_best_pass(Adaptive *adaptive, double *best_scale, Error *error)
         if (!(excess > 1) || stalled || adaptive->exhausted || relative <= TIGHTEST)
             break;
         scale = smaller(scale, largest);
-        relative = larger(TIGHTEST, relative * clamp(0.4 * overguess / excess, 1e-3, 1));
+        relative = larger(TIGHTEST,
+                          relative * clamp(0.4 * overguess / excess, 1e-4, adaptive->passes > 1 ? 0.1 : 1));
     }
     return best->finished;
 }
@@ -90,7 +94,8 @@ static Solver *create(const Problem *problem, const Survey *survey, const Settin
         return (void)error_no_memory(error), NULL;
     adaptive->solver = (Solver){&adaptive_scheme, problem, survey, 0};
     adaptive->tol = settings->tol;
-    if (plan_make(&adaptive->plan, problem, survey, settings->tol, error)) {
+    adaptive->most_passes = settings->brief ? 1 : MOST_PASSES;
+    if (plan_make(&adaptive->plan, problem, survey, settings, error)) {
         double scale = larger(adaptive->plan.known_size, adaptive->plan.guessed_size);
         if (settings->steered ? rehearse(adaptive, scale, error) : find_best_pass(adaptive, &scale, error))
             return &adaptive->solver;
@@ -156,7 +161,7 @@ AdaptiveReport adaptive_report(const Solver *solver)
                             .exhausted = adaptive->exhausted,
                             .slabs = slabs,
                             .rejected = pass->rejected,
-                            .passes = size_min(adaptive->passes, MOST_PASSES),
+                            .passes = adaptive->passes,
                             .degree = adaptive->plan.order[MAIN].n - 1,
                             .stages = adaptive->plan.order[MAIN].stages,
                             .mean_cells = slabs ? (double)pass->history.cells / (double)slabs : 0};

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* As fractions of the tolerance: the change that joining may make, and the tail that it may leave. */
-static const double CHANGE = 0.02, TAIL = 0.15;
+static const double CHANGE = 0.01, TAIL = 0.15;
 
 /* The L2 projection of two cells, the first of which is the fraction `share` of both. */
 static void project(const Rule *rule, const double *const parts[2], double share, double *joined)
@@ -44,7 +44,7 @@ static bool join(const Pass *pass, Cell *first, const Cell *second)
            widths[] = {place_gap(first->left, second->left), cell_width(second)};
     if (second->wall || widths[0] == 0 || widths[1] == 0)
         return false;
-    double share = widths[0] / (widths[0] + widths[1]), joined[2][MOST_NODES] = {{0}};
+    double share = widths[0] / (widths[0] + widths[1]), joined[FIELDS][MOST_NODES] = {{0}};
     if (rule_tail(&order[MAIN].space, (share > 0.5 ? first : second)->u[MAIN], 2) > TAIL * tolerance)
         return false;
     project(&order[MAIN].space, (const double *[]){first->u[MAIN], second->u[MAIN]}, share, joined[MAIN]);
@@ -53,7 +53,9 @@ static bool join(const Pass *pass, Cell *first, const Cell *second)
         !stays_close(&order[MAIN], second->u[MAIN], joined[MAIN], share, 1 - share, CHANGE * tolerance) ||
         refine_would_require(pass, first, second + 1))
         return false;
-    project(&order[CHECK].space, (const double *[]){first->u[CHECK], second->u[CHECK]}, share, joined[CHECK]);
+    for (int which = CHECK; which < FIELDS; which++)
+        project(&order[which].space, (const double *[]){first->u[which], second->u[which]}, share,
+                joined[which]);
     memcpy(first->u, joined, sizeof joined);
     if (share < 0.5) {
         first->steady = second->steady;

@@ -7,6 +7,8 @@ enum { DETAIL = 4 };
 
 /* The fraction of the tolerance that may be lost on one patch. */
 static const double PATCH_SHARE = 0.1;
+/* The largest abs(a_s) times the length of a slab, in a cell that moves with the flow. */
+static const double MOST_STRAIN = 1.5;
 
 static double largest_in(const double *values, size_t count)
 {
@@ -24,6 +26,23 @@ static double slab_size(const Pass *pass)
         for (size_t stage = 1; stage <= order->stages; stage++)
             size = larger(size, largest_in(pass->trials.item[i].u[MAIN][stage], order->n));
     return size;
+}
+
+/* Two ways in which a slab can be too long for a cell that moves, while u looks smooth at the stages: its
+ * track wavers between them, or the flow deforms it so much that a lower order errs no more than a higher
+ * one. */
+static double motion_error(const Pass *pass, const Cell *cell, const Trial *trial, double unit)
+{
+    const Order *order = &pass->plan->order[MAIN];
+    const double *u = trial->u[MAIN][order->stages], *a = trial->a;
+    size_t last = order->n - 1;
+    double width = trial_width(cell, trial, order, order->stages),
+           rise = unit * rule_tail(&order->space, u, last);
+    double waver = rule_tail(&pass->plan->track_rule, trial->track.mean, 2) -
+                   100 * DBL_EPSILON * largest_in(trial->track.mean, TRACK_NODES);
+    double strain = smaller(fabs(a[last] - a[0]), 2 * fabs(trial[1].speed - trial[0].speed)) / width *
+                    span_length(&pass->span);
+    return larger(waver * rise / width, smaller(rise, pow(strain / MOST_STRAIN, (double)order->stages)));
 }
 
 /* The mismatch between u and the trace is what shows a layer that is too thin for the cell to see. */
@@ -48,6 +67,7 @@ void judge_errors(Pass *pass)
         for (size_t j = 0; j < order->n; j++)
             sum += top[j];
         trial->in_time = isfinite(sum * unit) ? unit * largest_in(top, order->n) : INFINITY;
+        trial->in_time = larger(motion_error(pass, &pass->cells.item[i], trial, unit), trial->in_time);
     }
 }
 
@@ -159,6 +179,15 @@ static double choose_frame(const Pass *pass, Cell *cell, const Trial *trial)
     return largest_in(slope, n);
 }
 
+/* What MAIN and CHECK may both get wrong in a cell: layers too thin to see, the part of the tail that they
+ * happen to agree on, and all of a slab that could not be made to pass. */
+static double shared_error(const Pass *pass, const Trial *trial)
+{
+    double unseen = larger(trial->mismatch[LEFT], trial->mismatch[RIGHT]),
+           last = larger(trial->tail, trial->in_time);
+    return (MISMATCH_WEIGHT / 2 * unseen + (last > 1 ? last : last / 5)) * pass_tolerance(pass);
+}
+
 void judge_accepted(Pass *pass)
 {
     const Order *main = &pass->plan->order[MAIN], *check = &pass->plan->order[CHECK];
@@ -169,16 +198,22 @@ void judge_accepted(Pass *pass)
         rule_basis(&check->space, main->space.node[j], at.in_space[j]);
     pass->largest = larger(pass->largest, slab_size(pass));
     pass->scale = larger(pass->scale, pass->largest);
+    /* The mesh is not made for DOUBT, so its overshoots are cut off where the maximum principle says. */
+    double ceiling = pass->doubt * exp(pass->growth * span_length(&pass->span));
+    pass->doubt = 0;
     for (size_t i = 0; i < pass_cells(pass); i++) {
-        const Trial *trial = &pass->trials.item[i];
-        double slope = choose_frame(pass, &pass->cells.item[i], trial);
-        /* Both solutions share some errors: layers too thin to see, data between the nodes, a slab that could
-         * not be made to pass, and the rounding of the distance that a front has come. */
-        double unseen = larger(trial->mismatch[LEFT], trial->mismatch[RIGHT]),
-               failed = larger(trial->tail, trial->in_time);
+        Trial *trial = &pass->trials.item[i];
+        double slope = choose_frame(pass, &pass->cells.item[i], trial),
+               *doubt = trial->u[DOUBT][check->stages];
+        double shared = shared_error(pass, trial);
+        for (size_t j = 0; j < check->n; j++)
+            doubt[j] = larger(shared, smaller(doubt[j], ceiling));
+        /* The distance that a front has come is rounded. */
         double travel = pass->span.root[1] * pass->span.root[1] * fabs(trial->speed);
-        double shared = (1.5 * unseen + (failed > 1 ? failed : 0)) * pass_tolerance(pass) + pass->missed +
-                        DBL_EPSILON * (slope * travel + 16 * pass->largest);
-        pass->estimate = larger(pass->estimate, distance(pass->plan, &at, trial) + shared);
+        double rounding = DBL_EPSILON * (slope * travel + 16 * pass->largest),
+               grown = largest_in(doubt, check->n);
+        pass->doubt = larger(pass->doubt, grown);
+        pass->estimate =
+            larger(pass->estimate, distance(pass->plan, &at, trial) + grown + pass->missed + rounding);
     }
 }

@@ -242,15 +242,21 @@ bool motion_plan(Pass *pass, bool *fits, Error *error)
 {
     if (!list_reserve(&pass->trials, pass->cells.count, error) || !trace_flow(pass, error))
         return false;
+    const Problem *problem = pass->plan->problem;
     *fits = true;
     for (size_t k = 0; k < pass->fans.count; k++) {
         Fan *fan = &pass->fans.item[k];
-        const Tracer *centre = &pass->tracers.item[pass->cells.count + 2 * k];
-        plan_fan(pass, fan, centre);
+        plan_fan(pass, fan, &pass->tracers.item[pass->cells.count + 2 * k]);
+
         /* At a wall the layer is self-similar only until the flow has carried it about its own width. */
-        if (fan->width == 0 && fan->at_wall &&
-            mean_speed(pass, &centre->track) * span_length(&pass->span) > fan->next_width)
-            *fits = false;
+        for (int side = -1; fan->width == 0 && fan->at_wall && side <= 1; side += 2) {
+            double s = fan->centre.high + side * larger(fan->next_width, resolution(fan->centre.high, 0)),
+                   a = 0;
+            if (s > problem->from && s < problem->to &&
+                !function_at(&problem->term[TERM_A], s, span_time(&pass->span, 0.7), &a, error))
+                return false;
+            *fits &= fabs(a) * span_length(&pass->span) <= fan->next_width;
+        }
     }
     for (size_t i = 0; *fits && i < pass->cells.count; i++)
         choose_track(pass, i);

@@ -4,14 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The work limit counts solves of a cell. It grows with the number of breaks in the data. */
-enum {
-    BASE_WORK = 250000,
-    WORK_PER_BREAK = 25000,
-    MOST_WORK = 6000000,
-    MOST_CELLS = 40000,
-    MOST_STORED = 1500000
-};
+/* At one time, and in all slabs. */
+enum { MOST_CELLS = 40000, MOST_STORED = 1500000 };
 
 /* Cells whose error is above this after an accepted slab are cut before the next can fail. */
 static const double EARLY_CUT = 0.6;
@@ -32,12 +26,12 @@ static void open_era(Pass *pass, double origin)
 
 bool pass_start(Pass *pass, const Plan *plan, double relative, double scale, Error *error)
 {
-    size_t breaks = plan->events.count + plan->walls.count - 4 + plan->survey->phi.breaks.count;
+
     *pass = (Pass){.plan = plan,
                    .relative = relative,
                    .scale = scale,
-                   .reach = sqrt(-log(relative)) + 0.1,
-                   .work_limit = size_min(MOST_WORK, BASE_WORK + WORK_PER_BREAK * breaks),
+                   .reach = sqrt(-log(relative / MISMATCH_WEIGHT)),
+
                    .guard = {INFINITY, INFINITY},
                    .largest = plan->known_size};
     open_era(pass, 0);
@@ -132,7 +126,7 @@ static bool try_slab(Pass *pass, Error *error)
         choose_span(pass);
         if (!set_guards(pass, error) || !refine_required(pass, error))
             return false;
-        pass->exhausted = pass->work > pass->work_limit || pass->cells.count > MOST_CELLS ||
+        pass->exhausted = pass->work > pass->plan->work_limit || pass->cells.count > MOST_CELLS ||
                           pass->history.cells > MOST_STORED;
         if (pass->exhausted)
             return error_set(error, "the work limit was reached at t = %g", span_time(&pass->span, 0));
@@ -215,7 +209,7 @@ static bool record(Pass *pass, Error *error)
         slab->vertex[i] = (Vertex){cell->left, trial->track};
         for (size_t stage = 0; i < cells && stage <= order[MAIN].stages; stage++, u += n)
             memcpy(u, trial->u[MAIN][stage], n * sizeof *u);
-        for (int which = MAIN; i < cells && which <= CHECK; which++)
+        for (int which = MAIN; i < cells && which < FIELDS; which++)
             memcpy(cell->u[which], trial->u[which][order[which].stages], order[which].n * sizeof *u);
     }
     pass->end_value[LEFT] = pass->trials.item[0].trace[MAIN][order[MAIN].stages];

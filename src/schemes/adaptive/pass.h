@@ -10,7 +10,7 @@ typedef struct {
     bool wall;        /* the vertex never moves and is never removed */
     bool steady;      /* u changes less here at rest than when moving with the flow */
     double sharpness; /* about 1 / the distance by which the mesh may slip past u in one slab */
-    double u[2][MOST_NODES];
+    double u[FIELDS][MOST_NODES];
 } Cell;
 
 typedef LIST(Cell) Cells;
@@ -38,10 +38,10 @@ typedef struct {
     Track track;
     bool leads;              /* the track is the vertex's own choice */
     double spreading, speed; /* at the end: what its fan adds to the flow, and how fast it does move */
-    double u[2][MOST_STAGES + 1][MOST_NODES]; /* by solution, time node and space node */
-    double trace[2][MOST_STAGES + 1];         /* u at the vertex, by solution and time node */
-    double a[MOST_NODES];                     /* at the end */
-    double outflow[2];                        /* at the end, the flow out through each Side of the cell */
+    double u[FIELDS][MOST_STAGES + 1][MOST_NODES]; /* by field, time node and space node */
+    double trace[FIELDS][MOST_STAGES + 1];         /* u at the vertex, by field and time node */
+    double a[MOST_NODES];                          /* at the end */
+    double outflow[2]; /* at the end, the flow out through each Side of the cell */
     /* Errors, as multiples of the tolerance: */
     double tail, mismatch[2], in_time;
 } Trial;
@@ -51,7 +51,6 @@ typedef struct {
     double relative; /* the local tolerance, as a fraction of `scale` */
     double scale;
     double reach; /* of a fan, in widths */
-    size_t work_limit;
 
     Cells cells, spare;
     LIST(Fan) fans;
@@ -72,6 +71,7 @@ typedef struct {
 
     History history;
     double estimate, largest;
+    double doubt; /* the largest value of DOUBT */
     size_t rejected, work;
     bool finished, exhausted;
 } Pass;
@@ -95,9 +95,13 @@ static inline double trial_width(const Cell *cell, const Trial *trial, const Ord
     return width;
 }
 
+/* What a mismatch hides is hidden from CHECK too, and it adds up from slab to slab. So it is kept far
+ * smaller. */
+static const double MISMATCH_WEIGHT = 10;
+
 static inline double trial_space_error(const Trial *trial)
 {
-    return larger(trial->tail, larger(trial->mismatch[LEFT], trial->mismatch[RIGHT]));
+    return larger(trial->tail, MISMATCH_WEIGHT * larger(trial->mismatch[LEFT], trial->mismatch[RIGHT]));
 }
 
 /* pass.c: the control of the step. `pass` starts zeroed. The work limit sets `exhausted` and fails. */
@@ -116,7 +120,7 @@ bool motion_plan(Pass *pass, bool *fits, Error *error);
 /* Moves the vertices and the fans to the end of the slab. */
 void motion_commit(Pass *pass);
 
-/* slab.c: fills the trials with one of the two solutions. */
+/* slab.c: fills the trials with MAIN, or with CHECK and DOUBT. */
 bool slab_solve(Pass *pass, int which, Error *error);
 
 /* judge.c: what a trial shows. */

@@ -4,6 +4,9 @@
 
 #include <stdlib.h>
 
+/* The work limit grows with the number of breaks in the data. docs/limits.md states it. */
+enum { BRIEF_WORK = 20000, BASE_WORK = 250000, WORK_PER_BREAK = 25000, MOST_WORK = 6000000 };
+
 static bool add_events(Plan *plan, const Features *features, Event event, Error *error)
 {
     for (size_t i = 0; i < features->breaks.count; i++) {
@@ -115,8 +118,10 @@ static bool guess_size(Plan *plan, Error *error)
     return true;
 }
 
-bool plan_make(Plan *plan, const Problem *problem, const Survey *survey, double tol, Error *error)
+bool plan_make(Plan *plan, const Problem *problem, const Survey *survey, const Settings *settings,
+               Error *error)
 {
+    double tol = settings->tol;
     plan->problem = problem;
     plan->survey = survey;
     plan->kernels = ISA_SELECT(isa_choose(), dense_kernels);
@@ -124,8 +129,14 @@ bool plan_make(Plan *plan, const Problem *problem, const Survey *survey, double 
     size_t n = tol > 3e-5 ? 9 : tol > 3e-8 ? 11 : 13, stages = (n + 1) / 2;
     order_init(&plan->order[MAIN], n, stages, &plan->track_rule);
     order_init(&plan->order[CHECK], n - 2, stages - 1, &plan->track_rule);
-    return terrain_survey(&plan->terrain, problem, error) && list_events(plan, error) &&
-           list_walls(plan, error) && guess_size(plan, error);
+    plan->order[DOUBT] = plan->order[CHECK];
+    if (!terrain_survey(&plan->terrain, problem, error) || !list_events(plan, error) ||
+        !list_walls(plan, error))
+        return false;
+    size_t breaks = plan->events.count + plan->walls.count - 4 + survey->phi.breaks.count;
+    plan->work_limit =
+        settings->brief ? BRIEF_WORK : size_min(MOST_WORK, BASE_WORK + WORK_PER_BREAK * breaks);
+    return guess_size(plan, error);
 }
 
 void plan_free(Plan *plan)

@@ -3,11 +3,13 @@
 
 #include "numerics/dense.h"
 #include "schemes/adaptive/order.h"
-#include "schemes/survey.h"
+#include "schemes/scheme.h"
 #include "schemes/terrain.h"
 
-/* Two solutions are marched on the same mesh. MAIN is reported; its distance from CHECK is the estimate. */
-enum { MAIN, CHECK };
+/* Three functions are marched on the same mesh. MAIN is reported, and its distance from CHECK is the
+ * estimate. DOUBT solves the equation without data, from the errors that those two share: it shows how far
+ * they grow. */
+enum { MAIN, CHECK, DOUBT, FIELDS };
 
 /* A time at which the data break. */
 typedef struct {
@@ -27,17 +29,19 @@ typedef struct {
     const Survey *survey;
     const DenseKernels *kernels;
     Rule track_rule;
-    Order order[2];
+    Order order[FIELDS];
     Terrain terrain;
     LIST(Event) events; /* from t = 0 to T, both among them */
     Numbers walls;      /* the ends of the domain and the breaks of a, b and f */
     LIST(Patch) patches;
+    size_t work_limit;   /* solves of a cell in one pass */
     double known_size;   /* abs(u) reaches this in the data */
     double guessed_size; /* the sources should raise it past this */
 } Plan;
 
 /* `plan` starts zeroed. */
-bool plan_make(Plan *plan, const Problem *problem, const Survey *survey, double tol, Error *error);
+bool plan_make(Plan *plan, const Problem *problem, const Survey *survey, const Settings *settings,
+               Error *error);
 void plan_free(Plan *plan);
 
 /* Shortens a step from t so that no quick change in the data falls between its nodes. */

@@ -49,7 +49,7 @@ static bool append_parts(Pass *pass, const Cell *cell, const Cuts *cuts, Error *
             part.steady = cuts->purpose == FOR_RESTING_LAYER;
             part.sharpness = larger(part.sharpness, 1 / (share * width));
         }
-        for (int which = MAIN; which <= CHECK; which++) {
+        for (int which = MAIN; which < FIELDS; which++) {
             const Rule *rule = &pass->plan->order[which].space;
             for (size_t j = 0; j < rule->n; j++)
                 part.u[which][j] = rule_interpolate(rule, cell->u[which], from + share * rule->node[j]);
@@ -87,7 +87,7 @@ static bool cut_cells(Pass *pass, Chooser *choose, const void *context, bool *ch
 
 static bool cut_until_done(Pass *pass, Chooser *choose, const void *context, Error *error)
 {
-    for (bool changed = true; changed && pass->work <= pass->work_limit;) {
+    for (bool changed = true; changed && pass->work <= pass->plan->work_limit;) {
         changed = false;
         size_t before = pass->cells.count;
         if (!cut_cells(pass, choose, context, &changed, error))
@@ -153,7 +153,7 @@ static Cuts layer_cuts(const Pass *pass, const Cell *cell, const Trial *trial, S
     double width = cell_width(cell), eps = pass->plan->problem->eps,
            diffusive = sqrt(eps / span_length(&pass->span));
     double depth = eps / larger(trial->outflow[side], diffusive),
-           extent = depth * (log(trial->mismatch[side]) + 6);
+           extent = depth * (log(MISMATCH_WEIGHT * trial->mismatch[side]) + 5);
     Cuts cuts = {.purpose = trial[side].speed == 0 && trial->outflow[side] > diffusive ? FOR_RESTING_LAYER
                                                                                        : FOR_DETAIL};
     if (trial->outflow[side] < -diffusive)
@@ -175,7 +175,7 @@ static Cuts choose_by_errors(const Pass *pass, size_t i, const void *context)
     if (!(error > threshold) || (trial->in_time > 1 && error < trial->in_time))
         return cuts;
     for (Side side = LEFT; side <= RIGHT && !cuts.count; side++)
-        if (trial->mismatch[side] == error && error > 3 * trial->tail)
+        if (MISMATCH_WEIGHT * trial->mismatch[side] == error && trial->mismatch[side] > 2 * trial->tail)
             cuts = layer_cuts(pass, cell, trial, side);
     return cuts.count ? cuts : halve(pass, cell);
 }

@@ -15,9 +15,10 @@ typedef struct {
     Pass *pass;
     const Order *order;
     int which;
-    size_t unknowns,
-        stride;        /* of a cell's matrix. Past the unknowns come the right trace, then the constant */
-    size_t row_length; /* of the samples: each cell's nodes, then each cell's two ends */
+    size_t fields;           /* solved for at once, from `which` on */
+    size_t unknowns, stride; /* of a cell's matrix. Past the unknowns come the right trace, then a constant
+                                for each field */
+    size_t row_length;       /* of the samples: each cell's nodes, then each cell's two ends */
     double condition[2][MOST_STAGES + 1][TERMS];
     double flux[PANEL][PANEL]; /* eps u_s at the last vertex, by stage, in terms of its trace and 1 */
 } System;
@@ -125,7 +126,7 @@ static Slice slice_of(const System *system, size_t i, size_t stage)
 }
 
 /* The equation, tested with each basis function. */
-static void add_cell_rows(const System *system, const Slice *slice, const double *start)
+static void add_cell_rows(const System *system, const Slice *slice, const Cell *cell)
 {
     const Order *order = system->order;
     const Rule *rule = &order->space;
@@ -147,7 +148,10 @@ static void add_cell_rows(const System *system, const Slice *slice, const double
                         enters[LEFT] * left[k] + enters[RIGHT] * right[k];
         row[stages * n + own] =
             -diffusion * (order->edge_slope[LEFT][j] + order->penalty * left[j]) - enters[LEFT];
-        trace[stages] = mass * (inverse_rate * in_time[0] * start[j] - slice->f[j]);
+        for (size_t field = 0; field < system->fields; field++)
+            trace[stages + field] =
+                mass * inverse_rate * in_time[0] * cell->u[(size_t)system->which + field][j];
+        trace[stages] -= mass * slice->f[j];
     }
 }
 
@@ -173,11 +177,9 @@ static void add_left_row(const System *system, const Slice *slice, bool boundary
     double *row = add_flux_row(system, slice, LEFT), *jump = row + stages * system->order->n,
            *trace = row + system->unknowns;
     if (!boundary) {
-        for (size_t m = 0; m < stages; m++) {
+        for (size_t m = 0; m < stages; m++)
             jump[m] += system->flux[own][m];
-            trace[m] = system->flux[own][m];
-        }
-        trace[stages] = system->flux[own][stages];
+        memcpy(trace, system->flux[own], sizeof system->flux[own]);
         return;
     }
     const double *condition = system->condition[LEFT][slice->stage];
@@ -199,7 +201,7 @@ static void condense_cell(System *system, size_t i)
         pass->matrix[k * stride + k] = 1;
     for (size_t stage = 1; stage <= order->stages; stage++) {
         Slice slice = slice_of(system, i, stage);
-        add_cell_rows(system, &slice, pass->cells.item[i].u[system->which]);
+        add_cell_rows(system, &slice, &pass->cells.item[i]);
         add_left_row(system, &slice, i == 0);
         add_flux_row(system, &slice, RIGHT);
         if (stage == order->stages && system->which == MAIN) {
@@ -214,8 +216,8 @@ static void condense_cell(System *system, size_t i)
                pass->matrix + k * stride + unknowns, PANEL * sizeof(double));
 }
 
-/* Leaves the last trace in `trace`, by stage, followed by 1. */
-static void solve_right_end(const System *system, double *trace)
+/* Leaves the last trace in `trace`, by stage, followed by 1 for this field. */
+static void solve_right_end(const System *system, size_t field, double *trace)
 {
     size_t stages = system->order->stages;
     double matrix[PANEL][2 * PANEL] = {{0}};
@@ -226,32 +228,31 @@ static void solve_right_end(const System *system, double *trace)
         double weight = condition[TERM_Q] / system->pass->plan->problem->eps;
         for (size_t m = 0; m < stages; m++)
             matrix[i][m] = weight * system->flux[i][m] + (m == i ? condition[TERM_P] : 0);
-        matrix[i][PANEL] = condition[TERM_G] - weight * system->flux[i][stages];
+        matrix[i][PANEL] = (field ? 0 : condition[TERM_G]) - weight * system->flux[i][stages + field];
     }
     system->pass->plan->kernels->condense(&matrix[0][0], PANEL, 0);
     for (size_t i = 0; i < stages; i++)
         trace[i] = matrix[i][PANEL];
-    trace[stages] = 1;
+    trace[stages + field] = 1;
 }
 
-static void substitute(const System *system)
+static void substitute(const System *system, size_t field)
 {
     const Pass *pass = system->pass;
-    size_t n = system->order->n, stages = system->order->stages;
+    size_t n = system->order->n, stages = system->order->stages, which = (size_t)system->which + field;
     double trace[PANEL] = {0};
-    solve_right_end(system, trace);
-    memcpy(pass->trials.item[pass_cells(pass)].trace[system->which] + 1, trace, stages * sizeof(double));
+    solve_right_end(system, field, trace);
+    memcpy(pass->trials.item[pass_cells(pass)].trace[which] + 1, trace, stages * sizeof(double));
     for (size_t i = pass_cells(pass); i-- > 0;) {
         Trial *trial = &pass->trials.item[i];
         const double *rows = pass->condensed.item + i * system->unknowns * PANEL;
-        memcpy(trial->u[system->which][0], pass->cells.item[i].u[system->which], n * sizeof(double));
+        memcpy(trial->u[which][0], pass->cells.item[i].u[which], n * sizeof(double));
         for (size_t m = 0; m < stages; m++) {
             for (size_t j = 0; j < n; j++)
-                trial->u[system->which][m + 1][j] = trace[m] - dot(rows + (m * n + j) * PANEL, trace, PANEL);
-            trial->trace[system->which][m + 1] =
-                trace[m] - dot(rows + (stages * n + m) * PANEL, trace, PANEL);
+                trial->u[which][m + 1][j] = trace[m] - dot(rows + (m * n + j) * PANEL, trace, PANEL);
+            trial->trace[which][m + 1] = trace[m] - dot(rows + (stages * n + m) * PANEL, trace, PANEL);
         }
-        memcpy(trace, trial->trace[system->which] + 1, stages * sizeof(double));
+        memcpy(trace, trial->trace[which] + 1, stages * sizeof(double));
     }
 }
 
@@ -259,7 +260,13 @@ bool slab_solve(Pass *pass, int which, Error *error)
 {
     const Order *order = &pass->plan->order[which];
     size_t cells = pass_cells(pass), unknowns = (order->stages * (order->n + 1) + PANEL - 1) / PANEL * PANEL;
-    System system = {pass, order, which, unknowns, unknowns + PANEL, cells * (order->n + 2), {{{0}}}, {{0}}};
+    System system = {.pass = pass,
+                     .order = order,
+                     .which = which,
+                     .fields = which == MAIN ? 1 : 2,
+                     .unknowns = unknowns,
+                     .stride = unknowns + PANEL,
+                     .row_length = cells * (order->n + 2)};
     if (!pass->matrix &&
         !(pass->matrix = row_create((size_t)(MOST_UNKNOWNS + PANEL) * (MOST_UNKNOWNS + PANEL))))
         return error_no_memory(error);
@@ -267,6 +274,7 @@ bool slab_solve(Pass *pass, int which, Error *error)
         return false;
     for (size_t i = 0; i < cells; i++)
         condense_cell(&system, i);
-    substitute(&system);
+    for (size_t field = 0; field < system.fields; field++)
+        substitute(&system, field);
     return true;
 }
