@@ -141,10 +141,11 @@ describe("adaptive solves", function()
   end)
 
   it("doses that are far shorter than their period", function()
-    local function dosed(f) return { T = 365, a = 0, phi = 0, left = FREE, right = FREE, f = f } end
-    assert_meets(dosed(function(_, t) return (t - 3) % 7 < 2 ^ -16 and 2 ^ 16 or 0 end), 1, 1e-6, { { 0.5, 365, 52 } })
-    assert_meets(dosed(function(_, t) return t - math.floor(t / 7) * 7 < 1 / 24 and 24 or 0 end), 1, 1e-6,
-      { { 0.5, 365, 53 } })
+    local function total(f)
+      return layerlab.solve({ T = 365, eps = 1, a = 0, phi = 0, left = FREE, right = FREE, f = f }):at(0.5, 365)
+    end
+    assert.near(52, total(function(_, t) return (t - 3) % 7 < 2 ^ -16 and 2 ^ 16 or 0 end), 52e-6)
+    assert.near(53, total(function(_, t) return t - math.floor(t / 7) * 7 < 1 / 24 and 24 or 0 end), 53e-6)
   end)
 
   it("diffusion in a sphere, where a is unbounded", function()
