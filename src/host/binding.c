@@ -119,6 +119,8 @@ static bool sample(void *context, const Row *row, double *values, Error *error)
             !call_lua(refresh, &job, error))
             return false;
         binding->epoch = model->epoch;
+    } else if (model->waiting && lua_gethook(model->waiting)) {
+        return error_set(error, "a hook is waiting to run");
     }
     if (binding->constant) {
         for (size_t i = 0; i < row->count; i++)

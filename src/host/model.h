@@ -31,6 +31,7 @@ struct Model {
     Binding binding[MODEL_BINDINGS];
     const ProgramKernels *kernels;
     Caller caller;       /* with no L, nothing calls Lua and any thread may sample */
+    lua_State *waiting;  /* the thread that waits for a study's rows */
     unsigned long epoch; /* counts the times that the user's code has run */
     unsigned samples;
     bool usable;

@@ -40,7 +40,8 @@ static Model *push_row(lua_State *L, size_t i)
 static StudyRow row_read(lua_State *L, size_t i)
 {
     static const char *const kinds[] = {"two-mesh", "exact", "adaptive", NULL};
-    const Model *model = push_row(L, i);
+    Model *model = push_row(L, i);
+    model->waiting = L;
     lua_getfield(L, OPTIONS, "against");
     StudyRow row = {.scheme = scheme_read(L, OPTIONS),
                     .problem = &model->problem,

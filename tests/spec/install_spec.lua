@@ -138,6 +138,7 @@ end)
 
 describe("at the stock interpreter's prompt, Ctrl-C", function()
   for name, call in pairs {
+    ["a study"] = "l.study(p, { N = 2^16 })",
     ["a solve"] = "l.solve(p, { N = 2^16, M = 2^22, keep = false })",
     ["an adaptive solve"] = "p.f = function(s, t) return math.sin(300 * s + 3000 * t) end l.solve(p, { tol = 1e-12 })",
   } do

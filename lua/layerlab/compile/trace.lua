@@ -5,7 +5,7 @@ local Graph = require "layerlab.compile.graph"
 local library = require "layerlab.compile.library"
 local opcodes = require "layerlab.compile.opcodes"
 
----@class layerlab.Trace
+---@class layerlab.Tracing
 ---@field graph layerlab.Graph
 ---@field world layerlab.World
 ---@field closures table<function, layerlab.Closure> those made by the traced code
@@ -18,7 +18,7 @@ local opcodes = require "layerlab.compile.opcodes"
 ---@alias layerlab.Values { n: integer, [integer]: any }
 
 ---@class layerlab.Frame
----@field trace layerlab.Trace
+---@field trace layerlab.Tracing
 ---@field graph layerlab.Graph
 ---@field world layerlab.World
 ---@field prototype layerlab.Prototype
@@ -174,7 +174,7 @@ end
 
 local ipairs_step = ipairs {}
 
----@param trace layerlab.Trace
+---@param trace layerlab.Tracing
 ---@param fn any
 ---@return layerlab.Closure
 local function closure_of(trace, fn)
@@ -187,7 +187,7 @@ local function closure_of(trace, fn)
   }
 end
 
----@param trace layerlab.Trace
+---@param trace layerlab.Tracing
 ---@param fn any
 ---@param arguments layerlab.Values
 ---@return layerlab.Values
