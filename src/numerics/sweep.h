@@ -6,6 +6,7 @@
 #pragma once
 
 #include "numerics/isa.h"
+#include "numerics/singular.h"
 
 #include <stddef.h>
 
@@ -51,7 +52,7 @@ typedef struct {
     /* Completes y from the two boundary values. The last slot is the right boundary. */
     void (*substitute)(const Sweep *sweep, double left, double right, double *y);
     /* exp(-z^2) and erfc(z). The arrays are padded to a multiple of 8. */
-    void (*front)(const double *z, size_t count, double *gaussian, double *psi0);
+    void (*front)(const ErfcxFit *fit, const double *z, size_t count, double *gaussian, double *psi0);
     /* The largest abs(y - (u + v) / 2). */
     double (*distance)(const double *y, const double *u, const double *v, size_t count);
 } SweepKernels;

@@ -111,15 +111,25 @@ static void substitute(const Sweep *sweep, double left, double right, double *y)
     }
 }
 
-static void front(const double *z, size_t count, double *gaussian, double *psi0)
+static void front(const ErfcxFit *fit, const double *z, size_t count, double *gaussian, double *psi0)
 {
     for (size_t i = 0; i < count; i += LANES) {
-        Vec at = vec_load(z + i);
-        Mask near = (Mask)(vec_abs(at) < FRONT_REACH);
-        Vec limit = vec_keep((Mask)(at < 0.0), vec_all(2));
-        at = vec_keep(near, at);
-        vec_store(gaussian + i, vec_keep(near, vec_exp(-at * at)));
-        vec_store(psi0 + i, vec_select(near, vec_erfc(at), limit));
+        Vec square = vec_load(z + i) * vec_load(z + i);
+        Mask near = (Mask)(square < FRONT_REACH * FRONT_REACH);
+        vec_store(gaussian + i, vec_keep(near, vec_exp(-vec_keep(near, square))));
+    }
+    const ErfcxFit own = *fit;
+    for (size_t i = 0; i < count; i += LANES) {
+        Vec at = vec_load(z + i), v = vec_abs(at) / (vec_abs(at) + ERFCX_POLE), square = v * v;
+        /* Even and odd powers apart, which halves the chain of dependent steps. */
+        Vec even = vec_all(own.coefficient[ERFCX_TERMS - 1]), odd = vec_all(0);
+#pragma GCC unroll 8
+        for (int k = ERFCX_TERMS - 3; k >= 0; k -= 2) {
+            even = own.coefficient[k] + square * even;
+            odd = own.coefficient[k + 1] + square * odd;
+        }
+        Vec tail = vec_load(gaussian + i) * (even + v * odd);
+        vec_store(psi0 + i, vec_select((Mask)(at < 0.0), 2.0 - tail, tail));
     }
 }
 

@@ -116,6 +116,7 @@ Solver *upwind_create(const Solver *base, const Settings *settings,
                        .path = survey_path(survey, problem),
                        .kernels = ISA_SELECT(isa_choose(), sweep_kernels),
                        .steered = settings->steered};
+    erfcx_fit(&upwind->erfcx, FRONT_REACH);
     bool ok = mesh_create(&upwind->mesh, settings->N, error);
     if (ok && settings->nodes)
         mesh_copy(&upwind->mesh, settings->nodes);

@@ -20,6 +20,7 @@ typedef struct {
     size_t front_node;  /* the node that the map keeps on the front; 0 without the map */
     double anchor;      /* the x that offsets are measured from */
     const SweepKernels *kernels;
+    ErfcxFit erfcx;
     Sweep sweep;
     unsigned *slot;                /* by node; node 0 is stored after the sweep's slots */
     size_t window_from, window_to; /* outside these nodes the sweep's psi0 is constant */

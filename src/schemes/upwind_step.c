@@ -92,7 +92,8 @@ static void update_all(Upwind *upwind, const Frame *frame, double shift)
         _Alignas(ROW_ALIGNMENT) double z[BLOCK];
         block.count = size_min(BLOCK, sweep->slots - block.start);
         upwind->kernels->positions(sweep, &argument, &block, z);
-        upwind->kernels->front(z, block.count, sweep->gaussian + block.start, sweep->psi0 + block.start);
+        upwind->kernels->front(&upwind->erfcx, z, block.count, sweep->gaussian + block.start,
+                               sweep->psi0 + block.start);
     }
     upwind->window_from = 1;
     upwind->window_to = upwind->mesh.N;
@@ -128,7 +129,7 @@ static void update_window(Upwind *upwind, const Frame *frame)
             z[i] = shift + stretch * (d - upwind->mesh.x[from + i]);
         for (size_t i = 0; i < 8; i++)
             z[count + i] = 0;
-        upwind->kernels->front(z, count, gaussian, psi0);
+        upwind->kernels->front(&upwind->erfcx, z, count, gaussian, psi0);
         for (size_t i = 0; i < count; i++) {
             sweep->gaussian[slot[from + i]] = gaussian[i];
             sweep->psi0[slot[from + i]] = psi0[i];

@@ -34,7 +34,7 @@ static void add_singular_part(const Upwind *upwind, const Frame *frame, const do
     }
     for (size_t k = 0; k < 8; k++)
         z[near + k] = 0;
-    upwind->kernels->front(z, near, gaussian, psi0);
+    upwind->kernels->front(&upwind->erfcx, z, near, gaussian, psi0);
     for (size_t k = 0; k < near; k++)
         values[index[k]] +=
             frame->amplitude * (slope ? M_2_SQRTPI * frame->sharpness * gaussian[k] : psi0[k]);

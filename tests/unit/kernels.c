@@ -1,6 +1,7 @@
-/* The dense kernel on each instruction set, and the meshes. */
+/* The kernels on each instruction set, and the meshes. */
 #include "numerics/dense.h"
 #include "numerics/mesh.h"
+#include "numerics/sweep.h"
 #include "unit.h"
 
 #include <string.h>
@@ -27,6 +28,24 @@ static void condensation_solves_the_block(void **state)
     }
 }
 
+static void the_front_kernel_agrees_with_libm(void **state)
+{
+    (void)state;
+    enum { COUNT = 4000 };
+    static double z[COUNT], gaussian[COUNT], psi0[COUNT];
+    for (int i = 0; i < COUNT; i++)
+        z[i] = i ? (i - COUNT / 2.0) / 250 : -1e200;
+    ErfcxFit fit;
+    erfcx_fit(&fit, FRONT_REACH);
+    for (Isa isa = ISA_PORTABLE; isa <= isa_choose(); isa++) {
+        ISA_SELECT(isa, sweep_kernels)->front(&fit, z, COUNT, gaussian, psi0);
+        for (int i = 0; i < COUNT; i++) {
+            assert_near(exp(-z[i] * z[i]), gaussian[i], 1e-15);
+            assert_near(erfc(z[i]), psi0[i], 1e-14);
+        }
+    }
+}
+
 static void the_mesh_keeps_the_digits_of_its_thinnest_cells(void **state)
 {
     (void)state;
@@ -48,6 +67,7 @@ static void the_mesh_keeps_the_digits_of_its_thinnest_cells(void **state)
 int test_kernels(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(condensation_solves_the_block),
+                                       cmocka_unit_test(the_front_kernel_agrees_with_libm),
                                        cmocka_unit_test(the_mesh_keeps_the_digits_of_its_thinnest_cells)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
