@@ -9,6 +9,7 @@ suite() {
 }
 
 rm -rf "$BUILD/scratch"
+ls tests/spec | grep -q "${1:-}.*_spec" || { echo "No spec has '$1' in its name."; exit 2; }
 export CMOCKA_MESSAGE_OUTPUT=TAP
 [ $# -gt 0 ] || suite "$BUILD/unit"
 suite "$BUILD/layerlab" run tests/start.lua --output=TAP --pattern="${1:-}.*_spec" tests/spec

@@ -142,7 +142,7 @@ describe("at the stock interpreter's prompt, Ctrl-C", function()
     ["a solve"] = "l.solve(p, { N = 2^16, M = 2^22, keep = false })",
     ["an adaptive solve"] = "p.f = function(s, t) return math.sin(300 * s + 3000 * t) end l.solve(p, { tol = 1e-12 })",
   } do
-    it("stops " .. name .. ", and the session goes on", function()
+    it("stops " .. name .. ", and the prompt returns", function()
       local typed = support.file(("l = require 'layerlab'; p = l.load 'problems/example2.lua'\n%s\n"
         .. "print('then', l.solve(l.load 'problems/example2.lua', { N = 8 }).T)\n"):format(call))
       local result = support.shell(("LUA_PATH_5_4='lua/?.lua;lua/?/init.lua;;' LUA_CPATH_5_4=%s "
