@@ -27,9 +27,9 @@ want lua-dkjson library dkjson
 want gnuplot-nox command -v gnuplot
 if asked test || asked lint; then
     want clang command -v clang
+    want libcmocka-dev header cmocka.h
 fi
 if asked test; then
-    want libcmocka-dev header cmocka.h
     want lua-busted library busted.core
     want git command -v git
     want luarocks command -v luarocks
