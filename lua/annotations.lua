@@ -85,7 +85,7 @@
 ---@field breakthrough? number
 ---where to evaluate u during the run
 ---@field points? { s: number, t: number }[]
----true stores every level, false only the last; by default enough to recompute the others
+---store every level; by default, enough to recompute the others (false in Lua: only the last)
 ---@field keep? boolean
 ---in place of the problem's
 ---@field hooks? layerlab.Hooks

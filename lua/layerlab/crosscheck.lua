@@ -9,7 +9,9 @@ local Levels = require "layerlab.levels"
 ---@field model layerlab.Model
 ---@field due layerlab.Level[] of the adaptive solution, the earliest last
 ---@field largest number? its largest abs(u); nil if there is no such solution
----@field worst number
+---@field worst number the largest difference so far
+---@field s number? where it is
+---@field t number?
 local Crosscheck = {}
 Crosscheck.__index = Crosscheck
 
@@ -42,7 +44,9 @@ function Crosscheck:answer(levels)
     local reference = table.remove(self.due)
     local expected = reference.u
     for index, u in ipairs(level.at_time(levels, reference.t):at(reference.s)) do
-      self.worst = math.max(self.worst, math.abs(u - expected[index]))
+      if math.abs(u - expected[index]) > self.worst then
+        self.worst, self.s, self.t = math.abs(u - expected[index]), reference.s[index], reference.t
+      end
     end
   end
 end
@@ -54,7 +58,8 @@ function Crosscheck:verdict(settings)
   if not self.largest then
     return mesh .. " may be too coarse: the data are too intricate for a quick check; give --tol for an error estimate"
   elseif self.worst > GROSS * self.largest then
-    return ("%s is too coarse for this problem: u is off by about %.2g; give --tol 1e-6"):format(mesh, self.worst)
+    return ("%s is too coarse for this problem: u is off by about %.2g at s = %.6g, t = %.3g; give --tol 1e-6")
+      :format(mesh, self.worst, self.s, self.t)
   end
   for _, finding in ipairs(findings.in_coefficients(self.model)) do
     if finding.kind == "jump" then

@@ -81,7 +81,7 @@ function Levels:get(j)
     until self.kept[at]
     if not self.run:same(segment[at], self.kept[at]) then
       fail("the level at t = %.10g was not stored, and the problem's functions have changed since; "
-        .. "solve with keep = true", self:time(j))
+        .. "solve with keep = true (--keep)", self:time(j))
     end
     self.segment = segment
   end

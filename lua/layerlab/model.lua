@@ -54,6 +54,20 @@ local text = require "layerlab.text"
 
 local BOTH, SPACE, TIME = { "s", "t" }, { "s" }, { "t" }
 
+-- Whether a function of one variable is finite, and moderate, on both sides of the point where it failed.
+---@param model layerlab.Model
+---@param binding layerlab.Binding
+---@param s number
+---@param t number
+---@return boolean
+local function is_isolated(model, binding, s, t)
+  local function beside(step)
+    local ok, value = pcall(binding.value, (binding.takes_s and s or t) * (1 + step), model.eps)
+    return ok and numbers.is_finite(value) and math.abs(value) < 1e10
+  end
+  return binding.takes_s ~= binding.takes_t and beside(-1e-12) and beside(1e-12)
+end
+
 ---@param model layerlab.Model
 ---@param binding layerlab.Binding
 ---@return fun(s: number, t: number, returned: boolean, what: any): string
@@ -65,7 +79,8 @@ local function explainer(model, binding)
     local at = table.concat(point, ", ")
     local place = problems.place_of(binding.value) or problems.where(model.problem, binding.name:match("^%a+"))
     if returned then
-      local advice = what == nil and "; is a `return` missing?"
+      local advice = is_isolated(model, binding, s, t) and "; only this point lacks one: branch with <= or else"
+        or what == nil and "; is a `return` missing?"
         or type(what) == "boolean" and "; write `condition and 1 or 0`" or ""
       return ("%s: %s returned %s at %s; it must give a finite number%s")
         :format(place, binding.name, text.show(what), at, advice)

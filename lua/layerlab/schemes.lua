@@ -166,7 +166,9 @@ local function refuse_unused(problem, options, scheme, reason, warn)
     local message = ("%s is a setting of %s, but the scheme is %s (%s)"):format(name,
       scheme == "adaptive" and "tracked and fixed" or "adaptive", scheme, reason)
     if options[name] then
-      fail("%s", message)
+      local cause = not options.scheme and (problem.scheme and "scheme" or problem.tol and not options.tol and "tol")
+      fail("%s%s%s", cause and problems.where(problem, cause) .. ": " or "", message,
+        cause and "; --scheme wins over the file" or "")
     elseif problem[name] and (options.scheme or options.tol) and name ~= "alpha" and name ~= "mesh" then
       warn(("%s: %s, so it is not used"):format(problems.where(problem, name), message))
     elseif problem[name] then

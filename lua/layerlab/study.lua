@@ -73,7 +73,7 @@ end
 local function choose_scheme(model)
   local scheme, reason = schemes.default(model)
   if scheme == "adaptive" then
-    fail("%s: a study needs the tracked or the fixed scheme, and neither suits this problem: %s%s",
+    fail("%s: a study needs the tracked or the fixed scheme, and neither is sure to converge here: %s%s",
       problems.where(model.problem), reason,
       (schemes.obstacles(model, "fixed")[1] or { tolerated = true }).tolerated
         and "; to study it all the same, name one with --scheme" or "")

@@ -226,6 +226,17 @@ local function check_marks(marks, name, separator)
   end
 end
 
+-- Where the first column is not one of ours, `#3,0.5,0.25` could be a row with a label, or a row struck out.
+---@param line layerlab.Line
+---@param layout layerlab.Layout
+---@param name string
+local function check_comment(line, layout, name)
+  local cells, first, second = split(line.text, layout.separator), table.unpack(layout.places)
+  if first > 1 and second > 1 and #cells == layout.width and value_of(cells[first]) and value_of(cells[second]) then
+    fail("%s:%d: this could be a comment or a row; put its first cell in quotes, or delete the line", name, line.number)
+  end
+end
+
 -- Reads two columns of numbers.
 ---@param content string decoded text
 ---@param name string for messages
@@ -240,7 +251,9 @@ function tables.parse(content, name, request)
   for index = layout.first, #lines do
     local line = lines[index]
     local units = layout.header and index == layout.first and is_units(line.text)
-    if not line.comment and not units and line.text:find("[^-:|%s]") then
+    if line.comment then
+      check_comment(line, layout, name)
+    elseif not units and line.text:find("[^-:|%s]") then
       local cells, row = split(line.text, layout.separator), { where = ("%s:%d"):format(name, line.number) }
       if #cells > layout.width or #cells < layout.width and layout.separator == " " then
         fail("%s: the row has %d columns, but the table has %d%s", row.where, #cells, layout.width,

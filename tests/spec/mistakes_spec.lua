@@ -156,3 +156,23 @@ describe("the command line", function()
     support.contains(support.output("solve", path, "-N", 8), "noise\nmore")
   end)
 end)
+
+describe("an ambiguous request", function()
+  it("for a point whose label looks like a comment is refused", function()
+    local points = support.file("id,s,t\nb,0.2,0.1\n#2,0.3,0.25\n", "points.csv")
+    assert_ends(1, { "points.csv:3: this could be a comment or a row" }, "solve", problem_with(""), "--points", points)
+  end)
+
+  it("with a list given twice is refused", function()
+    assert_ends(2, { "'--eps'" }, "study", problem_with(""), "--eps", 1, "--eps", 0.5)
+  end)
+
+  it("whose flag conflicts with the file names the file's line", function()
+    assert_ends(1, { ":3: N is a setting", "--scheme wins" }, "solve", problem_with("tol = 1e-3"), "-N", 64)
+  end)
+
+  it("with no value of phi at its jump gets the mend", function()
+    local path = problem_with("phi = function(s) return (s - 0.25) / abs(s - 0.25) end")
+    assert_ends(1, { ":3: phi returned NaN at s = 0.25", "branch with <=" }, "solve", path)
+  end)
+end)

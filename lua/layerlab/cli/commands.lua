@@ -91,7 +91,10 @@ function commands.solve(arguments, options, outcome)
     table.move(points, 1, #points, #options.points + 1, options.points)
   end
   local hooks = problem.hooks or {}
-  if not plotted and not hooks.finish then
+  if plotted and hooks.step then
+    -- The hook may change the problem, and then no level could be computed again.
+    options.keep = true
+  elseif not plotted and not hooks.finish and not options.keep then
     options.keep = false
   end
   local solution = layerlab.solve(problem, options)

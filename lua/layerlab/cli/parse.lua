@@ -34,6 +34,8 @@ local function declare(parser, command, flags)
     option:target(entry.name == "at" and "points" or entry.name)
     if entry.repeated then
       option:count("*")
+    elseif entry.argument == "LIST" then
+      option:overwrite(false)
     end
     for spelling in entry.flag:gmatch("%S+") do
       flags[spelling] = entry

@@ -78,7 +78,7 @@ static bool open_fan(Pass *pass, size_t vertex, Error *error)
     return true;
 }
 
-/* `phi_breaks` marks the vertices that get a fan besides the event's own, or is NULL. */
+/* Opens the event's fans, and one at each break of `phi` unless that is NULL. */
 static bool open_fans(Pass *pass, const Event *event, const Features *phi, Error *error)
 {
     size_t last = pass_cells(pass), next = 0;
