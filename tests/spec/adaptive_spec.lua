@@ -140,6 +140,26 @@ describe("adaptive solves", function()
     end
   end)
 
+  it("a thin source at a boundary where the flow turns", function()
+    -- Until it turns, what is at s has come in from the boundary, gaining 100 for each unit of time since.
+    local problem = { T = 1, phi = 1, left = 1, right = FREE, f = function(s) return s < 1e-5 and 100 or 0 end,
+      a = function(_, t) return 0.4 * math.sin(9 * t) end }
+    local since = math.acos(1 - 8e-6 * 9 / 0.4) / 9
+    for _, tol in ipairs { 1e-2, 1e-4 } do
+      assert_meets(problem, 2 ^ -50, tol, { { 8e-6, math.pi / 9, 1 + 100 * since } })
+    end
+  end)
+
+  it("a smooth wave in a tide, at loose tolerances", function()
+    local function u(s, t) return math.sin(s + 13 * t) end
+    local problem = { T = 2, exact = u, phi = function(s) return u(s, 0) end,
+      a = function(_, t) return math.cos(19 * t) end,
+      f = function(s, t, eps) return eps * u(s, t) + (math.cos(19 * t) + 13) * math.cos(s + 13 * t) end,
+      left = function(t) return u(0, t) end, right = function(t) return u(1, t) end }
+    assert_meets(problem, 1e-6, 1e-2)
+    assert_meets(problem, 1e-9, 1e-3)
+  end)
+
   it("doses that are far shorter than their period", function()
     local function total(f)
       return layerlab.solve({ T = 365, eps = 1, a = 0, phi = 0, left = FREE, right = FREE, f = f }):at(0.5, 365)

@@ -22,6 +22,13 @@ typedef struct {
     bool exhausted;
 } Adaptive;
 
+/* A looser start saves next to nothing: the errors that it lets in become features, which must then be
+ * followed. */
+static double first_tolerance(const Adaptive *adaptive)
+{
+    return FIRST_SHARE * smaller(adaptive->tol, 1e-3 * pow(adaptive->tol, 0.25));
+}
+
 static bool run_pass(Pass *pass, const Plan *plan, double relative, double scale, Error *error)
 {
     bool ok = pass_start(pass, plan, relative, scale, error);
@@ -34,7 +41,7 @@ static bool run_pass(Pass *pass, const Plan *plan, double relative, double scale
 static bool find_best_pass(Adaptive *adaptive, double *best_scale, Error *error)
 {
     Pass *best = &adaptive->pass;
-    double relative = FIRST_SHARE * adaptive->tol, scale = *best_scale;
+    double relative = first_tolerance(adaptive), scale = *best_scale;
     while (adaptive->passes < adaptive->most_passes) {
         adaptive->passes++;
         Pass pass = {0};
@@ -70,7 +77,7 @@ static bool find_best_pass(Adaptive *adaptive, double *best_scale, Error *error)
  * without them, and what goes wrong there is left for the real march to meet. */
 static bool rehearse(Adaptive *adaptive, double scale, Error *error)
 {
-    double relative = FIRST_SHARE * adaptive->tol;
+    double relative = first_tolerance(adaptive);
     if (find_best_pass(adaptive, &scale, error)) {
         relative = adaptive->pass.relative;
         adaptive->rehearsed_size = adaptive->pass.largest;

@@ -185,7 +185,7 @@ static double shared_error(const Pass *pass, const Trial *trial)
 {
     double unseen = larger(trial->mismatch[LEFT], trial->mismatch[RIGHT]),
            last = larger(trial->tail, trial->in_time);
-    return (MISMATCH_WEIGHT / 2 * unseen + (last > 1 ? last : last / 5)) * pass_tolerance(pass);
+    return (MISMATCH_WEIGHT / 2 * unseen + (last > 1 ? last : last / 2)) * pass_tolerance(pass);
 }
 
 void judge_accepted(Pass *pass)

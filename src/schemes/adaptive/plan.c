@@ -1,6 +1,7 @@
 #include "schemes/adaptive/plan.h"
 
 #include "schemes/adaptive/coordinates.h"
+#include "schemes/adaptive/slack.h"
 
 #include <stdlib.h>
 
@@ -17,6 +18,27 @@ static bool add_events(Plan *plan, const Features *features, Event event, Error 
     return true;
 }
 
+/* Looks just inside each stretch between two walls, at both of its ends. */
+static bool add_slack_events(Plan *plan, Error *error)
+{
+    const Problem *problem = plan->problem;
+    size_t ends = problem->term[TERM_A].varies[ALONG_T] ? 2 * (plan->walls.count - 1) : 0;
+    Numbers times = {0};
+    bool ok = true;
+    for (size_t k = 0; ok && k < ends; k++) {
+        double wall = plan->walls.item[(k + 1) / 2], step = resolution(wall, problem->to - problem->from);
+        Event event = {.at_end = {k == 0, k + 1 == ends}, .inside = k > 0 && k + 1 < ends};
+        times.count = 0;
+        ok = slack_find(problem, k % 2 ? wall - step : wall + step, &times, error);
+        for (size_t i = 0; ok && i < times.count; i++) {
+            event.t = times.item[i];
+            ok = list_push(&plan->events, event, error);
+        }
+    }
+    free(times.item);
+    return ok;
+}
+
 static int compare_events(const void *first, const void *second)
 {
     double a = ((const Event *)first)->t, b = ((const Event *)second)->t;
@@ -26,7 +48,7 @@ static int compare_events(const void *first, const void *second)
 static bool list_events(Plan *plan, Error *error)
 {
     double T = plan->problem->T;
-    bool ok = list_push(&plan->events, ((Event){.inside = true}), error);
+    bool ok = list_push(&plan->events, ((Event){.inside = true}), error) && add_slack_events(plan, error);
     for (int term = 0; ok && term < TERMS; term++)
         ok = add_events(plan, &plan->terrain.along[ALONG_T][term], (Event){.inside = true}, error) &&
              add_events(plan, &plan->survey->end[LEFT].condition[term], (Event){.at_end[LEFT] = true},
@@ -130,8 +152,8 @@ bool plan_make(Plan *plan, const Problem *problem, const Survey *survey, const S
     order_init(&plan->order[MAIN], n, stages, &plan->track_rule);
     order_init(&plan->order[CHECK], n - 2, stages - 1, &plan->track_rule);
     plan->order[DOUBT] = plan->order[CHECK];
-    if (!terrain_survey(&plan->terrain, problem, error) || !list_events(plan, error) ||
-        !list_walls(plan, error))
+    if (!terrain_survey(&plan->terrain, problem, error) || !list_walls(plan, error) ||
+        !list_events(plan, error))
         return false;
     size_t breaks = plan->events.count + plan->walls.count - 4 + survey->phi.breaks.count;
     plan->work_limit =

@@ -11,7 +11,7 @@
  * they grow. */
 enum { MAIN, CHECK, DOUBT, FIELDS };
 
-/* A time at which the data break. */
+/* A time at which the data break, or the flow at a wall goes slack. */
 typedef struct {
     double t;
     bool at_end[2]; /* in that end's condition */
