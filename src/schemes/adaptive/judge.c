@@ -207,7 +207,7 @@ void judge_accepted(Pass *pass)
                *doubt = trial->u[DOUBT][check->stages];
         double shared = shared_error(pass, trial);
         for (size_t j = 0; j < check->n; j++)
-            doubt[j] = larger(shared, smaller(doubt[j], ceiling));
+            doubt[j] = fabs(doubt[j]) < shared ? shared : clamp(doubt[j], -ceiling, ceiling);
         /* The distance that a front has come is rounded. */
         double travel = pass->span.root[1] * pass->span.root[1] * fabs(trial->speed);
         double rounding = DBL_EPSILON * (slope * travel + 16 * pass->largest),
