@@ -126,7 +126,7 @@ local function assumptions(model, found)
   for _, side in ipairs { "left", "right" } do
     if survey[side].dirichlet then
       local residual, negligible = corner_residual(model, side), NEGLIGIBLE * model.size / model.T
-      add(("the %s value meets phi"):format(side), math.abs(survey[side].corner) <= 1e-9 * model.size, "difference",
+      add(("the %s value meets phi"):format(side), survey[side].meets_phi, "difference",
         survey[side].corner)
       add(("the equation holds in the %s corner"):format(side), math.abs(residual) <= negligible, "residual",
         math.abs(residual) <= negligible and 0 or residual)

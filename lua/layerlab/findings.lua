@@ -20,11 +20,14 @@ end
 ---@param model layerlab.Model
 ---@return layerlab.Finding[]
 function findings.in_coefficients(model)
-  local found = {}
-  for index, breaks in ipairs { model.core:terrain() } do
-    add(found, ({ "a", "b", "f" })[(index - 1) % 3 + 1], index <= 3 and "s" or "t", breaks, false)
+  if not model.coefficient_findings then
+    local found = {}
+    for index, breaks in ipairs { model.core:terrain() } do
+      add(found, ({ "a", "b", "f" })[(index - 1) % 3 + 1], index <= 3 and "s" or "t", breaks, false)
+    end
+    model.coefficient_findings = found
   end
-  return found
+  return model.coefficient_findings
 end
 
 ---@param model layerlab.Model
@@ -35,7 +38,7 @@ function findings.of(model, lenient)
   add(found, "phi", "s", model.survey.breaks, true)
   for _, side in ipairs { "left", "right" } do
     local survey = model.survey[side]
-    found[#found + 1] = math.abs(survey.corner) > 1e-9 * model.size
+    found[#found + 1] = not survey.meets_phi
       and { field = side, kind = "corner", t = 0, size = survey.corner } or nil
     add(found, side, "t", survey.breaks, true)
   end

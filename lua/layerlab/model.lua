@@ -14,6 +14,7 @@ local text = require "layerlab.text"
 ---@field dirichlet boolean
 ---@field size number
 ---@field corner number
+---@field meets_phi boolean the corner is 0 but for rounding
 ---@field gain number
 ---@field breaks layerlab.Break[]
 
@@ -47,6 +48,7 @@ local text = require "layerlab.text"
 ---@field T number
 ---@field from number
 ---@field to number
+---@field coefficient_findings layerlab.Finding[]? once they have been searched for
 ---@field bindings layerlab.Binding[]
 ---@field core userdata
 ---@field survey layerlab.Survey
@@ -205,6 +207,7 @@ function models.new(problem, eps, options)
   model.size = math.max(model.survey.phi_size, model.survey.left.size, model.survey.right.size)
   check_d(model)
   for _, side in ipairs { "left", "right" } do
+    model.survey[side].meets_phi = math.abs(model.survey[side].corner) <= 1e-9 * model.size
     if model.survey[side].gain > 1 then
       options.warn(("%s: the signs in the %s condition make u grow by about exp(%.3g); check them"):format(
         problems.where(problem, side), side, model.survey[side].gain))

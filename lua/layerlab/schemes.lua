@@ -22,7 +22,7 @@ local function boundary_obstacles(model, side, add)
   local found = model.survey[side]
   if not found.dirichlet then
     return add(side, false, "the %s condition involves u_s", side)
-  elseif math.abs(found.corner) > 1e-9 * model.size then
+  elseif not found.meets_phi then
     add(side, true, "the %s boundary value differs from phi in the corner, by %.6g", side, found.corner)
   end
   for _, switch in ipairs(found.breaks) do

@@ -58,10 +58,9 @@ static bool check_crossing(const Condition *condition, int term, double early, d
 /* Where the outward derivative is k u with k > 0, a mode at the boundary grows at the rate eps k^2 - a k. */
 static bool add_sample(EndSurvey *end, const Problem *problem, Side side, double t, Error *error)
 {
-    double value[TERMS], a, wall = problem_end(problem, side);
+    double value[TERMS], a;
     if (!problem_condition(problem, side, t, value, error) ||
-        !function_at(&problem->term[TERM_A],
-                     wall - outward(side) * resolution(wall, problem->to - problem->from), t, &a, error))
+        !function_at(&problem->term[TERM_A], problem_inside(problem, side), t, &a, error))
         return false;
     if (value[TERM_Q] != 0) {
         double k = -outward(side) * value[TERM_P] / value[TERM_Q],

@@ -1,7 +1,7 @@
 /* -eps u_ss + a u_s + b u + u_t = f on (from, to) x (0, T], with u = phi at t = 0. */
 #pragma once
 
-#include "numerics/function.h"
+#include "numerics/features.h"
 
 typedef enum { LEFT, RIGHT } Side;
 
@@ -25,6 +25,18 @@ static inline double problem_end(const Problem *problem, Side side)
 
 /* The sign of the outward normal. */
 static inline double outward(Side side) { return side == LEFT ? -1 : 1; }
+
+/* The nearest place on one side of s at which the data can be sampled, should they break at s. */
+static inline double problem_beside(const Problem *problem, double s, Side side)
+{
+    return s + outward(side) * resolution(s, problem->to - problem->from);
+}
+
+/* The same, just inside one end of the domain. */
+static inline double problem_inside(const Problem *problem, Side side)
+{
+    return problem_beside(problem, problem_end(problem, side), side == LEFT ? RIGHT : LEFT);
+}
 
 /* p, q and g at one end and time. */
 static inline bool problem_condition(const Problem *problem, Side side, double t, double *values,

@@ -13,11 +13,10 @@ typedef struct {
 static bool search_grid(const Problem *problem, const Function *function, double sign, const size_t *counts,
                         const double *steps, Least *best, Error *error)
 {
-    double length = problem->to - problem->from, s[COARSE], values[COARSE], middle_t = best->at[ALONG_T];
+    double s[COARSE], values[COARSE], middle_t = best->at[ALONG_T];
     for (size_t i = 0; i < counts[ALONG_S]; i++)
         s[i] = clamp(best->at[ALONG_S] + ((double)i - (double)(counts[ALONG_S] - 1) / 2) * steps[ALONG_S],
-                     problem->from + resolution(problem->from, length),
-                     problem->to - resolution(problem->to, length));
+                     problem_inside(problem, LEFT), problem_inside(problem, RIGHT));
     for (size_t j = 0; j < counts[ALONG_T]; j++) {
         double t = clamp(middle_t + ((double)j - (double)(counts[ALONG_T] - 1) / 2) * steps[ALONG_T],
                          resolution(0, problem->T), problem->T);

@@ -35,9 +35,8 @@ static bool sweep_tracers(Pass *pass, Error *error)
     const Problem *problem = pass->plan->problem;
     const Rule *rule = &pass->plan->track_rule;
     size_t count = pass->indices.count, *index = pass->indices.item;
-    double *s = pass->samples.item, *speed = s + count, length = problem->to - problem->from;
-    double low = problem->from + resolution(problem->from, length),
-           high = problem->to - resolution(problem->to, length);
+    double *s = pass->samples.item, *speed = s + count;
+    double low = problem_inside(problem, LEFT), high = problem_inside(problem, RIGHT);
     double rate[TRACK_NODES];
     for (size_t k = 0; k < TRACK_NODES; k++) {
         for (size_t i = 0; i < count; i++) {

@@ -97,8 +97,7 @@ static bool set_guards(Pass *pass, Error *error)
 {
     const Problem *problem = pass->plan->problem;
     for (Side side = LEFT; side <= RIGHT; side++) {
-        double wall = problem_end(problem, side),
-               s = wall - outward(side) * resolution(wall, problem->to - problem->from);
+        double s = problem_inside(problem, side);
         pass->guard[side] = INFINITY;
         for (int k = 0; k < 4 && !pass->plan->survey->end[side].dirichlet; k++) {
             double t = span_time(&pass->span, k / 3.0), a, condition[TERMS];

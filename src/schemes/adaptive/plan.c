@@ -26,10 +26,10 @@ static bool add_slack_events(Plan *plan, Error *error)
     Numbers times = {0};
     bool ok = true;
     for (size_t k = 0; ok && k < ends; k++) {
-        double wall = plan->walls.item[(k + 1) / 2], step = resolution(wall, problem->to - problem->from);
+        double s = problem_beside(problem, plan->walls.item[(k + 1) / 2], k % 2 ? LEFT : RIGHT);
         Event event = {.at_end = {k == 0, k + 1 == ends}, .inside = k > 0 && k + 1 < ends};
         times.count = 0;
-        ok = slack_find(problem, k % 2 ? wall - step : wall + step, &times, error);
+        ok = slack_find(problem, s, &times, error);
         for (size_t i = 0; ok && i < times.count; i++) {
             event.t = times.item[i];
             ok = list_push(&plan->events, event, error);

@@ -34,14 +34,13 @@ static void place_samples(const System *system, size_t stage, double *s)
     const Order *order = system->order;
     const Numbers *walls = &pass->plan->walls;
     size_t cells = pass_cells(pass), wall = 0;
-    double length = pass->plan->problem->to - pass->plan->problem->from, low = 0, high = 0;
+    double low = 0, high = 0;
     for (size_t i = 0; i < cells; i++) {
         const Cell *cell = &pass->cells.item[i];
         const Trial *trial = &pass->trials.item[i];
         if (cell->wall) {
-            low = walls->item[wall] + resolution(walls->item[wall], length);
-            wall++;
-            high = walls->item[wall] - resolution(walls->item[wall], length);
+            low = problem_beside(pass->plan->problem, walls->item[wall++], RIGHT);
+            high = problem_beside(pass->plan->problem, walls->item[wall], LEFT);
         }
         Place left = trial_place(cell, trial, order, stage);
         double width = trial_width(cell, trial, order, stage), *ends = s + cells * order->n + 2 * i;
