@@ -6,7 +6,7 @@
 #include <time.h>
 
 static const char FULL[] = "##############################";
-static const double SECONDS_BETWEEN_DRAWS = 0.1;
+static const double SECONDS_BETWEEN_DRAWS = 0.1, SECONDS_BEFORE_SOLVE_BAR = 0.5, LONGEST_FORECAST = 100000;
 
 double clock_now(void)
 {
@@ -14,6 +14,16 @@ double clock_now(void)
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
+
+static void draw(const char *note, double fraction, double elapsed)
+{
+    int width = sizeof FULL - 1;
+    double left = smaller(elapsed * (1 - fraction) / fraction + 0.5, LONGEST_FORECAST);
+    (void)fprintf(stderr, "\r[%-*.*s] %3.0f%%  %s%.0f s left%s\033[K", width, (int)(fraction * width), FULL,
+                  100 * fraction, left < LONGEST_FORECAST ? "" : "over ", left, note);
+}
+
+static void wipe(void) { (void)fputs("\r\033[K", stderr); }
 
 void bar_start(Bar *bar, double total)
 {
@@ -28,10 +38,8 @@ void bar_add(void *shared, double work)
     bar->done += work;
     double elapsed = clock_now() - bar->started, fraction = smaller(1, bar->done / bar->total);
     if (elapsed > bar->drawn + SECONDS_BETWEEN_DRAWS) {
-        int width = sizeof FULL - 1;
         bar->drawn = elapsed;
-        (void)fprintf(stderr, "\r[%-*.*s] %3.0f%%  %.0f s left\033[K", width, (int)(fraction * width), FULL,
-                      100 * fraction, elapsed * (1 - fraction) / fraction + 0.5);
+        draw("", fraction, elapsed);
     }
     pthread_mutex_unlock(&bar->lock);
 }
@@ -39,6 +47,37 @@ void bar_add(void *shared, double work)
 void bar_finish(Bar *bar)
 {
     if (bar->drawn > 0)
-        (void)fputs("\r\033[K", stderr);
+        wipe();
     pthread_mutex_destroy(&bar->lock);
+}
+
+SolveBar solve_bar_start(void)
+{
+    double now = clock_now();
+    return (SolveBar){.started = now, .pass_started = now};
+}
+
+void solve_bar_tell(void *shown, size_t pass, double fraction)
+{
+    SolveBar *bar = shown;
+    double now = clock_now();
+    if (pass != bar->pass) {
+        bar->pass = pass;
+        bar->pass_started = now;
+    }
+    if (now < bar->started + SECONDS_BEFORE_SOLVE_BAR ||
+        now < larger(bar->drawn, bar->pass_started) + SECONDS_BETWEEN_DRAWS)
+        return;
+    char note[40] = "";
+    if (pass > 1)
+        (void)snprintf(note, sizeof note, " in pass %zu", pass);
+    bar->drawn = now;
+    draw(note, fraction, now - bar->pass_started);
+}
+
+void solve_bar_clear(SolveBar *bar)
+{
+    if (bar->drawn > 0)
+        wipe();
+    bar->drawn = 0;
 }

@@ -1,8 +1,9 @@
-/* A progress bar on standard error, with the time left. Any thread may add to it. */
+/* Progress bars on standard error, with the time left. */
 #pragma once
 
 #include <pthread.h>
 
+/* Any thread may add to it. */
 typedef struct {
     pthread_mutex_t lock;
     double total, done, started, drawn;
@@ -14,3 +15,17 @@ double clock_now(void);
 void bar_start(Bar *bar, double total);
 void bar_add(void *bar, double work);
 void bar_finish(Bar *bar);
+
+/* The bar of one solve, which one thread draws. It appears only if the solve is slow. */
+typedef struct {
+    double started, drawn, pass_started;
+    size_t pass;
+} SolveBar;
+
+SolveBar solve_bar_start(void);
+
+/* Shows how far a pass has come. The loop over the levels is pass 0. */
+void solve_bar_tell(void *bar, size_t pass, double fraction);
+
+/* Wipes the bar from the terminal, until it is next told of progress. */
+void solve_bar_clear(SolveBar *bar);

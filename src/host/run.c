@@ -1,5 +1,6 @@
 /* A solver and its levels as Lua values. Lua owns the time loop, and keeps whichever levels it wants. */
 #include "host/model.h"
+#include "host/progress.h"
 #include "host/stencil.h"
 #include "schemes/adaptive/adaptive.h"
 #include "schemes/difference/theta.h"
@@ -15,7 +16,9 @@ typedef struct {
     Solver *solver;
     Model *model;
     Numbers points, scratch;
-    bool busy; /* a step is under way, and has called the user's code */
+    Wanted *wanted;
+    SolveBar bar; /* it is shown once it has started */
+    bool busy;    /* a step is under way, and has called the user's code */
 } Run;
 
 /* Its user value is the run. */
@@ -114,6 +117,37 @@ static Caller enter_alone(lua_State *L, Run *run)
     return outer;
 }
 
+/* Makes sure that the solver can answer at these places, or at all if `s` is NULL. */
+static void recall(lua_State *L, Run *run, const Moment *moment, const double *s, size_t count)
+{
+    if (run->solver->scheme != &adaptive_scheme || adaptive_holds(run->solver, moment, s, count))
+        return;
+    Error error;
+    Caller outer = enter_alone(L, run);
+    bool ok = adaptive_recall(run->solver, moment, &error);
+    run->busy = false;
+    leave(L, run, outer, ok, &error);
+}
+
+/* `keep` is "most", "all" or "wanted", and the list `wanted` has the t and the s of each point in turn. */
+static void keeping_read(lua_State *L, int table, Run *run, Settings *settings)
+{
+    static const char *const names[] = {"most", "all", "wanted", NULL};
+    lua_getfield(L, table, "keep");
+    settings->keep = (Keep)luaL_checkoption(L, -1, "most", names);
+    size_t count = 0;
+    const double *list =
+        lua_getfield(L, table, "wanted") == LUA_TTABLE ? numbers_from_list(L, -1, &count) : NULL;
+    if (count < 2)
+        return;
+    settings->wanted_count = count / 2;
+    settings->wanted = run->wanted = malloc(count / 2 * sizeof(Wanted));
+    for (size_t i = 0; run->wanted && i < count / 2; i++)
+        run->wanted[i] = (Wanted){list[2 * i], list[2 * i + 1]};
+    if (!run->wanted)
+        luaL_error(L, "not enough memory");
+}
+
 /* start(model, settings) gives the run and its first level. */
 static int run_start(lua_State *L)
 {
@@ -130,9 +164,15 @@ static int run_start(lua_State *L)
     lua_setiuservalue(L, -2, 1);
     lua_replace(L, 1);
     run->model = model;
+    keeping_read(L, 2, run, &settings);
+    if (field_flag(L, 2, "progress")) {
+        run->bar = solve_bar_start();
+        settings.observer = (Observer){solve_bar_tell, &run->bar};
+    }
     Error error;
     Caller outer = enter(L);
     run->solver = scheme->create(&model->problem, model->survey, &settings, &error);
+    solve_bar_clear(&run->bar);
     leave(L, run, outer, run->solver != NULL, &error);
     lua_settop(L, 1);
     Level *level = level_push(L, run_check(L));
@@ -154,9 +194,20 @@ static int run_advance(lua_State *L)
     bool ok = run->solver->scheme->step(run->solver, from, to, &error);
     run->busy = false;
     leave(L, run, outer, ok, &error);
+    if (run->bar.started > 0)
+        solve_bar_tell(&run->bar, 0, to->t / run->model->problem.T);
     lua_pushnumber(L, to->t);
     lua_pushboolean(L, to->last);
     return 3;
+}
+
+/* run:hide_progress() ends the bar. */
+static int run_hide_progress(lua_State *L)
+{
+    Run *run = run_check(L);
+    solve_bar_clear(&run->bar);
+    run->bar = (SolveBar){0};
+    return 0;
 }
 
 /* run:same(level, level) */
@@ -181,6 +232,7 @@ static int run_values(lua_State *L)
     size_t count;
     const double *s = numbers_from_list(L, 6, &count);
     double *values = lua_newuserdatauv(L, count * sizeof(double), 0);
+    recall(L, run, &moment, s, count);
     Error error;
     Caller outer = enter(L);
     bool ok = quantity == 2 ? solution_flux(run->solver, &moment, s, count, values, &error)
@@ -195,11 +247,13 @@ static int run_nodes(lua_State *L)
 {
     Run *run = run_check(L);
     Moment moment = moment_check(L, run);
+    bool outline = lua_toboolean(L, 6);
+    recall(L, run, &moment, NULL, 0);
     Numbers *points = &run->points;
     Error error;
     points->count = 0;
-    if (lua_toboolean(L, 6) ? !solution_outline(run->solver, &moment, points, &error)
-                            : !run->solver->scheme->nodes(run->solver, &moment, false, points, &error))
+    if (outline ? !solution_outline(run->solver, &moment, points, &error)
+                : !run->solver->scheme->nodes(run->solver, &moment, false, points, &error))
         return raise_error(L, &error);
     /* A copy, since a finaliser that runs while the list is built could ask for nodes again. */
     size_t count = points->count;
@@ -214,6 +268,7 @@ static int run_integral(lua_State *L)
     Run *run = run_check(L);
     Moment moment = moment_check(L, run);
     double from = luaL_checknumber(L, 6), to = luaL_checknumber(L, 7), integral = 0;
+    recall(L, run, &moment, NULL, 0);
     Error error;
     Caller outer = enter(L);
     leave(L, run, outer, solution_integral(run->solver, &moment, from, to, &integral, &error), &error);
@@ -227,6 +282,7 @@ static int run_error(lua_State *L)
     Run *run = run_check(L);
     Moment moment = moment_check(L, run);
     double worst = 0;
+    recall(L, run, &moment, NULL, 0);
     Error error;
     Caller outer = enter_alone(L, run);
     bool ok = solution_error(run->solver, &moment, &run->model->problem.species[moment.species].exact,
@@ -291,6 +347,15 @@ static const Solver *adaptive_check(lua_State *L)
     const Run *run = run_check(L);
     luaL_argcheck(L, run->solver->scheme == &adaptive_scheme, 1, "not the adaptive scheme");
     return run->solver;
+}
+
+/* run:level(j) */
+static int run_level(lua_State *L)
+{
+    Level level = adaptive_level(adaptive_check(L), (size_t)luaL_checkinteger(L, 2));
+    luaL_argcheck(L, level.j == 0 || level.t > 0, 2, "there is no such level");
+    *level_push(L, run_check(L)) = level;
+    return 1;
 }
 
 /* run:work() */
@@ -375,18 +440,30 @@ static int run_finalise(lua_State *L)
         run->solver->scheme->free(run->solver);
     free(run->points.item);
     free(run->scratch.item);
+    free(run->wanted);
     *run = (Run){0};
     return 0;
 }
 
 void run_register(lua_State *L)
 {
-    static const luaL_Reg methods[] = {
-        {"advance", run_advance},   {"same", run_same},         {"values", run_values},
-        {"nodes", run_nodes},       {"integral", run_integral}, {"error", run_error},
-        {"grid", run_grid},         {"front", run_front},       {"work", run_work},
-        {"accuracy", run_accuracy}, {"estimate", run_estimate}, {"balance", run_balance},
-        {"revise", run_revise},     {"inspect", run_inspect},   {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"advance", run_advance},
+                                       {"same", run_same},
+                                       {"values", run_values},
+                                       {"nodes", run_nodes},
+                                       {"integral", run_integral},
+                                       {"error", run_error},
+                                       {"grid", run_grid},
+                                       {"front", run_front},
+                                       {"work", run_work},
+                                       {"accuracy", run_accuracy},
+                                       {"estimate", run_estimate},
+                                       {"balance", run_balance},
+                                       {"revise", run_revise},
+                                       {"inspect", run_inspect},
+                                       {"level", run_level},
+                                       {"hide_progress", run_hide_progress},
+                                       {NULL, NULL}};
     class_create(L, RUN, methods, run_finalise);
     class_create(L, LEVEL, NULL, NULL);
     stencil_register(L);

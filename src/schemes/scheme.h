@@ -3,6 +3,24 @@
 
 #include "problem/survey.h"
 
+/* A point at which u will be asked for. An s that is NaN stands for the whole profile. */
+typedef struct {
+    double t, s;
+} Wanted;
+
+/* Which of its slabs the adaptive scheme stores. It can make the others again. */
+typedef enum {
+    KEEP_MOST,   /* all that fit within the limit */
+    KEEP_ALL,    /* to pass the limit is an error */
+    KEEP_WANTED, /* all while they are few, and then only what is wanted */
+} Keep;
+
+/* Is told what fraction of a pass from 0 to T is done. Passes count from 1. */
+typedef struct {
+    void (*tell)(void *context, size_t pass, double fraction);
+    void *context;
+} Observer;
+
 typedef struct {
     size_t N, M;
     double alpha;        /* a lower bound on abs(a) for the mesh; 0 for the minimum */
@@ -16,6 +34,10 @@ typedef struct {
     double tol;
     bool brief;   /* the adaptive scheme makes two passes at most */
     bool steered; /* the problem's functions may change between steps */
+    Keep keep;
+    const Wanted *wanted; /* in increasing t, and in increasing s at each t */
+    size_t wanted_count;
+    Observer observer; /* it may have no function, and is used only while the solver is created */
 } Settings;
 
 typedef struct {

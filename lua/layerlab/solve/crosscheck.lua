@@ -47,7 +47,7 @@ end
 ---@param tol number
 function Crosscheck:solve_reference(model, M, tol)
   local run, first = core.start(model.core, { scheme = "adaptive", tol = tol, brief = true })
-  local levels, low, high = Levels.new(run, first, model, nil, 1), math.huge, -math.huge
+  local levels, low, high = Levels.new(run, first, model, nil, 0), math.huge, -math.huge
   repeat
     local last = levels:advance(true)
   until last

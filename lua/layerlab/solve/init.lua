@@ -46,6 +46,11 @@ end
 ---@return table<integer, number> true_errors by species, for those that have `exact`
 local function march(levels, queries, step, crosscheck)
   local model, last, worst = levels.model, false, {}
+  local _ <close> = setmetatable({}, { __close = function() levels.run:hide_progress() end })
+  if step then
+    -- The bar would get in the way of what the hook prints.
+    levels.run:hide_progress()
+  end
   for index, species in ipairs(model.species) do
     worst[index] = species.has_exact and 0 or nil
   end
@@ -86,6 +91,19 @@ local function announce(start, model, settings)
   end
 end
 
+-- Which slabs the adaptive scheme is to store. A script that gives points alone is taken to need no more. Beside times
+-- or a breakthrough curve, a plot is likely to follow.
+---@param options layerlab.SolveOptions
+---@param hooks layerlab.Hooks
+---@return "all"|"most"|"wanted"
+local function slabs_to_keep(options, hooks)
+  if options.keep ~= nil then
+    return options.keep and "all" or "wanted"
+  end
+  local more = options.times or options.breakthrough or hooks.step or hooks.finish
+  return options.points and options.points[1] and not more and "wanted" or "most"
+end
+
 ---@param problem layerlab.Problem
 ---@param options layerlab.SolveOptions?
 ---@return layerlab.Solution
@@ -106,8 +124,8 @@ return function(problem, options)
   end
   local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep)
   local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M)
-    or { scheme = "adaptive", tol = settings.tol }
-  request.steered = hooks.step ~= nil
+    or { scheme = "adaptive", tol = settings.tol, keep = slabs_to_keep(options, hooks), wanted = queries:wanted() }
+  request.steered, request.progress = hooks.step ~= nil, options.progress
   local run, first = models.located(model, core.start, model.core, request)
   local levels = Levels.new(run, first, model, settings.M, stride)
   local default_mesh = settings.N and not (options.N or options.M or problem.N or problem.M)

@@ -7,7 +7,8 @@ local limits = require "layerlab.base.limits"
 ---@field model layerlab.Model
 ---@field M integer? nil for the adaptive scheme, whose times are listed
 ---@field times table<integer, number>
----@field stride integer every level whose j is a multiple of this is kept; 0 for none
+---@field stride integer every level whose j is a multiple of this is kept; 0 for none, as for the adaptive
+---scheme, which stores its own slabs
 ---@field kept table<integer, userdata>
 ---@field segment table<integer, userdata> the levels last recomputed
 ---@field newest integer
@@ -22,7 +23,7 @@ local SMALL_BYTES = 4 << 20
 ---@return integer
 function Levels.stride_for(settings, keep)
   if not settings.N then
-    return 1
+    return 0
   end
   local bytes = 8 * (settings.N + 32)
   local stride = keep == false and 0 or (keep or bytes * settings.M <= SMALL_BYTES) and 1
@@ -69,7 +70,9 @@ end
 ---@param j integer
 ---@return userdata
 function Levels:get(j)
-  if not self.kept[j] and not self.segment[j] then
+  if not self.M then
+    return self.kept[j] or self.run:level(j)
+  elseif not self.kept[j] and not self.segment[j] then
     if self.stride == 0 then
       fail("the level at t = %.10g was not stored, since keep = false", self:time(j))
     end

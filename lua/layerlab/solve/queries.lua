@@ -72,6 +72,20 @@ function Queries.new(model, options)
   return self
 end
 
+-- The t and the s of each point in turn, in increasing order. An s that is NaN asks for a whole profile.
+---@return number[]
+function Queries:wanted()
+  local list = {}
+  for index = #self.due, 1, -1 do
+    local due = self.due[index]
+    for _, s in ipairs(due.profiles[1] and { 0 / 0 } or due.s[2] and numbers.sorted(due.s) or due.s) do
+      list[#list + 1] = due.t
+      list[#list + 1] = s
+    end
+  end
+  return list
+end
+
 -- u on the nodes of a level, with the other quantities that are wanted.
 ---@param model layerlab.Model
 ---@param now layerlab.Level

@@ -3,6 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+static size_t stored_bytes(const StoredSlab *slab, const Order *order)
+{
+    return (slab->cells + 1) * sizeof *slab->vertex +
+           slab->cells * slab->species * (order->stages + 1) * order->n * sizeof *slab->u;
+}
+
 bool history_append(History *history, const Slab *slab, const Trial *trial, double t, Error *error)
 {
     const Order *order = &slab->method->order[MAIN];
@@ -16,6 +22,7 @@ bool history_append(History *history, const Slab *slab, const Trial *trial, doub
     stored->vertex = malloc((slab->cells + 1) * sizeof *stored->vertex);
     stored->u = malloc(slab->cells * slab->species * (order->stages + 1) * order->n * sizeof *stored->u);
     history->cells += slab->cells * slab->species;
+    history->bytes += stored_bytes(stored, order);
     if (!stored->vertex || !stored->u)
         return error_no_memory(error);
     double *u = stored->u;
@@ -26,6 +33,16 @@ bool history_append(History *history, const Slab *slab, const Trial *trial, doub
                 memcpy(u, trial_at(trial, slab, MAIN, i, k)->u[stage], order->n * sizeof *u);
     }
     return true;
+}
+
+void history_drop(History *history, const Method *method, size_t j)
+{
+    StoredSlab *slab = &history->slabs.item[j];
+    history->bytes -= stored_bytes(slab, &method->order[MAIN]);
+    free(slab->vertex);
+    free(slab->u);
+    slab->vertex = NULL;
+    slab->u = NULL;
 }
 
 void history_free(History *history)

@@ -11,7 +11,7 @@ typedef struct {
 typedef struct {
     Span span;
     size_t cells, species;
-    Vertex *vertex; /* cells + 1 */
+    Vertex *vertex; /* cells + 1; NULL once the slab is dropped, as is u */
     double *u;      /* by cell, species, time node and space node */
 } StoredSlab;
 
@@ -26,11 +26,22 @@ typedef struct {
     LIST(StoredSlab) slabs;
     Numbers times; /* 0, then the end of each slab */
     size_t cells;  /* in all slabs */
+    size_t bytes;  /* of those that are not dropped */
 } History;
 
 /* Appends a slab that ends at t. */
 bool history_append(History *history, const Slab *slab, const Trial *trial, double t, Error *error);
+
+/* Frees the mesh and the values of slab j. Its times and its errors stay. */
+void history_drop(History *history, const Method *method, size_t j);
 void history_free(History *history);
+
+/* The slab that holds a time above 0. At the end of one slab, it is that one. */
+static inline size_t history_find(const History *history, double t)
+{
+    size_t j = interval_find(history->times.item, history->times.count, t);
+    return j - (j > 0 && history->times.item[j] == t);
+}
 
 void stored_evaluate(const StoredSlab *slab, const Method *method, size_t species, double t, const double *s,
                      size_t count, bool slope, double *values);

@@ -56,7 +56,7 @@ bool pass_remesh(Pass *pass, Remesher *make, Error *error)
 
 bool pass_refine(Pass *pass, Remesher *make, Error *error)
 {
-    for (size_t before = 0; pass->cells.count > before && pass->work <= pass->plan->work_limit;) {
+    for (size_t before = 0; pass->cells.count > before && !pass_is_out_of_work(pass);) {
         before = pass->cells.count;
         if (!pass_remesh(pass, make, error))
             return false;

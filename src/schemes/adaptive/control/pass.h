@@ -14,7 +14,7 @@ typedef struct {
     Method method;
     Equation equation;
     Events events;
-    size_t work_limit; /* solves of a cell in one pass */
+    size_t work_limit; /* solves of a cell that a pass may take even without headway */
 } Plan;
 
 /* The step, in the span's root, and what predicts the next. */
@@ -59,6 +59,7 @@ typedef struct {
     double initial[MOST_SPECIES]; /* the integral of c u A at t = 0 */
     Balance balance[MOST_SPECIES];
     size_t rejected, work;
+    size_t earned; /* the work that its headway allows it */
     bool finished, exhausted;
 } Pass;
 
@@ -81,6 +82,11 @@ bool pass_cut(Pass *pass, double threshold, int failures, Error *error);
 
 /* A fan reaches to where its tail is below the tolerance of the widest cells. */
 void pass_set_scale(Pass *pass, size_t species, Scale scale);
+
+static inline bool pass_is_out_of_work(const Pass *pass)
+{
+    return pass->work > pass->plan->work_limit && pass->work > pass->earned;
+}
 
 bool pass_can_shorten(const Pass *pass);
 

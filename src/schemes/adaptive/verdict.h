@@ -1,0 +1,29 @@
+/* What the adaptive scheme says of its own solution. */
+#pragma once
+
+#include "numerics/interval.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    bool exhausted; /* a tighter pass ran into the work limit */
+    size_t slabs, rejected, passes, degree, stages;
+    double mean_cells;
+} Work;
+
+/* Of one species. At each time, errors are measured against the largest abs(u) then, or against `mean` if
+ * that is more. */
+typedef struct {
+    double estimate;      /* of the largest error in u */
+    double relative;      /* the largest of the estimate over what it is measured against */
+    double largest, mean; /* the largest abs(u), and the largest mean of it over the domain */
+    bool met;             /* estimate <= tol * largest */
+    Interval short_times; /* where `relative` is above tol; empty if it is not */
+    double short_error;   /* the largest estimate at those times */
+} Accuracy;
+
+/* Amounts of one species since t = 0; for a steady problem, rates. */
+typedef struct {
+    double initial, gained, in, out, made, lost;
+} MassBalance;
