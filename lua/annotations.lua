@@ -182,6 +182,8 @@
 ---@field keep? boolean
 ---in place of the problem's
 ---@field hooks? layerlab.Hooks
+---draw a progress bar on standard error, if the solve is slow
+---@field progress? boolean
 ---call every Lua function through the interpreter
 ---@field interpret? boolean
 ---receives warnings in place of standard error

@@ -109,6 +109,7 @@ function commands.solve(arguments, options, outcome)
   end
   local plot = { times = options.times, data = arguments.data[1] and require("layerlab.fit.measurements").read(problem,
     arguments.data, table_request(problem, arguments, options, warnings.print)) }
+  options.progress = core.is_terminal(2)
   local compare = arguments.compare
   local result = compare and layerlab.compare(problem, compare.name, compared_values(problem, compare), options)
     or layerlab.solve(problem, options)

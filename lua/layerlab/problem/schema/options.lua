@@ -42,6 +42,7 @@ schema.solve = kinds.entries {
   { "keep", kinds.switch, "store every level; by default, enough to recompute the others (false in Lua: only the last)",
     flag = "--keep" },
   { "hooks", fields.problem.named.hooks.kind, "in place of the problem's" },
+  { "progress", kinds.switch, "draw a progress bar on standard error, if the solve is slow" },
   interpret,
   warn,
 }

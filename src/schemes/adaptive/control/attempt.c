@@ -2,8 +2,8 @@
 
 #include "schemes/adaptive/refine.h"
 
-/* At one time, and in all slabs. */
-enum { MOST_CELLS = 40000, MOST_STORED = 2000000 };
+/* At one time. */
+enum { MOST_CELLS = 40000 };
 
 /* Sets the end of the slab from the step, without leaving a sliver before the next event. */
 static void choose_span(Pass *pass)
@@ -41,8 +41,7 @@ static bool plan_slab(Pass *pass, Error *error)
         }
         if (!pass_refine(pass, refine_required, error))
             return false;
-        pass->exhausted = pass->work > pass->plan->work_limit || pass->cells.count > MOST_CELLS ||
-                          pass->history.cells > MOST_STORED;
+        pass->exhausted = pass_is_out_of_work(pass) || pass->cells.count > MOST_CELLS;
         if (pass->exhausted)
             return error_set(error, "the work limit was reached at t = %g", span_time(&pass->span, 0));
         Outset outset = pass_outset(pass);
