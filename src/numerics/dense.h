@@ -14,9 +14,10 @@ typedef struct {
      * pivoting: A is meant to have a positive semidefinite symmetric part. With `sparse`, it looks for parts
      * that are 0, and passes over them; the matrix must then have rows to fill the last panel. */
     void (*condense)(double *matrix, size_t order, size_t columns, size_t extra, bool sparse);
-    /* Does to one more column, x, what `condense` has done to those of B and D. It reads what that left in A
-     * and C. Both x and the matrix have rows to fill the last panel. */
-    void (*recondense)(const double *matrix, size_t order, size_t stride, size_t extra, double *x);
+    /* The lengths of these are multiples of PANEL. */
+    double (*dot)(const double *a, const double *b, size_t length);
+    void (*add)(double *sum, double factor, const double *other, size_t length);
+    void (*scale)(double *to, double factor, const double *from, size_t length);
     /* Replaces each x by the polynomial with these n coefficients in Newton's form. x is padded to a multiple
      * of PANEL. */
     void (*newton)(const double *coefficient, const double *node, size_t n, double *x, size_t count);

@@ -2,8 +2,6 @@
 
 #include "numerics/simd.h"
 
-#include <string.h>
-
 /* Gauss-Jordan inversion of the PANEL by PANEL block at `block`. */
 static inline void invert(const double *block, size_t stride, double inverse[PANEL][PANEL])
 {
@@ -131,8 +129,6 @@ static void condense(double *matrix, size_t order, size_t columns, size_t extra,
         }
         if (sparse)
             update_sparse(matrix, stride, pivot, pivot + PANEL, pivot + PANEL, order + extra);
-        for (size_t i = 0; i < PANEL; i++)
-            memcpy(rows + i * stride + pivot, inverse[i], sizeof inverse[i]);
     }
     for (size_t pivot = order - PANEL; pivot > 0; pivot -= PANEL) {
         for (size_t column = order; !sparse && column < stride; column += LANES)
@@ -142,35 +138,38 @@ static void condense(double *matrix, size_t order, size_t columns, size_t extra,
     }
 }
 
-/* Takes from each of PANEL values of x its row's product with x, over the columns from `from` to `to`. */
-static inline void subtract_products(const double *rows, size_t stride, const double *x, size_t from,
-                                     size_t to, double *result)
+static double dot(const double *a, const double *b, size_t length)
 {
-    Vec sum[PANEL] = {0};
-    for (size_t k = from; k < to; k += LANES) {
-        Vec part = vec_load(x + k);
-#pragma GCC unroll 8
-        for (size_t i = 0; i < PANEL; i++)
-            sum[i] += vec_load(rows + i * stride + k) * part;
-    }
-    for (size_t i = 0; i < PANEL; i++)
-        for (int lane = 0; lane < LANES; lane++)
-            result[i] -= sum[i][lane];
+    enum { SUMS = 4 * PANEL / LANES };
+    Vec sum[SUMS] = {0};
+    size_t i = 0;
+    for (; i + (size_t)SUMS * LANES <= length; i += (size_t)SUMS * LANES)
+#pragma GCC unroll 16
+        for (size_t k = 0; k < SUMS; k++)
+            sum[k] += vec_load(a + i + k * LANES) * vec_load(b + i + k * LANES);
+    for (; i < length; i += LANES)
+        sum[0] += vec_load(a + i) * vec_load(b + i);
+#pragma GCC unroll 16
+    for (size_t k = 1; k < SUMS; k++)
+        sum[0] += sum[k];
+    double total = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        total += sum[0][lane];
+    return total;
 }
 
-static void recondense(const double *matrix, size_t order, size_t stride, size_t extra, double *x)
+static void add(double *sum, double factor, const double *other, size_t length)
 {
-    for (size_t pivot = 0; pivot < order; pivot += PANEL) {
-        double negative[PANEL] = {0};
-        subtract_products(matrix + pivot * stride, stride, x, 0, pivot, x + pivot);
-        subtract_products(matrix + pivot * stride, stride, x, pivot, pivot + PANEL, negative);
-        for (size_t i = 0; i < PANEL; i++)
-            x[pivot + i] = -negative[i];
-    }
-    for (size_t row = order; row < order + extra; row += PANEL)
-        subtract_products(matrix + row * stride, stride, x, 0, order, x + row);
-    for (size_t pivot = order - PANEL; pivot > 0; pivot -= PANEL)
-        subtract_products(matrix + (pivot - PANEL) * stride, stride, x, pivot, order, x + pivot - PANEL);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < length; i += LANES)
+        vec_store(sum + i, vec_load(sum + i) + factor * vec_load(other + i));
+}
+
+static void scale(double *to, double factor, const double *from, size_t length)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < length; i += LANES)
+        vec_store(to + i, factor * vec_load(from + i));
 }
 
 static void newton(const double *coefficient, const double *node, size_t n, double *x, size_t count)
@@ -183,4 +182,4 @@ static void newton(const double *coefficient, const double *node, size_t n, doub
     }
 }
 
-const DenseKernels KERNEL(dense_kernels) = {condense, recondense, newton};
+const DenseKernels KERNEL(dense_kernels) = {condense, dot, add, scale, newton};

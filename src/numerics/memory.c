@@ -22,6 +22,15 @@ void *list_grow(void *item, size_t *capacity, size_t count, size_t size)
     return grown;
 }
 
+void *scratch_grow(void *item, size_t *capacity, size_t count, size_t size)
+{
+    if (item && count <= *capacity)
+        return item;
+    free(item);
+    *capacity = count + count / 2 + 1;
+    return aligned_alloc(ROW_ALIGNMENT, (*capacity * size / ROW_ALIGNMENT + 1) * ROW_ALIGNMENT);
+}
+
 int compare_numbers(const void *first, const void *second)
 {
     double a = *(const double *)first, b = *(const double *)second;

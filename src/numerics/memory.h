@@ -33,6 +33,21 @@ static inline void *list_choose(void *grown, void *item) { return grown ? grown 
 #define list_push(list, value, error)                                                                        \
     (list_reserve(list, (list)->count + 1, error) && ((list)->item[(list)->count++] = (value), true))
 
+/* Aligned memory whose contents last only until it must grow. It starts zeroed, and ends with free(item). */
+#define SCRATCH(Type)                                                                                        \
+    struct {                                                                                                 \
+        Type *item;                                                                                          \
+        size_t capacity;                                                                                     \
+    }
+
+/* Gives room for `count` items, which is the old room if that will do. Gives NULL without memory. */
+void *scratch_grow(void *item, size_t *capacity, size_t count, size_t size);
+
+#define scratch_reserve(scratch, wanted, error)                                                              \
+    (((scratch)->item =                                                                                      \
+          scratch_grow((scratch)->item, &(scratch)->capacity, (wanted), sizeof *(scratch)->item)) != NULL || \
+     error_no_memory(error))
+
 /* For qsort. It also orders structs by a first member that is a double. */
 int compare_numbers(const void *first, const void *second);
 

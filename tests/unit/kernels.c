@@ -19,12 +19,6 @@ static void condensation_solves_the_block(void **state)
     for (unsigned run = 0; run < 2 * (isa_choose() + 1); run++) {
         memcpy(matrix, original, sizeof matrix);
         ISA_SELECT((Isa)(run / 2), dense_kernels)->condense(&matrix[0][0], ORDER, PANEL, EXTRA, run % 2);
-        double again[ORDER + PANEL];
-        for (size_t i = 0; i < ORDER + PANEL; i++)
-            again[i] = original[i][ORDER];
-        ISA_SELECT((Isa)(run / 2), dense_kernels)->recondense(&matrix[0][0], ORDER, STRIDE, EXTRA, again);
-        for (size_t i = 0; i < ORDER + EXTRA; i++)
-            assert_near(matrix[i][ORDER], again[i], 1e-13);
         for (size_t i = 0; i < ORDER + EXTRA; i++)
             for (size_t j = ORDER; j < STRIDE; j++) {
                 double sum = i < ORDER ? 0 : matrix[i][j];

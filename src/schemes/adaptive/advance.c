@@ -5,6 +5,9 @@
 /* Legendre modes from this one on are the detail of a cell, which decides how it should move. */
 enum { DETAIL = 4 };
 
+/* A vertex is coming to a stop if its last speed is below this fraction of its mean. */
+static const double STOPPING = 0.2;
+
 /* The cell is guided by the species that has most detail in it. It rests if the detail of that one's rate of
  * change is less at rest than when moving with its flow. */
 static void choose_frame(const Slab *slab, const Trial *trial, const Errors *errors, size_t i, Cell *cell)
@@ -36,6 +39,10 @@ static void choose_frame(const Slab *slab, const Trial *trial, const Errors *err
         slowest = smaller(slowest, fabs(flow));
     }
     cell->sharpness = pow(detail, 1 / (double)last) / width;
+    /* Where the flow is coming to a stop, its last moment says nothing of the next slab. */
+    if (fabs(vertex->speed) * span_length(slab->span) <
+        STOPPING * fabs(track_shift(slab->method, &vertex->track)))
+        return;
     /* The second measure catches a steady shape that a changing speed draws, along which u grows evenly. */
     double rival =
         larger(rule_tail(rule, moving, n - DETAIL), slowest * rule_tail(rule, slope, n - DETAIL) / 4);

@@ -47,10 +47,11 @@ static inline void correct_samples(const Rule *rule, Place left, double width, c
 }
 
 /* A time slab. Its variable theta in [0, 1] is linear in sqrt(t - origin), where the origin is the latest
- * time at which the data were not smooth. Layers born then are smooth functions of theta. */
+ * time at which layers were born. Those are smooth functions of theta. */
 typedef struct {
-    double origin, limit; /* the data are smooth between these */
-    double root[2];       /* sqrt(t - origin) at the two ends */
+    double origin;
+    double from, limit; /* the data are smooth between these */
+    double root[2];     /* sqrt(t - origin) at the two ends */
 } Span;
 
 static inline double span_root(const Span *span, double theta)
@@ -62,7 +63,7 @@ static inline double span_root(const Span *span, double theta)
 static inline double span_time(const Span *span, double theta)
 {
     double root = span_root(span, theta);
-    return clamp(span->origin + root * root, span->origin + 1.2 * same_break(span->origin, span->limit),
+    return clamp(span->origin + root * root, span->from + 1.2 * same_break(span->from, span->limit),
                  span->limit - resolution(span->limit, 0));
 }
 

@@ -210,6 +210,7 @@ bool direct_plan(Direct *direct, const Problem *problem, const Survey *survey, c
                  Error *error)
 {
     direct->settings = *settings;
+    direct->plan.tol = settings->tol;
     method_init(&direct->plan.method, settings->tol, problem->steady);
     return make_plan(&direct->plan, problem, survey, error);
 }

@@ -55,17 +55,20 @@ static double path_error(const Slab *slab, size_t i, const Stages *own)
 }
 
 /* The data can be asked only at times that are doubles. A prescribed value that changes fast is then a
- * staircase, whose steps no mesh could resolve. */
+ * staircase, whose steps no mesh could resolve. So is one far below its peak, if it is a difference of two
+ * terms as large as that. */
 static double staircase_of(const Equation *equation, const Slab *slab, const Trial *trial, size_t species)
 {
     size_t last = slab->method->order[MAIN].stages;
-    double rise = 0;
+    double rise = 0, rounding = 0;
     for (Side side = LEFT; side <= RIGHT; side++) {
         const double *trace = trial_at(trial, slab, MAIN, side * slab->cells, species)->trace;
         for (size_t stage = 1; stage < last && equation->survey[species].end[side].dirichlet; stage++)
             rise = larger(rise, fabs(trace[last] - trace[stage]));
+        rounding = larger(rounding, DBL_EPSILON / 2 * equation->survey[species].end[side].size);
     }
-    return rise * smaller(1, STAIRS * DBL_EPSILON * span_time(slab->span, 1) / span_length(slab->span));
+    return smaller(rise, rounding + rise * STAIRS * DBL_EPSILON * span_time(slab->span, 1) /
+                                        span_length(slab->span));
 }
 
 static CellErrors measure_cell(const Slab *slab, const Trial *trial, size_t i, size_t species,
@@ -203,11 +206,7 @@ size_t errors_worst_species(const Errors *errors, const Slab *slab, size_t i)
 /* Where c is far above its usual value, a small error in u is a large one in the mass. */
 static double strictness_in(const Errors *errors, const Trial *trial, size_t i, size_t species)
 {
-    const Samples *samples = &trial->samples;
-    double heaviest = 1;
-    for (size_t j = 0; samples->equation->carried && j < samples->order->n; j++)
-        heaviest = larger(
-            heaviest, samples_heaviness(samples, samples->order->stages, species, i * samples->order->n + j));
+    double heaviest = samples_heaviness(&trial->samples, trial->samples.order->stages, species, i);
     return larger(smaller(heaviest, MOST_HEAVINESS),
                   trial->growth.seeded >> species & 1 ? 1 / errors->envelope.item[i] : 1);
 }
@@ -253,6 +252,9 @@ bool errors_measure(Errors *errors, const Equation *equation, const Slab *slab, 
         if (demands->extent.rough && !equation->problem->steady)
             count_leaks(errors, slab, trial, k);
     }
+    errors->in_space = 0;
+    for (size_t k = 0; k < slab->cells * slab->species; k++)
+        errors->in_space = larger(errors->in_space, errors_in_space(&errors->cells.item[k]));
     errors->unresolved.count = 0;
     for (size_t stage = order->stages; stage > 0 && !errors->unresolved.count; stage--)
         if (!measure_narrow_pieces(errors, equation, slab, trial, stage, error))

@@ -16,8 +16,8 @@ typedef struct {
 
 /* It starts zeroed, and may be measured again. */
 typedef struct {
-    LIST(CellErrors) cells; /* by cell and species */
-    double in_time;         /* of the whole slab */
+    LIST(CellErrors) cells;   /* by cell and species */
+    double in_time, in_space; /* of the whole slab */
     NarrowPieces
         unresolved; /* those on which the data slipped between the nodes, as at the start of the slab */
     double missed[MOST_SPECIES]; /* the change in u that is lost on all narrow pieces */
@@ -31,6 +31,10 @@ typedef struct {
 /* What a mismatch hides is hidden from CHECK too, and it adds up from slab to slab. So it is kept far
  * smaller. */
 static const double MISMATCH_WEIGHT = 10;
+
+/* The control aims below 1. While the estimate has room, errors up to this are accepted, since most misses
+ * are narrow. */
+static const double ACCEPTABLE = 2;
 
 static inline double errors_in_space(const CellErrors *errors)
 {

@@ -37,7 +37,7 @@ static double shared_error(const CellErrors *errors)
 {
     double unseen = larger(errors->mismatch[LEFT], errors->mismatch[RIGHT]),
            last = larger(errors->tail, errors->in_time);
-    return (MISMATCH_WEIGHT / 2 * unseen + (last > 1 ? last : last / 2)) * errors->tolerance +
+    return (MISMATCH_WEIGHT / 2 * unseen + (last > ACCEPTABLE ? last : last / 2)) * errors->tolerance +
            (errors->strictness > 1 ? 1e-300 : 0);
 }
 
@@ -75,7 +75,8 @@ Estimate estimate_next(const Estimate *before, const Slab *slab, const Trial *tr
         const double *carried = trial_at(trial, slab, SHARED, i, species)->u[check->stages];
         double fresh = shared_error(&errors->cells.item[i * slab->species + species]),
                *shared = next[i].u[species][SHARED];
-        double added = trial->samples.equation->nonlinear && errors->in_time <= 1 ? LIKELY * fresh : fresh;
+        double added =
+            trial->samples.equation->nonlinear && errors->in_time <= ACCEPTABLE ? LIKELY * fresh : fresh;
         double most =
             trial->growth.seeded >> species & 1 && errors->enveloped
                 ? ceiling * smaller(1, CONTRAST / errors->cells.item[i * slab->species + species].strictness)

@@ -160,6 +160,7 @@ bool fans_open(const Remeshing *remeshing, const Cells *cells, Cells *next, Fans
         if (!append_opening(&opening, next, error))
             return false;
     }
+    fans_sort(fans);
     for (size_t i = 0; i < cells_count(next); i++)
         if (cell_is_newborn(&next->item[i]) && !filling_fill(remeshing, &next->item[i], error))
             return false;

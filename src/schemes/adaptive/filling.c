@@ -4,9 +4,10 @@
 
 static void fill_newborn(const Remeshing *remeshing, Cell *cell)
 {
-    const Fans *fans = remeshing->fans;
+    FanRange near = fans_near(remeshing->fans, remeshing->equation->problem,
+                              (Interval){cell->left.high, cell->left.high}, 0);
     double middle = cell[0].birth + cell[1].birth;
-    for (const Fan *fan = fans->item; fan < fans->item + fans->count; fan++) {
+    for (const Fan *fan = near.first; fan != near.end; fan++) {
         if (fan->width > 0 || place_gap(fan->centre, cell->left) != 0 || fan->side * middle < 0)
             continue;
         for (Field field = MAIN; field <= CHECK; field++) {

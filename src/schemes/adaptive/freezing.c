@@ -87,12 +87,12 @@ void freezing_share(const Cell *cells, size_t first, size_t last, Trajectory *ve
     }
 }
 
-bool freezing_displace(const Slab *slab, const double *displacements, Trajectory *vertices)
+bool freezing_displace(const Slab *slab, const Lanes *displacements, Trajectory *vertices)
 {
     const Order *order = &slab->method->order[MAIN];
     Track tracks[MOST_GROUPS];
     for (size_t k = 0; k < slab->groups; k++)
-        tracks[k] = track_through(slab->method, MAIN, displacements + k * order->stages);
+        tracks[k] = track_through(slab->method, MAIN, displacements[k]);
     bool sound = true, moved_before = false;
     for (size_t i = 0; slab->groups && i <= slab->cells; i++) {
         Trajectory *vertex = &vertices[i];

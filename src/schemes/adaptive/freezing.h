@@ -17,5 +17,5 @@ bool freezing_is_near(const Groups *groups, double s);
 /* Lets the vertices between two that lead follow the groups of those in proportion. */
 void freezing_share(const Cell *cells, size_t first, size_t last, Trajectory *vertices);
 
-/* Adds these displacements, by group and stage, to the tracks. Gives false if they crush a cell. */
-bool freezing_displace(const Slab *slab, const double *displacements, Trajectory *vertices);
+/* Adds these displacements, by group, to the tracks. Gives false if they crush a cell. */
+bool freezing_displace(const Slab *slab, const Lanes *displacements, Trajectory *vertices);

@@ -24,9 +24,8 @@ static int by_speed(const void *first, const void *second)
 
 static double soon(const Remeshing *remeshing)
 {
-    Span span = {remeshing->span.origin,
-                 remeshing->span.limit,
-                 {0, sqrt(remeshing->span.limit - remeshing->span.origin)}};
+    double from = remeshing->span.from, limit = remeshing->span.limit;
+    Span span = {from, from, limit, {0, sqrt(limit - from)}};
     return span_time(&span, SOON);
 }
 
@@ -34,7 +33,7 @@ static bool list_interfaces(const Remeshing *remeshing, Pins *paths, Error *erro
 {
     const Equation *equation = remeshing->equation;
     const Problem *problem = equation->problem;
-    double t = remeshing->span.origin, after = t + 2 * same_break(t, problem->T);
+    double t = remeshing->span.from, after = t + 2 * same_break(t, problem->T);
     bool ok = list_reserve(paths, equation->interfaces.count, error);
     for (size_t i = 0; ok && i < equation->interfaces.count; i++)
         ok = list_push(paths, ((Pin){.s = equation->interfaces.item[i], .is_interface = true}), error);

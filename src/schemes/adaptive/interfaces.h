@@ -7,6 +7,7 @@
 typedef struct {
     bool at_end[2];     /* by Side */
     bool at_interfaces; /* the ends among them */
+    bool turns;         /* the flow stops or turns there */
 } Openings;
 
 /* Gives the cells with a vertex on each interface and contact. Those that leave one place at different speeds

@@ -69,8 +69,54 @@ State cell_state(const Method *method, const Cell *cell, size_t species, double 
     return state;
 }
 
+size_t cells_before(const Cells *cells, double s)
+{
+    size_t low = 0, high = cells_count(cells);
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(cells->item[middle].left.high < s ? &low : &high) = middle;
+    }
+    return low;
+}
+
 void cells_free(Cells *cells)
 {
     free(cells->item);
     free(cells->values);
+}
+
+void fans_sort(Fans *fans)
+{
+    bool sorted = true;
+    fans->widest = 0;
+    for (size_t k = 0; k < fans->count; k++) {
+        fans->widest = larger(fans->widest, fans->item[k].width);
+        sorted &= k == 0 || fans->item[k - 1].centre.high <= fans->item[k].centre.high;
+    }
+    if (!sorted)
+        qsort(fans->item, fans->count, sizeof *fans->item, compare_numbers);
+}
+
+static const Fan *first_from(const Fans *fans, double s)
+{
+    size_t low = 0, high = fans->count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (fans->item[middle].centre.high < s)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return fans->item + low;
+}
+
+FanRange fans_near(const Fans *fans, const Problem *problem, Interval places, double widths)
+{
+    if (!fans->count)
+        return (FanRange){NULL, NULL};
+    double margin = widths * fans->widest + same_break(places.to, problem_length(problem));
+    places = (Interval){places.from - margin, places.to + margin};
+    if (problem->periodic && (places.from < problem->from || places.to > problem->to))
+        places = (Interval){-INFINITY, INFINITY};
+    return (FanRange){first_from(fans, places.from), first_from(fans, places.to)};
 }

@@ -42,6 +42,9 @@ Cell *cells_push(Cells *cells, const Cell *cell, Error *error);
 /* Appends the part of a cell between two fractions of it. */
 Cell *cells_push_part(Cells *cells, const Method *method, const Cell *cell, double from, double to,
                       Error *error);
+
+/* The last cell whose left vertex is below s, or else the first. */
+size_t cells_before(const Cells *cells, double s);
 void cells_free(Cells *cells);
 
 /* The diffusion layer that spreads from a break in the data, about a centre that moves with the flow. */
@@ -55,7 +58,22 @@ typedef struct {
     double below, above; /* u runs from one to the other about as erfc does */
 } Fan;
 
-typedef LIST(Fan) Fans;
+/* It starts zeroed. Fans are pushed as onto a list, and then sorted. */
+typedef struct {
+    Fan *item;
+    size_t count, capacity;
+    double widest;
+} Fans;
+
+void fans_sort(Fans *fans);
+
+/* Some of the fans, from `first` to before `end`. */
+typedef struct {
+    const Fan *first, *end;
+} FanRange;
+
+/* Holds every fan that is within this many of its widths of an interval, and maybe more. */
+FanRange fans_near(const Fans *fans, const Problem *problem, Interval places, double widths);
 
 /* From a fan's centre to a place: on a periodic domain, the short way round. */
 static inline double fan_offset(const Problem *problem, const Fan *fan, Place place)

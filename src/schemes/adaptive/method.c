@@ -14,19 +14,21 @@ static void init_space(Order *order)
     }
     /* Any penalty above n (n - 1) makes the form positive. */
     order->penalty = 1.5 * (double)(n * n);
-    for (size_t j = 0; j < n; j++)
+    for (size_t j = 0; j < n; j++) {
         for (size_t k = 0; k < n; k++) {
-            double sum = 0;
-            for (size_t i = 0; i < n; i++)
-                sum += rule->weight[i] * rule->slope[i][j] * rule->slope[i][k];
-            for (int side = 0; side < 2; side++) {
-                const double *value = order->edge[side], *slope = order->edge_slope[side];
-                sum += order->penalty * value[j] * value[k] -
-                       (2 * side - 1) * (value[j] * slope[k] + slope[j] * value[k]);
-            }
-            order->stiffness[j][k] = sum;
+            order->derive[j][k] = rule->slope[j][k];
             order->weak[j][k] = rule->weight[k] * rule->slope[k][j];
         }
+        for (size_t side = 0; side < 2; side++) {
+            order->derive[n + side][j] = order->at_ends[j][side] = order->edge[side][j];
+            order->derive[n + 2 + side][j] = order->at_ends[j][2 + side] = order->edge_slope[side][j];
+        }
+    }
+    for (size_t k = 0; k < n + 2; k++) {
+        order->unit[k / LANE_COUNT][k][k % LANE_COUNT] = 1;
+        for (size_t j = 0; k < n && j < n + 4; j++)
+            order->unit_derived[k / LANE_COUNT][j][k % LANE_COUNT] = order->derive[j][k];
+    }
 }
 
 static void init_time(Order *order, const Rule *track_rule)
@@ -43,6 +45,8 @@ static void init_time(Order *order, const Rule *track_rule)
             order->pace[i][k] = basis[k] + theta * slope[k];
         }
         order->top[i] = order->time.lead[i] / leading;
+        for (size_t k = 1; k <= order->stages; k++)
+            order->in_time[false][i][k - 1] = order->time.slope[k][i];
     }
     for (size_t k = 0; k < TRACK_NODES; k++) {
         rule_basis(&order->time, track_rule->node[k], order->to_track[k]);
@@ -60,7 +64,7 @@ static void init_newborn(Order *order, const Rule *track_rule)
         /* Successive Legendre polynomials have leading coefficients in the ratio 4 - 2 / degree. */
         order->newborn_top[i] = EXTRAPOLATION * order->top[i] * time->node[i] * (4 - 2 / (double)stages);
         for (size_t k = 1; k <= stages; k++)
-            order->newborn_slope[k][i] = time->slope[k][i] + time->slope[k][0] * order->from_stages[i];
+            order->in_time[true][i][k - 1] = time->slope[k][i] + time->slope[k][0] * order->from_stages[i];
     }
     for (size_t k = 0; k < TRACK_NODES; k++) {
         double basis[MOST_STAGES + 1];
@@ -78,6 +82,7 @@ static void order_init(Order *order, size_t n, size_t stages, const Rule *track_
     init_space(order);
     init_time(order, track_rule);
     init_newborn(order, track_rule);
+    modes_find(&order->modes, &order->time);
 }
 
 static void init_other(Order *order, const Order *other)
@@ -108,7 +113,8 @@ Track track_smoothed(const Method *method, const Track *track)
 void method_init(Method *method, double tol, bool steady)
 {
     size_t n = tol > 3e-5 ? 9 : tol > 3e-8 ? 11 : 13, stages = steady ? 1 : (n + 1) / 2;
-    method->kernels = ISA_SELECT(isa_choose(), dense_kernels);
+    method->isa = isa_choose();
+    method->kernels = ISA_SELECT(method->isa, dense_kernels);
     rule_gauss(&method->track_rule, TRACK_NODES);
     order_init(&method->order[MAIN], n, stages, &method->track_rule);
     order_init(&method->order[CHECK], n - 2, steady ? 1 : stages - 1, &method->track_rule);

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "numerics/dense.h"
+#include "numerics/lanes.h"
 #include "numerics/rule.h"
+#include "schemes/adaptive/modes.h"
 
-enum { MOST_NODES = 13, MOST_STAGES = 7, TRACK_NODES = 12 };
+/* Tables that multiply Lanes have their rows padded with zeros. */
+enum { MOST_NODES = 13, PADDED_NODES = 16, MOST_STAGES = LANE_COUNT - 1, TRACK_NODES = 12 };
 
 /* A vertex's displacement in a slab is theta times the polynomial through these, at the track rule's nodes.
  */
@@ -18,15 +21,21 @@ typedef struct {
     Rule space, time;
     double edge[2][MOST_NODES], edge_slope[2][MOST_NODES]; /* nodal values to those at an end, by Side */
     double penalty;
-    double stiffness[MOST_NODES][MOST_NODES];   /* of -u'' with the interior penalty terms */
+    /* Nodal values to the slopes at the nodes, then to the values and the slopes at the two ends. */
+    double derive[PADDED_NODES + 4][MOST_NODES];
+    double weak[PADDED_NODES]
+               [MOST_NODES]; /* [j][q]: the weight of node q times the slope of basis function j there */
+    double at_ends[PADDED_NODES][4]; /* each basis function's values at the two ends, then its slopes */
+    Lanes in_time[2][MOST_STAGES +
+                     1]; /* the weight of each time node in d/dtheta at the stages; then if newborn */
+    /* The unit matrix and `derive`, with their columns in lanes. */
+    Lanes unit[2][PADDED_NODES], unit_derived[2][PADDED_NODES + 4];
+    Modes modes;
     double shift[MOST_STAGES + 1][TRACK_NODES]; /* a Track to its displacement at each time node */
     double pace[MOST_STAGES + 1][TRACK_NODES];  /* and to the derivative of that in theta */
-    double weak[MOST_NODES]
-               [MOST_NODES]; /* [j][q]: the weight of node q times the slope of basis function j there */
-    double stage_weight[MOST_STAGES + 1]; /* of Radau's quadrature */
+    double stage_weight[MOST_STAGES + 1];       /* of Radau's quadrature */
     /* A newborn cell has no past, so its polynomial in time is the one through the stages alone. */
-    double from_stages[MOST_STAGES + 1], newborn_slope[MOST_STAGES + 1][MOST_STAGES + 1],
-        newborn_top[MOST_STAGES + 1];
+    double from_stages[MOST_STAGES + 1], newborn_top[MOST_STAGES + 1];
     double to_track[TRACK_NODES][MOST_STAGES + 1]; /* displacements at the time nodes to a Track */
     double top[MOST_STAGES + 1];                   /* values in time to the last Legendre coefficient */
     /* MAIN's basis at each of CHECK's nodes, or CHECK's at each of MAIN's. */
@@ -39,6 +48,7 @@ typedef struct {
 typedef enum { MAIN, CHECK, SHARED, FIELDS } Field;
 
 typedef struct {
+    Isa isa;
     const DenseKernels *kernels;
     Rule track_rule;
     Order order[FIELDS];

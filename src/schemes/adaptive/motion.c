@@ -12,8 +12,16 @@
 static const double LAYER_ZONE = 40;
 /* The gap between two leaders may shrink to this fraction in a slab. */
 static const double SQUEEZE = 0.15;
-/* A slab that cannot be planned is shortened to this fraction. */
-static const double SHORTER = 0.6;
+/* A slab that cannot be planned is shortened to a fraction in this range. */
+static const double SHORTEST = 0.01, SHORTER = 0.6;
+
+/* Shortens the slab if a distance is more than is allowed. Their ratio grows at least as fast as the step,
+ * and may grow as fast as its square. */
+static void limit_slab(Motion *motion, double distance, double allowed)
+{
+    if (distance > allowed)
+        motion->usable = smaller(motion->usable, clamp(sqrt(allowed / distance), SHORTEST, SHORTER));
+}
 
 static double end_speed(const Outset *outset, const Track *track)
 {
@@ -43,7 +51,7 @@ static bool list_states(Tracers *tracers, const Outset *outset, Error *error)
         const Cell *cell = &cells->item[size_min(k, cells_count(cells) - 1)];
         double s = tracers->item[k].start, x = k == cells_count(cells);
         if (k >= cells->count) {
-            for (cell = cells->item;
+            for (cell = cells->item + cells_before(cells, s);
                  cell + 1 < cells->item + cells_count(cells) &&
                  (cell[1].left.high < s || (cell[1].left.high == s && cell[1].birth <= 0));)
                 cell++;
@@ -132,7 +140,9 @@ static const Fan *owning_fan(const Outset *outset, const Cell *cell, size_t spec
     const Fan *owner = NULL;
     double best = INFINITY;
     *z = 0;
-    for (const Fan *fan = outset->fans->item; fan < outset->fans->item + outset->fans->count; fan++) {
+    FanRange near = fans_near(outset->fans, outset->equation->problem,
+                              (Interval){cell->left.high, cell->left.high}, outset->demands->reach + 0.5);
+    for (const Fan *fan = near.first; fan != near.end; fan++) {
         double gap = fan_offset(outset->equation->problem, fan, cell->left),
                score = fan->width + 0.05 * fabs(gap);
         if (fan->species == species && fabs(gap) < (outset->demands->reach + 0.5) * fan->width &&
@@ -252,8 +262,8 @@ static double strength(const Motion *motion, const Outset *outset, size_t i)
                : sharper_side(cell)->sharpness;
 }
 
-/* Chooses the tracks, and lists the leaders. Gives false if two collide and neither may give way. */
-static bool choose_leaders(Motion *motion, const Outset *outset)
+/* Chooses the tracks, and lists the leaders. The slab is too long if two collide and neither may give way. */
+static void choose_leaders(Motion *motion, const Outset *outset)
 {
     size_t *leader = motion->leaders.item, count = 0, between[2] = {0, 0};
     for (size_t i = 0; i < outset->cells->count; i++) {
@@ -264,8 +274,16 @@ static bool choose_leaders(Motion *motion, const Outset *outset)
         bool leads = choose_track(motion, outset, i, between);
         while (leads && count > 0 && collide(motion, outset, leader[count - 1], i)) {
             double own = strength(motion, outset, i), other = strength(motion, outset, leader[count - 1]);
-            if (isinf(own) && isinf(other))
-                return false;
+            if (isinf(own) && isinf(other)) {
+                const Cell *cell = outset->cells->item;
+                const Trajectory *vertex = motion->vertices.item;
+                motion->usable = SHORTER;
+                limit_slab(motion,
+                           track_shift(outset->method, &vertex[leader[count - 1]].track) -
+                               track_shift(outset->method, &vertex[i].track),
+                           place_gap(cell[leader[count - 1]].left, cell[i].left));
+                return;
+            }
             leads = own > other;
             count -= leads;
         }
@@ -273,7 +291,6 @@ static bool choose_leaders(Motion *motion, const Outset *outset)
             leader[count++] = i;
     }
     motion->leaders.count = count;
-    return true;
 }
 
 /* A newborn layer is self-similar only until the flow has carried it about its own width from its cells.
@@ -287,7 +304,7 @@ static bool check_newborn_fans(Motion *motion, const Outset *outset, Error *erro
         const Fan *fan = &outset->fans->item[k];
         if (fan->width > 0)
             continue;
-        size_t i = 0;
+        size_t i = cells_before(outset->cells, fan->centre.high);
         while (place_gap(cell[i].left, fan->centre) > 0 || cell[i].birth != 0)
             i++;
         while (fan->side > 0 && cell[i + 1].birth == 0)
@@ -308,17 +325,17 @@ static bool check_newborn_fans(Motion *motion, const Outset *outset, Error *erro
         bool weak =
             cell[i].curve && fabs(fan->above - fan->below) <= demanded_in(outset->demands, fan->species, 0);
         bool own = !cell_is_pinned(&cell[i]) && motion->tracers.item[i].species == fan->species;
-        if (!weak && !own && fabs(speed * span_length(outset->span) - moved) > width)
-            motion->usable = SHORTER;
+        if (!weak && !own)
+            limit_slab(motion, fabs(speed * span_length(outset->span) - moved), width);
     }
     /* The same holds where the flow differs across the fan because u does. */
     for (size_t i = 1; outset->equation->carried && i < cells_count(outset->cells); i++) {
         size_t centre = centre_of(outset, i);
-        if (centre != i && !cell[centre].curve &&
-            fabs(track_shift(outset->method, &motion->tracers.item[i].track) -
-                 track_shift(outset->method, &motion->vertices.item[centre].track)) >
-                2 * fabs(cell[i].birth) * outset->span->root[1] / 3)
-            motion->usable = SHORTER;
+        if (centre != i && !cell[centre].curve)
+            limit_slab(motion,
+                       fabs(track_shift(outset->method, &motion->tracers.item[i].track) -
+                            track_shift(outset->method, &motion->vertices.item[centre].track)),
+                       2 * fabs(cell[i].birth) * outset->span->root[1] / 3);
     }
     return true;
 }
@@ -346,7 +363,9 @@ bool motion_plan(Motion *motion, const Outset *outset, Error *error)
     bool settled = true;
     for (size_t i = 0; i < count; i++)
         settled &= !tracer[i].exact || !tracer[i].wanted || tracer[i].settled;
-    if (!motion->exact && !(settled && choose_leaders(motion, outset)))
+    if (!motion->exact && settled)
+        choose_leaders(motion, outset);
+    else if (!motion->exact)
         motion->usable = SHORTER;
     if (motion->usable == 1 && !check_newborn_fans(motion, outset, error))
         return false;
@@ -402,6 +421,7 @@ bool motion_next_fans(const Motion *motion, const Outset *outset, Fans *next, Er
         if (!is_spent(outset, &fan, next) && !list_push(next, fan, error))
             return false;
     }
+    fans_sort(next);
     return true;
 }
 

@@ -3,7 +3,6 @@
 #include "schemes/adaptive/freezing.h"
 
 #include <float.h>
-#include <string.h>
 
 /* A shorter step helps the iteration, except in a newborn fan, which looks the same at any age, or a steady
  * problem.
@@ -15,9 +14,8 @@ enum { MOST_ITERATIONS = 12, MOST_SETBACKS = 2, PATIENT_ITERATIONS = 20, STEADY_
 static const double LEFT_OVER = 0.01, STALLED = 0.3;
 /* The next step is taken to be at least this times the square of the last, in sizes of u. */
 static const double CURVATURE = 10;
-/* An iteration with the old matrices costs this fraction of a full one, over the number of species. It is not
- * used at a slower rate than this. */
-static const double REUSE_COST = 0.4, SLOWEST_REUSE = 0.2;
+/* After a step of less than this, in sizes of u, the preconditioner is kept. */
+static const double KEEPING = 0.1;
 /* In sizes of u: the longest step that a patient iteration takes. */
 static const double LONGEST = 1.1;
 /* A steady iteration whose step is too long is damped as a step in time would be. The damping starts at this
@@ -33,26 +31,32 @@ typedef struct {
     double s;
 } Stride;
 
-static Stride measure(const Task *task, const Samples *samples, const Stages *before, const Stages *state)
+static Stride measure(const Task *task, const Samples *samples, const System *system, const Stages *state)
 {
     const Slab *slab = &task->slab;
-    const Order *order = samples->order;
+    size_t n = samples->order->n;
     Stride stride = {.s = 0};
     for (size_t k = 0; k < slab->species; k++) {
         double size = 0, old_size = task->demands->extent.size[k], weighted = 0, s = 0;
-        for (size_t i = 0; i < slab->cells; i++)
-            for (size_t stage = 1; stage <= order->stages; stage++)
-                for (size_t j = 0; j < order->n; j++) {
-                    double u = state[i * slab->species + k].u[stage][j],
-                           old = before[i * slab->species + k].u[stage][j];
-                    double step = isnan(u) ? INFINITY : fabs(u - old);
-                    s = step > stride.species[k] ? samples->s[stage][i * order->n + j] : s;
-                    stride.species[k] = larger(stride.species[k], step);
-                    weighted =
-                        larger(weighted, step * samples_heaviness(samples, stage, k, i * order->n + j));
-                    size = larger(size, fabs(u));
-                    old_size = larger(old_size, fabs(old));
+        for (size_t i = 0; i < slab->cells; i++) {
+            const Lanes *change = system_changes(system, i, k);
+            for (size_t stage = 1; stage <= samples->order->stages; stage++) {
+                const double *u = state[i * slab->species + k].u[stage];
+                double longest = 0, sum = 0;
+                for (size_t j = 0; j < n; j++) {
+                    double step = change[j][stage - 1] + change[n + RIGHT][stage - 1];
+                    longest = larger(longest, fabs(step));
+                    sum += step;
                 }
+                longest = isnan(sum) ? INFINITY : longest;
+                s = longest > stride.species[k] ? samples->s[stage][i * n + n / 2] : s;
+                stride.species[k] = larger(stride.species[k], longest);
+                weighted = larger(weighted, longest * samples_heaviness(samples, stage, k, i));
+                double old = largest_in(u, n);
+                old_size = larger(old_size, old);
+                size = larger(size, larger(old, longest));
+            }
+        }
         double relative = task->demands->relative, floor = task->demands->scale[k].floor;
         double strict =
             isfinite(weighted) ? weighted / (relative * larger(floor, 1e-3 * size) + 1e-290) : INFINITY;
@@ -64,7 +68,7 @@ static Stride measure(const Task *task, const Samples *samples, const Stages *be
     return stride;
 }
 
-static void measure_displacements(const Task *task, const double *displacements, Stride *stride)
+static void measure_displacements(const Task *task, const Lanes *displacements, Stride *stride)
 {
     const Slab *slab = &task->slab;
     size_t stages = slab->method->order[MAIN].stages;
@@ -72,85 +76,58 @@ static void measure_displacements(const Task *task, const double *displacements,
         const Group *group = &slab->group[k];
         double rounding =
                    64 * DBL_EPSILON * largest_in(slab->vertex[group->vertex[LEFT]].track.mean, TRACK_NODES),
-               step = (largest_in(displacements + k * stages, stages) - rounding) /
+               step = (largest_in(displacements[k], stages) - rounding) /
                       (group->width * task->demands->relative);
         stride->shift = larger(stride->shift, step);
     }
 }
 
-/* Takes back all but a fraction of the last step. */
-static void shorten(const Stages *before, size_t count, double fraction, Stages *state)
-{
-    for (size_t k = 0; k < count; k++)
-        for (size_t stage = 0; stage <= MOST_STAGES; stage++) {
-            double *u = state[k].u[stage], *trace = &state[k].trace[stage];
-            for (size_t j = 0; j < MOST_NODES; j++)
-                u[j] = before[k].u[stage][j] + fraction * (u[j] - before[k].u[stage][j]);
-            *trace = before[k].trace[stage] + fraction * (*trace - before[k].trace[stage]);
-        }
-}
-
 /* With steps that shrink by `rate`, those still to come add up to rate / (1 - rate) times the last. The
  * displacements enter almost linearly, so how fast they shrink says nothing of u. */
-static bool has_converged(Newton *newton, const Stride *stride, double last)
+static bool has_converged(Newton *newton, const Stride *stride, double last, double unsolved)
 {
     double rate = larger(stride->strict / last, CURVATURE * stride->relative),
            to_come = last < INFINITY && rate < 0.5 ? rate / (1 - rate) : 1;
     for (size_t k = 0; k < MOST_SPECIES; k++)
         newton->left[k] = to_come * stride->species[k];
-    return to_come * larger(stride->strict, stride->shift) <= LEFT_OVER ||
+    return to_come * larger(stride->strict, stride->shift) + unsolved <= LEFT_OVER ||
            (rate >= 0.5 && larger(stride->loose, stride->shift) <= STALLED);
 }
 
-/* Whether the old matrices will get there sooner than new ones. */
-static bool is_worth_reusing(const Sweep *sweep, const Stride *stride, double rate)
-{
-    double cost = REUSE_COST / (double)sweep->block.species, error = larger(stride->strict, stride->shift);
-    return sweep->spacing && rate < SLOWEST_REUSE &&
-           cost * (log(LEFT_OVER / error) / log(rate) - 1) < 1 + cost;
-}
-
-bool newton_solve(Newton *newton, const Task *task, Samples *samples, Sweep *sweep, double damping,
+bool newton_solve(Newton *newton, const Task *task, Samples *samples, System *system, Request request,
                   Stages *state, Error *error)
 {
     const Slab *slab = &task->slab;
-    size_t count = (slab->cells + 1) * slab->species, setbacks = 0;
     bool steady = task->equation->problem->steady, patient = steady || slab_has_newborn(slab);
-    size_t most = steady ? STEADY_ITERATIONS : patient ? PATIENT_ITERATIONS : MOST_ITERATIONS;
-    double last = INFINITY, extra = 0, change[MOST_SPECIES];
-    if (!list_reserve(&newton->before, count, error))
-        return false;
-    bool reuse = newton->converged = false;
+    size_t most = steady ? STEADY_ITERATIONS : patient ? PATIENT_ITERATIONS : MOST_ITERATIONS, setbacks = 0;
+    double last = INFINITY, damping = request.damping, extra = 0;
+    newton->converged = false;
     for (newton->iterations = 0; !newton->converged && newton->iterations < most;) {
-        newton->iterations += !reuse;
-        memcpy(newton->before.item, state, count * sizeof *state);
+        newton->iterations++;
+        request.damping = damping + extra;
         if (!samples_take(samples, task->equation, slab, &slab->method->order[MAIN], &task->demands->extent,
                           state, error) ||
-            (!reuse && !sweep_condense(sweep, samples, state, false, damping + extra, error)))
+            !system_solve(system, samples, state, &request, error))
             return false;
-        if (reuse)
-            sweep_recondense(sweep, state);
-        sweep_substitute(sweep, FOR_RESIDUAL, state, change);
-        Stride stride = measure(task, samples, newton->before.item, state);
+        Stride stride = measure(task, samples, system, state);
         newton->s = stride.s;
         if (steady && !(stride.relative <= LONGEST && stride.strict < INFINITY)) {
-            memcpy(state, newton->before.item, count * sizeof *state);
             extra = larger(DAMPING_FACTOR * extra, FIRST_DAMPING * damping);
             continue;
         }
-        measure_displacements(task, sweep_displacements(sweep), &stride);
+        bool shortened = patient && stride.relative > LONGEST && stride.strict < INFINITY;
+        system_add(system, FOR_RESIDUAL, shortened ? LONGEST / stride.relative : 1, state);
+        measure_displacements(task, system_displacements(system), &stride);
         setbacks += stride.strict > last;
         if (!(stride.strict + stride.shift < INFINITY) ||
-            !freezing_displace(slab, sweep_displacements(sweep), task->vertices))
+            !freezing_displace(slab, system_displacements(system), task->vertices))
             break;
-        newton->converged = extra == 0 && has_converged(newton, &stride, last);
+        newton->converged = extra == 0 && has_converged(newton, &stride, last, system->left);
         if (!patient && (setbacks > MOST_SETBACKS || (stride.strict > last && stride.relative > LONGEST)))
             break;
-        if (patient && stride.relative > LONGEST)
-            shorten(newton->before.item, count, LONGEST / stride.relative, state);
-        reuse =
-            !steady && is_worth_reusing(sweep, &stride, reuse ? stride.strict / last : 3 * stride.relative);
-        last = extra > 0 || (patient && stride.relative > LONGEST) ? INFINITY : stride.strict;
+        request.exact = !system->iterated;
+        request.keep = stride.relative < KEEPING;
+        last = extra > 0 || shortened ? INFINITY : stride.strict;
         extra = extra > FIRST_DAMPING * damping ? extra / DAMPING_FACTOR : 0;
     }
     return true;

@@ -2,7 +2,7 @@
  * groups. */
 #pragma once
 
-#include "schemes/adaptive/sweep.h"
+#include "schemes/adaptive/system.h"
 
 /* What one slab is solved from. */
 typedef struct {
@@ -15,13 +15,12 @@ typedef struct {
 /* It starts zeroed, and may be used again. */
 typedef struct {
     bool converged;
-    size_t iterations;         /* those with new matrices */
+    size_t iterations;
     double left[MOST_SPECIES]; /* what the iteration may still be off by */
     double s;                  /* where its last step was largest */
-    LIST(Stages) before;       /* kept to save allocations */
 } Newton;
 
-/* Improves the guess `state`. `samples` are left as of the last iteration. A steady problem gives its least
- * damping, as in Block. Failure to converge is no error. */
-bool newton_solve(Newton *newton, const Task *task, Samples *samples, Sweep *sweep, double damping,
+/* Improves the guess `state`. `samples` are left as of the last iteration. `request` is for the first.
+ * Failure to converge is no error. */
+bool newton_solve(Newton *newton, const Task *task, Samples *samples, System *system, Request request,
                   Stages *state, Error *error);

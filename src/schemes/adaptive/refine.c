@@ -38,9 +38,11 @@ static void add_cut(Cuts *cuts, double distance, double width, double margin)
 static Cuts halve(const Remeshing *remeshing, const Cell *cell)
 {
     double least = INFINITY;
-    for (size_t k = 0; cell_is_newborn(cell) && k < remeshing->fans->count; k++)
-        if (remeshing->fans->item[k].width == 0)
-            least = smaller(least, sqrt(remeshing->fans->item[k].diffusivity));
+    FanRange near = fans_near(remeshing->fans, remeshing->equation->problem,
+                              (Interval){cell->left.high, cell->left.high}, 0);
+    for (const Fan *fan = near.first; fan != near.end; fan++)
+        if (fan->width == 0)
+            least = smaller(least, sqrt(fan->diffusivity));
     bool room = cell_is_newborn(cell)
                     ? cell[1].birth - cell[0].birth > (remeshing->equation->carried ? 1e-9 : 0.1) * least
                     : cell_width(cell) > 2 * thinnest(remeshing, cell);
@@ -115,8 +117,8 @@ static Cuts required_cuts(const Remeshing *remeshing, const Cell *first, const C
         add_cut(&cuts, remeshing->demands->widest[LEFT] / 2, width, least);
     if (after->on_interface && after->left.high == problem->to && width > remeshing->demands->widest[RIGHT])
         add_cut(&cuts, width - remeshing->demands->widest[RIGHT] / 2, width, least);
-    for (size_t k = 0; k < remeshing->fans->count && !cuts.count; k++) {
-        const Fan *fan = &remeshing->fans->item[k];
+    FanRange near = fans_near(remeshing->fans, problem, (Interval){first->left.high, after->left.high}, 2);
+    for (const Fan *fan = near.first; fan != near.end && !cuts.count; fan++) {
         double centre = problem->periodic
                             ? width / 2 - fan_offset(problem, fan, place_add(first->left, width / 2))
                             : place_gap(first->left, fan->centre),

@@ -10,7 +10,7 @@ typedef struct {
     const Fans *fans;
     bool initial; /* no slab has been made yet */
     bool guessed; /* the newborn cells hold an iterate, which is a better guess than their fans give */
-    Span span;    /* for what opens at an event: its origin is the event's time */
+    Span span;    /* for what opens at an event: it is from the event's time */
 } Remeshing;
 
 typedef bool Remesher(const Remeshing *remeshing, const Cells *cells, Cells *next, Error *error);

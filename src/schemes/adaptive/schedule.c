@@ -22,7 +22,7 @@ static bool add_stagnation(const Equation *equation, size_t species, Events *eve
     bool ok = true;
     for (size_t k = 0; ok && k < ends; k++) {
         double s = problem_beside(problem, equation->interfaces.item[(k + 1) / 2], k % 2 ? LEFT : RIGHT);
-        Event event = {.openings = {{k == 0, k + 1 == ends}, k > 0 && k + 1 < ends}};
+        Event event = {.openings = {{k == 0, k + 1 == ends}, k > 0 && k + 1 < ends, true}};
         times.count = 0;
         ok = equation_stagnation(equation, species, s, &times, error);
         for (size_t i = 0; ok && i < times.count; i++) {
@@ -79,6 +79,7 @@ bool schedule_events(const Equation *equation, Events *events, Error *error)
             *++last = event[i];
         last->openings.at_end[LEFT] |= event[i].openings.at_end[LEFT];
         last->openings.at_end[RIGHT] |= event[i].openings.at_end[RIGHT];
+        last->openings.turns |= event[i].openings.turns;
         last->openings.at_interfaces |= event[i].openings.at_interfaces;
     }
     last->t = T;

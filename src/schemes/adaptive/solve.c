@@ -82,28 +82,43 @@ static bool sample(Trial *trial, const Task *task, Field field, Error *error)
                         &task->demands->extent, trial->field[field].item, error);
 }
 
-static double damping_of(const Trial *trial, const Task *task)
+/* The errors that seeds allow are too uneven for the iteration. */
+static Request request_for(const Trial *trial, const Task *task, Use use)
 {
     const Problem *problem = task->equation->problem;
-    return problem->steady ? STEADY_DAMPING * trial_slowest_rate(trial, &task->slab, problem_length(problem))
-                           : 0;
+    return (Request){.demands = task->demands,
+                     .use = use,
+                     .damping = problem->steady ? STEADY_DAMPING * trial_slowest_rate(trial, &task->slab,
+                                                                                      problem_length(problem))
+                                                : 0,
+                     .exact = trial->growth.seeded != 0};
 }
 
-/* A steady problem's solution is refined, since its matrix is damped. `change` gets what that last did. */
-static bool solve_linear(Trial *trial, const Task *task, Field field, double *change, Error *error)
+/* A steady problem's solution is refined, since its matrix is damped. */
+static bool solve_linear(Trial *trial, const Task *task, Field field, Error *error)
 {
     const Equation *equation = task->equation;
+    Request request = request_for(trial, task, field == MAIN ? FOR_ANSWER : FOR_ESTIMATE);
     int iterations = equation->problem->steady && !equation->nonlinear ? STEADY_ITERATIONS : 1;
     for (int iteration = 0; iteration < iterations; iteration++) {
-        double first[MOST_SPECIES];
         if (((iteration == 0 || equation->coupled) && !sample(trial, task, field, error)) ||
-            !sweep_condense(&trial->sweep, &trial->samples, trial->field[field].item, field == CHECK,
-                            damping_of(trial, task), error))
+            !system_solve(&trial->system, &trial->samples, trial->field[field].item, &request, error))
             return false;
-        sweep_substitute(&trial->sweep, FOR_RESIDUAL, trial->field[field].item,
-                         iteration > 0 ? change : first);
+        system_add(&trial->system, FOR_RESIDUAL, 1, trial->field[field].item);
     }
     return true;
+}
+
+/* What the last refinement of a steady problem did is about what it left. */
+static void measure_refinement(Trial *trial, const Slab *slab)
+{
+    size_t n = slab->method->order[MAIN].n;
+    for (size_t k = 0; k < slab->cells * slab->species; k++) {
+        const Lanes *change = system_changes(&trial->system, 0, k);
+        double *left = &trial->newton.left[k % slab->species];
+        for (size_t j = 0; j < n; j++)
+            *left = isnan(change[j][0]) ? INFINITY : larger(*left, fabs(change[j][0] + change[n + RIGHT][0]));
+    }
 }
 
 static bool solve_main(Trial *trial, const Task *task, Error *error)
@@ -115,12 +130,14 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
             return false;
         review_flow(&trial->samples, trial->flows.item);
     }
-    trial->newton = (Newton){.converged = true, .iterations = 1, .before = trial->newton.before};
+    trial->newton = (Newton){.converged = true, .iterations = 1};
     if (equation->nonlinear || task->slab.groups
-            ? !newton_solve(&trial->newton, task, &trial->samples, &trial->sweep, damping_of(trial, task),
-                            state, error)
-            : !solve_linear(trial, task, MAIN, trial->newton.left, error))
+            ? !newton_solve(&trial->newton, task, &trial->samples, &trial->system,
+                            request_for(trial, task, FOR_NEWTON), state, error)
+            : !solve_linear(trial, task, MAIN, error))
         return false;
+    if (equation->problem->steady && !equation->nonlinear)
+        measure_refinement(trial, &task->slab);
     if (equation->coupled && trial->newton.converged && !sample(trial, task, MAIN, error))
         return false;
     extend_back(&task->slab, MAIN, equation->problem->steady, state);
@@ -133,18 +150,18 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
  * too. */
 static bool solve_check(Trial *trial, Task task, Error *error)
 {
-    double change[MOST_SPECIES];
     trial->coarser = *task.demands;
     trial->coarser.extent.noise *= 2;
     task.demands = &trial->coarser;
     task.slab.groups = 0;
-    if (task.equation->nonlinear)
+    Request request = request_for(trial, &task, FOR_ESTIMATE);
+    if (task.equation->nonlinear || system_may_iterate(task.equation->problem, &task.slab, &request))
         interpolate_main(&task.slab, trial->field[MAIN].item, trial->field[CHECK].item);
-    if (!solve_linear(trial, &task, CHECK, change, error))
+    if (!solve_linear(trial, &task, CHECK, error))
         return false;
     extend_back(&task.slab, CHECK, task.equation->problem->steady, trial->field[CHECK].item);
     memset(trial->field[SHARED].item, 0, (task.slab.cells + 1) * task.slab.species * sizeof(Stages));
-    sweep_substitute(&trial->sweep, FOR_SHARED, trial->field[SHARED].item, change);
+    system_add(&trial->system, FOR_SHARED, 1, trial->field[SHARED].item);
     return true;
 }
 
@@ -163,7 +180,6 @@ void trial_free(Trial *trial)
     for (Field field = MAIN; field < FIELDS; field++)
         free(trial->field[field].item);
     free(trial->flows.item);
-    free(trial->newton.before.item);
     samples_free(&trial->samples);
-    sweep_free(&trial->sweep);
+    system_free(&trial->system);
 }

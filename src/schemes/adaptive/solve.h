@@ -13,7 +13,7 @@ typedef struct {
     Newton newton;   /* how the iteration for MAIN ended; a linear problem's always converges */
     Demands coarser; /* CHECK's */
     Samples samples; /* for the field last solved */
-    Sweep sweep;
+    System system;
 } Trial;
 
 /* Solves for MAIN, or for CHECK and SHARED together. In a steady problem, SHARED is the response to a source

@@ -6,7 +6,7 @@
 #include "schemes/adaptive/scale.h"
 
 /* Cells whose error is above this after an accepted slab are cut before the next can fail. */
-static const double EARLY_CUT = 0.6;
+static const double EARLY_CUT = 0.75;
 /* An estimate above this fraction of u, while u is below this multiple of the data, means that the solution
  * is lost. */
 static const double ASTRAY = 0.3, MODERATE = 10;

@@ -3,7 +3,10 @@
 #include "schemes/adaptive/refine.h"
 
 /* At one time. */
-enum { MOST_CELLS = 40000 };
+enum { MOST_CELLS = 400000 };
+
+/* The estimate has room while it is below this fraction of tol. */
+static const double ROOM = 0.4;
 
 /* Sets the end of the slab from the step, without leaving a sliver before the next event. */
 static void choose_span(Pass *pass)
@@ -83,12 +86,26 @@ static bool is_overstretched(const Pass *pass)
     return false;
 }
 
+static bool is_acceptable(const Pass *pass)
+{
+    const Errors *errors = &pass->errors;
+    bool acceptable = errors->in_time <= ACCEPTABLE && errors->in_space <= ACCEPTABLE &&
+                      !errors->unresolved.count && !pass->plan->equation.problem->steady;
+    for (size_t k = 0; k < pass->cells.species; k++)
+        acceptable &= pass->tally[k].estimate.error <=
+                      ROOM * pass->plan->tol * larger(errors->scale[k].size, errors->scale[k].floor);
+    return acceptable;
+}
+
 bool attempt_revise(Pass *pass, int failures, bool *again, Error *error)
 {
     double late = pass->errors.in_time, factor = 1;
+    *again = false;
+    if (is_acceptable(pass))
+        return true;
     if (late > 1)
         factor =
-            clamp(0.8 * pow(late, -1 / (double)pass->plan->method.order[MAIN].stages) / (1 + failures / 4.0),
+            clamp(0.85 * pow(late, -1 / (double)pass->plan->method.order[MAIN].stages) / (1 + failures / 4.0),
                   0.1, 0.8);
     bool overstretched = late <= 1 && is_overstretched(pass);
     size_t before = pass->cells.count;
@@ -104,8 +121,9 @@ bool attempt_revise(Pass *pass, int failures, bool *again, Error *error)
             return false;
         pass_adopt_cells(pass);
     }
-    if (pass->errors.unresolved.count && !*again)
-        factor = smaller(factor, 0.5);
+    /* Until the narrow pieces have their cells, the errors in time say nothing of the step. */
+    if (pass->errors.unresolved.count)
+        factor = !*again ? smaller(factor, 0.5) : failures > 0 ? factor : 1;
     if (factor < 1 && !pass->plan->equation.problem->steady && pass_can_shorten(pass)) {
         pass->step.size *= factor;
         *again = true;

@@ -13,7 +13,7 @@ static const double MOST_GROWTH = 8;
  * growing or shrinking. */
 static Step next_step(const Step *step, double error, size_t stages, bool failed)
 {
-    double late = larger(error, 1e-8), power = -1 / (double)stages, factor = 0.85 * pow(late, power);
+    double late = larger(error, 1e-8), power = -1 / (double)stages, factor = 0.9 * pow(late, power);
     if (step->last_size > 0 && late > 1e-3 && step->last_error > 1e-3)
         factor *= clamp(step->size / step->last_size * pow(late / step->last_error, power), 0.6, 1.5);
     return (Step){step->size * clamp(factor, 0.3, failed ? 2 : MOST_GROWTH), step->size, late, false};
@@ -76,13 +76,15 @@ bool pass_step(Pass *pass, Error *error)
     if (!events_handle(pass, error))
         return false;
     int failures = -1;
-    bool again = true;
-    while (again)
-        if (!attempt_slab(pass, error) ||
-            !(pass->plan->equation.coupled ? recovery_revise : attempt_revise)(
-                pass, failures += pass->continuation.easing == 0, &again, error))
+    for (bool again = true, restarted; again; pass->rejected += again) {
+        if (!attempt_slab(pass, error) || !events_reconsider(pass, &restarted, error))
             return false;
-    pass->rejected += (size_t)failures;
+        if (restarted)
+            failures = -1;
+        else if (!(pass->plan->equation.coupled ? recovery_revise : attempt_revise)(
+                     pass, failures += pass->continuation.easing == 0, &again, error))
+            return false;
+    }
     pass->step =
         next_step(&pass->step, pass->errors.in_time, pass->plan->method.order[MAIN].stages, failures > 0);
     review_balance(&pass->trial.samples, pass->trial.field[MAIN].item, pass->balance);

@@ -7,6 +7,12 @@
 #include "schemes/adaptive/refine.h"
 #include "schemes/adaptive/scale.h"
 
+/* Once going on without fans has failed, it is not tried at the next event, then not at the next three, and
+ * so on up to this many. */
+enum { LONGEST_PAUSE = 15 };
+/* Times are counted from an old origin only if the next event is at least this fraction as far away. */
+static const double SHORTEST_SPAN = 1e-6;
+
 static void measure_cells(Pass *pass)
 {
     for (size_t k = 0; k < pass->cells.species; k++) {
@@ -17,14 +23,29 @@ static void measure_cells(Pass *pass)
     }
 }
 
+static bool is_due(const Pass *pass, const Source *source)
+{
+    return !source->rate.sample && source->t > pass->dosed_until &&
+           source->t <= pass->span.from + same_break(pass->span.from, pass->plan->equation.problem->T);
+}
+
+static bool any_is_due(const Pass *pass)
+{
+    const Problem *problem = pass->plan->equation.problem;
+    for (size_t k = 0; k < problem->species_count; k++)
+        for (size_t i = 0; i < problem->species[k].source_count; i++)
+            if (is_due(pass, &problem->species[k].sources[i]))
+                return true;
+    return false;
+}
+
 static bool add_amounts(Pass *pass, Error *error)
 {
     const Problem *problem = pass->plan->equation.problem;
     for (size_t k = 0; k < problem->species_count; k++)
         for (size_t i = 0; i < problem->species[k].source_count; i++) {
             const Source *source = &problem->species[k].sources[i];
-            if (source->rate.sample || source->t <= pass->dosed_until ||
-                source->t > pass->span.origin + same_break(pass->span.origin, problem->T))
+            if (!is_due(pass, source))
                 continue;
             Remeshing remeshing = pass_remeshing(pass);
             Fan fan;
@@ -49,15 +70,13 @@ static bool any_opens(const Cells *cells)
     return false;
 }
 
-/* Measures time from an event, and opens what starts there. If a hook has changed the data without making a
- * break, the march goes on as it was. */
-static bool restart(Pass *pass, const Event *event, bool scheduled, Error *error)
+/* Measures time from the latest event, and opens what starts there. */
+static bool restart(Pass *pass, const Openings *openings, Error *error)
 {
-    double origin = event->t, limit = pass->plan->events.item[pass->event + 1].t;
-    Span span = pass->span;
-    Step step = pass->step;
-    pass->span = (Span){.origin = origin, .limit = limit};
+    double origin = pass->span.from, limit = pass->span.limit;
+    pass->span = (Span){.origin = origin, .from = origin, .limit = limit};
     pass->guessed = false;
+    pass->deferred = (Openings){0};
     /* A new layer may need a short step, but the old ones will not allow one much longer than the last. */
     pass->step = (Step){.size = sqrt(limit - origin)};
     const Numbers *times = &pass->history.times;
@@ -68,14 +87,9 @@ static bool restart(Pass *pass, const Event *event, bool scheduled, Error *error
         return false;
     measure_cells(pass);
     Remeshing remeshing = pass_remeshing(pass);
-    if (!interfaces_pin(&remeshing, &pass->cells, &event->openings, &pass->spare_cells, error))
+    if (!interfaces_pin(&remeshing, &pass->cells, openings, &pass->spare_cells, error))
         return false;
     pass_adopt_cells(pass);
-    if (!scheduled && !any_opens(&pass->cells)) {
-        pass->span = (Span){span.origin, limit, {span.root[1], 0}};
-        pass->step = step;
-        return true;
-    }
     if (!fans_open(&remeshing, &pass->cells, &pass->spare_cells, &pass->fans, error))
         return false;
     pass_adopt_cells(pass);
@@ -93,7 +107,7 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
                                .extent = {.noise = relative, .nonnegative = (1U << species) - 1}},
                    .cells.species = species,
                    .spare_cells.species = species,
-                   .span.limit = equation->problem->T,
+                   .span.limit = plan->events.item[1].t,
                    .dosed_until = -1};
     for (size_t k = 0; k < species; k++) {
         pass->demands.scale[k].floor = means[k];
@@ -117,7 +131,7 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
         pass->tally[k].mean = 0;
     return pass_refine(pass, refine_to_data, error) &&
            filling_amounts(&remeshing, &pass->cells, pass->initial, error) &&
-           restart(pass, &plan->events.item[0], true, error) && pass_remesh(pass, coarsen, error);
+           restart(pass, &plan->events.item[0].openings, error) && pass_remesh(pass, coarsen, error);
 }
 
 bool pass_revise(Pass *pass, Error *error)
@@ -147,27 +161,104 @@ bool pass_revise(Pass *pass, Error *error)
     return true;
 }
 
+static bool any_in(const Openings *openings)
+{
+    return openings->at_interfaces || openings->at_end[LEFT] || openings->at_end[RIGHT];
+}
+
+/* Whether a test holds in some cell beside a vertex that would open. */
+static bool any_beside(const Pass *pass, const Openings *openings, bool test(const Pass *pass, size_t i))
+{
+    const Cell *cell = pass->cells.item;
+    size_t cells = cells_count(&pass->cells);
+    bool found =
+        (openings->at_end[LEFT] && test(pass, 0)) || (openings->at_end[RIGHT] && test(pass, cells - 1));
+    for (size_t i = 0; openings->at_interfaces && !found && i < cells; i++)
+        found = (cell_is_pinned(&cell[i]) || cell_is_pinned(&cell[i + 1])) && test(pass, i);
+    return found;
+}
+
+static bool varies_in(const Pass *pass, size_t i)
+{
+    const Rule *rule = &pass->plan->method.order[MAIN].space;
+    bool varies = false;
+    for (size_t k = 0; k < pass->cells.species; k++)
+        varies |= rule_tail(rule, pass->cells.item[i].u[k][MAIN], rule->n - 1) >
+                  demanded_in(&pass->demands, k, INFINITY);
+    return varies;
+}
+
+/* Where the flow turns, any layer leaves its wall. Most kinks, and many jumps, start no layer that matters.
+ * So unless something is sure to open, the march goes on as it was, and the errors of its next slab decide.
+ */
+static bool go_on(Pass *pass, const Openings *openings, Error *error)
+{
+    const Span *span = &pass->span;
+    bool paused = pass->pause.left > 0 &&
+                  (openings->at_interfaces || openings->at_end[LEFT] || openings->at_end[RIGHT]);
+    pass->pause.left -= paused;
+    if (paused || any_opens(&pass->cells) || any_is_due(pass) ||
+        (openings->turns && any_beside(pass, openings, varies_in)) ||
+        span->limit - span->from < SHORTEST_SPAN * (span->from - span->origin))
+        return restart(pass, openings, error);
+    Remeshing remeshing = pass_remeshing(pass);
+    if (!interfaces_pin(&remeshing, &pass->cells, &(Openings){0}, &pass->spare_cells, error))
+        return false;
+    if (any_opens(&pass->spare_cells))
+        return restart(pass, openings, error);
+    pass_adopt_cells(pass);
+    pass->deferred = *openings;
+    return true;
+}
+
 bool events_handle(Pass *pass, Error *error)
 {
     const Numbers *times = &pass->history.times;
     if (!times->count)
         return true;
-    Event event = {.t = times->item[times->count - 1]};
-    bool scheduled = event.t == pass->span.limit, revised = pass->revised;
-    if (scheduled)
-        event.openings = pass->plan->events.item[++pass->event].openings;
-    for (size_t k = 0; k < 2 * pass->cells.species; k++) {
-        double value;
-        if (!equation_end_value(&pass->plan->equation, k / 2, (Side)(k % 2), span_time(&pass->span, 1),
-                                &value, error))
-            return false;
-        event.openings.at_end[k % 2] |=
-            fabs(value - pass->end_value[k / 2][k % 2]) > demanded_in(&pass->demands, k / 2, 0) ||
-            (revised && pass->plan->equation.survey[k / 2].end[k % 2].degenerate);
-    }
+    double t = times->item[times->count - 1];
+    bool scheduled = t == pass->span.limit, revised = pass->revised, jumps = false;
+    Openings openings = scheduled ? pass->plan->events.item[++pass->event].openings : (Openings){0};
+    if (any_in(&pass->deferred))
+        pass->pause.length /= 2;
+    pass->deferred = (Openings){0};
     pass->span.root[0] = pass->span.root[1];
     pass->revised = false;
-    return !(scheduled || revised || event.openings.at_end[LEFT] || event.openings.at_end[RIGHT] ||
-             any_opens(&pass->cells)) ||
-           restart(pass, &event, scheduled, error);
+    Span next = pass->span;
+    next.from = t;
+    next.limit = pass->plan->events.item[pass->event + 1].t;
+    for (size_t k = 0; k < 2 * pass->cells.species; k++) {
+        double value;
+        if (!equation_end_value(&pass->plan->equation, k / 2, (Side)(k % 2),
+                                span_time(scheduled ? &next : &pass->span, 0), &value, error))
+            return false;
+        bool opens = fabs(value - pass->end_value[k / 2][k % 2]) > demanded_in(&pass->demands, k / 2, 0) ||
+                     (revised && pass->plan->equation.survey[k / 2].end[k % 2].degenerate);
+        openings.at_end[k % 2] |= opens;
+        jumps |= opens;
+    }
+    if (!scheduled && !revised && !jumps && !any_opens(&pass->cells))
+        return true;
+    pass->span = next;
+    return jumps ? restart(pass, &openings, error) : go_on(pass, &openings, error);
+}
+
+static bool fails_at(const Pass *pass, size_t i)
+{
+    const CellErrors *errors = &pass->errors.cells.item[i * pass->cells.species];
+    bool fails = !pass->trial.newton.converged;
+    for (size_t k = 0; k < pass->cells.species; k++)
+        fails |= !(larger(errors_in_space(&errors[k]), errors[k].in_time) <= ACCEPTABLE);
+    return fails;
+}
+
+bool events_reconsider(Pass *pass, bool *restarted, Error *error)
+{
+    Openings openings = pass->deferred;
+    *restarted = any_beside(pass, &openings, fails_at);
+    if (!*restarted)
+        return true;
+    pass->pause.left = pass->pause.length;
+    pass->pause.length = size_min(2 * pass->pause.length + 1, LONGEST_PAUSE);
+    return restart(pass, &openings, error);
 }

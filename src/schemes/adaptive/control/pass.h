@@ -14,6 +14,7 @@ typedef struct {
     Method method;
     Equation equation;
     Events events;
+    double tol;
     size_t work_limit; /* solves of a cell that a pass may take even without headway */
 } Plan;
 
@@ -36,7 +37,11 @@ typedef struct {
     Cells cells, spare_cells;
     Fans fans, spare_fans;
     Fronts fronts;
-    size_t event; /* the latest */
+    size_t event;      /* the latest */
+    Openings deferred; /* what it would have opened, while the slab after it is tried without */
+    struct {
+        size_t left, length;
+    } pause; /* counts of events, at which that is not tried */
     Span span;
     Step step;
     double dosed_until; /* the amounts up to this time have been put in */

@@ -91,7 +91,7 @@ bool recovery_revise(Pass *pass, int failures, bool *again, Error *error)
         return true;
     /* With a looser tolerance, the terms are smoothed more. */
     pass->exhausted = !converged && slab_has_newborn(&slab) && failures > 3 * PATIENCE;
-    if ((stuck || pass->exhausted) && (!converged || pass->errors.in_time > 1))
+    if ((stuck || pass->exhausted) && (!converged || pass->errors.in_time > ACCEPTABLE))
         return trouble_refuse(&symptoms, error);
     if (!converged) {
         pass->step.size *= AFTER_NEWTON;

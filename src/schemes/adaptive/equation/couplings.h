@@ -1,8 +1,13 @@
-/* The derivatives of a cell's rows that come from the coefficients' dependence on the solution, and from the
- * displacements of frozen fronts. */
+/* The derivatives that come from the terms' dependence on the solution, and from the displacements of the
+ * groups. */
 #pragma once
 
-#include "schemes/adaptive/equation/traces.h"
+#include "schemes/adaptive/equation/slice.h"
+#include "schemes/adaptive/linear/tangent.h"
 
-/* Without `in_cell`, only the rows of the traces get theirs. */
-void couplings_add(const Slice *slice, bool in_cell, const Block *block);
+typedef struct {
+    /* Adds to the species' coupling with itself, and sets its other couplings and its draggings. */
+    void (*add)(const Slice *slice, const Tangent *tangent);
+} CouplingKernels;
+
+ISA_DECLARE(CouplingKernels, coupling_kernels);

@@ -123,6 +123,7 @@ static void note_dependence(Equation *equation, size_t species, const Function *
     if (!function->full)
         return;
     equation->reads[species] |= function->full->reads;
+    equation->carriers[species] |= term == TERM_B || term == TERM_F ? 0 : function->full->reads;
     equation->coupled = true;
     equation->nonlinear |= !function->full->affine || (term != TERM_F && term != TERMS);
     equation->carried |= term != TERM_B && term != TERM_F && term != TERMS;

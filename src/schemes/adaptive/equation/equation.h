@@ -26,6 +26,7 @@ typedef struct {
     LIST(Coefficient) coefficients; /* by species and term; then the area, and the rates */
     Numbers interfaces; /* the ends, the sources, and the fixed places where a coefficient breaks */
     SpeciesSet reads[MOST_SPECIES];    /* the species on which each one's terms and conditions depend */
+    SpeciesSet carriers[MOST_SPECIES]; /* the same, without b and f */
     SpeciesSet drained;                /* the data, or the other species, may take these below 0 */
     bool coupled, nonlinear;           /* some term depends on the solution; and not just f or g, linearly */
     bool one_way;                      /* no species acts back on one that acts on it */

@@ -1,6 +1,8 @@
 #include "schemes/adaptive/equation/review.h"
 
+#include "schemes/adaptive/equation/edges.h"
 #include "schemes/adaptive/equation/growth.h"
+#include "schemes/adaptive/equation/slice.h"
 
 /* Gauss quadrature errs by about the square of the last coefficients, relative to the variation. */
 static double quadrature_error(const Rule *rule, const double *values)
@@ -64,59 +66,70 @@ static void add_signed(double amount, double *positive, double *negative)
     *(amount > 0 ? positive : negative) += fabs(amount);
 }
 
-/* `a` carries values, not mass. What it makes where it varies is the part of its flux that a u_s does not
- * explain. */
-static void add_stage(const Samples *samples, const Stages *state, size_t species, size_t stage,
-                      Balance *balance)
+/* Adds one cell at one stage, whose weight in time is `duration`. `a` carries values, not mass. What it makes
+ * where it varies is the part of its flux that a u_s does not explain, and this gives the rate of that. */
+static double add_stage(const Slice *slice, size_t stage, double duration, Balance *balance)
 {
+    const Samples *samples = slice->samples;
     const Problem *problem = samples->equation->problem;
     const Order *order = samples->order;
-    size_t cells = samples->slab.cells;
-    double duration = problem->steady ? 1
-                                      : order->stage_weight[stage] *
-                                            span_rate(samples->slab.span, order->time.node[stage]),
-           by_a = 0;
-    const double *rate = samples->sources.item + samples_source_index(samples, stage, species, 0);
-    for (size_t i = 0; i < cells; i++) {
-        Slice slice;
-        slice_take(&slice, samples, state, i, species, stage);
-        double gained = 0, sourced = 0, reacted = 0;
-        for (size_t j = 0; j < order->n; j++) {
-            double weight = order->space.weight[j];
-            gained += weight * slice.term[TERM_C][j] *
-                      (slice.width * slice.change[j] - slice.speed[j] * slice.slope[j]);
-            sourced += weight * slice.width * slice.term[TERM_F][j];
-            reacted -= weight * slice.width * slice.term[TERM_B][j] * slice.u[j];
-            by_a -= weight * slice.term[TERM_A][j] * slice.slope[j];
-        }
-        for (Side side = LEFT; side <= RIGHT; side++) {
-            const Edge *edge = &slice.edge[side];
-            double normal = outward(side);
-            gained += normal * (edge->a - edge->relative) * edge->mismatch;
-            by_a += normal * edge->a * edge->mismatch;
-            add_signed(side == LEFT || i + 1 == cells ? duration * rate[i + side] : 0, &balance->made,
-                       &balance->lost);
-            if (problem->periodic || i + side != side * cells)
-                continue;
-            by_a += normal * edge->a * edge->trace;
-            double leaving = edge->flux + rate[i + side] + normal * (edge->a + edge->v) * edge->trace;
-            if (problem->species[species].end[side].kind == END_FLUX && edge->penalised > 0)
-                leaving = normal * samples->area[stage][samples_end(samples, i, side)] *
-                          samples->part[stage][species][side][PART_G];
-            add_signed(duration * leaving, &balance->out, &balance->in);
-        }
-        balance->gained += duration * gained;
-        add_signed(duration * sourced, &balance->made, &balance->lost);
-        add_signed(duration * reacted, &balance->made, &balance->lost);
+    size_t i = slice->cell, species = slice->species, cells = samples->slab.cells, lane = stage - 1;
+    const double *rate = samples->sources.item + samples_source_index(samples, stage, species, i);
+    double width = slice->width[lane], gained = 0, sourced = 0, reacted = 0, by_a = 0;
+    for (size_t j = 0; j < order->n; j++) {
+        double weight = order->space.weight[j], slope = slice->slope[j][lane];
+        gained += weight * slice->term[TERM_C][j][lane] *
+                  (width * slice->change[j][lane] - slice->speed[j][lane] * slope);
+        sourced += weight * slice->term[TERM_F][j][lane];
+        reacted -= weight * slice->term[TERM_B][j][lane] * slice->u[j][lane];
+        by_a -= weight * slice->term[TERM_A][j][lane] * slope;
     }
-    const Function *a = &problem->species[species].term[TERM_A];
-    if (a->varies[ALONG_S] || a->full || problem->area.varies[ALONG_S])
-        add_signed(duration * by_a, &balance->made, &balance->lost);
+    for (Side side = LEFT; side <= RIGHT; side++) {
+        const Edges *edge = &slice->edge[side];
+        double normal = outward(side), a = edge->a[lane], trace = edge->trace[lane];
+        gained += normal * (a - edge->relative[lane]) * edge->mismatch[lane];
+        by_a += normal * a * edge->mismatch[lane];
+        add_signed(side == LEFT || i + 1 == cells ? duration * rate[side] : 0, &balance->made,
+                   &balance->lost);
+        if (problem->periodic || i + side != side * cells)
+            continue;
+        by_a += normal * a * trace;
+        double leaving = edge->flux[lane] + rate[side] + normal * (a + edge->v[lane]) * trace;
+        if (problem->species[species].end[side].kind == END_FLUX &&
+            edge_at(samples, i, species, stage, side).penalised > 0)
+            leaving = normal * samples->area[stage][samples_end(samples, i, side)] *
+                      samples->part[stage][species][side][PART_G];
+        add_signed(duration * leaving, &balance->out, &balance->in);
+    }
+    balance->gained += duration * gained;
+    add_signed(duration * width * sourced, &balance->made, &balance->lost);
+    add_signed(duration * width * reacted, &balance->made, &balance->lost);
+    return by_a;
 }
 
 void review_balance(const Samples *samples, const Stages *state, Balance *balance)
 {
-    for (size_t species = 0; species < samples->slab.species; species++)
-        for (size_t stage = 1; stage <= samples->order->stages; stage++)
-            add_stage(samples, state, species, stage, &balance[species]);
+    const Problem *problem = samples->equation->problem;
+    const Order *order = samples->order;
+    const SliceKernels *kernels = ISA_SELECT(samples->slab.method->isa, slice_kernels);
+    _Alignas(ROW_ALIGNMENT) Slice slice;
+    double duration[MOST_STAGES + 1];
+    kernels->start(&slice, samples);
+    for (size_t stage = 1; stage <= order->stages; stage++)
+        duration[stage] = problem->steady ? 1
+                                          : order->stage_weight[stage] *
+                                                span_rate(samples->slab.span, order->time.node[stage]);
+    for (size_t species = 0; species < samples->slab.species; species++) {
+        double by_a[MOST_STAGES + 1] = {0};
+        for (size_t i = 0; i < samples->slab.cells; i++) {
+            kernels->take(&slice, state, i, species);
+            for (size_t stage = 1; stage <= order->stages; stage++)
+                by_a[stage] += add_stage(&slice, stage, duration[stage], &balance[species]);
+        }
+        const Function *a = &problem->species[species].term[TERM_A];
+        for (size_t stage = 1;
+             (a->varies[ALONG_S] || a->full || problem->area.varies[ALONG_S]) && stage <= order->stages;
+             stage++)
+            add_signed(duration[stage] * by_a[stage], &balance[species].made, &balance[species].lost);
+    }
 }

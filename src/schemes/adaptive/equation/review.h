@@ -1,7 +1,7 @@
 /* What the equation says of a solution on a slab: how it flows, and its mass balance. */
 #pragma once
 
-#include "schemes/adaptive/equation/slice.h"
+#include "schemes/adaptive/equation/samples.h"
 
 /* One species in one cell, at the end of the slab. */
 typedef struct {

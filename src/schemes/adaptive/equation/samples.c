@@ -275,13 +275,15 @@ bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, 
     return true;
 }
 
-double samples_heaviness(const Samples *samples, size_t stage, size_t species, size_t at)
+double samples_heaviness(const Samples *samples, size_t stage, size_t species, size_t i)
 {
     const Coefficient *capacity = &samples->equation->coefficients.item[species * TERMS + TERM_C];
-    return capacity->function->full
-               ? larger(1, samples->row[stage][species][TERM_C][at] /
-                               (samples->area[stage][at] * features_size(&capacity->found.along[ALONG_S])))
-               : 1;
+    double heaviest = 1;
+    for (size_t n = samples->order->n, at = i * n; capacity->function->full && at < (i + 1) * n; at++)
+        heaviest =
+            larger(heaviest, samples->row[stage][species][TERM_C][at] /
+                                 (samples->area[stage][at] * features_size(&capacity->found.along[ALONG_S])));
+    return heaviest;
 }
 
 void samples_free(Samples *samples)

@@ -47,6 +47,14 @@ static inline const Shape *samples_shape(const Samples *samples, size_t stage, s
     return &samples->shapes.item[(stage - 1) * (samples->slab.cells + 1) + i];
 }
 
+/* dtheta/dt; 0 if the problem is steady. */
+static inline double samples_inverse_rate(const Samples *samples, size_t stage)
+{
+    return samples->equation->problem->steady
+               ? 0
+               : 1 / span_rate(samples->slab.span, samples->order->time.node[stage]);
+}
+
 static inline size_t samples_source_index(const Samples *samples, size_t stage, size_t species, size_t i)
 {
     return ((stage - 1) * samples->slab.species + species) * (samples->slab.cells + 1) + i;
@@ -81,6 +89,6 @@ static inline double samples_drift(const Samples *samples, size_t stage, size_t 
     return derivative != 0 ? samples->u[stage][species][at] * derivative : 0;
 }
 
-/* How many times more a change in u weighs than it typically does, where c grows without bound; at least 1.
- */
-double samples_heaviness(const Samples *samples, size_t stage, size_t species, size_t at);
+/* How many times more a change in u may weigh in cell i than it typically does, where c grows without bound;
+ * at least 1. */
+double samples_heaviness(const Samples *samples, size_t stage, size_t species, size_t i);

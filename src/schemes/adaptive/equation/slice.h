@@ -1,40 +1,39 @@
-/* One species in one cell at one stage: the coefficients, the present guess at u, and the fluxes that follow.
- * The method is hybridised discontinuous Galerkin, with a symmetric interior penalty and upwinding. */
+/* One species in one cell, with the stages in lanes: the coefficients, the present guess at u, and the fluxes
+ * that follow. */
 #pragma once
 
 #include "schemes/adaptive/equation/samples.h"
 
-/* One end of the cell. The coefficients include the area. */
+/* The fields of Edge and TraceRow. */
 typedef struct {
-    double a, v, capacity, diffusion; /* the last is eps k / width */
-    double penalised;                 /* the same, but the largest in the cell if k depends on the solution */
-    double relative;                  /* a less c times the vertex's speed */
-    double outflow;                   /* the velocity of the characteristics out through the vertex */
-    bool idle;                        /* there is neither diffusion nor flow through it */
-    double trace, mismatch;           /* u at the vertex, and the cell's own u there less that */
-    double slope;                     /* of the cell's u, in the unit cell */
-    double upwind; /* the outflow, and the speeds with which the species carry each other */
-    double tie;    /* the penalty and the upwinding: what the mismatch adds to the flux */
-    double flux;   /* outward, without v times the trace */
-} Edge;
+    Lanes a, v, capacity, diffusion, relative, tie, trace, mismatch, slope, flux;
+    Lanes on_flux, on_mismatch, on_trace, by_a, by_v, by_k, by_g;
+    Lanes speed;                      /* of the vertex */
+    Lanes active, leaves;             /* 1 if it is not idle, and if the flow goes out through it; else 0 */
+    long double residual[LANE_COUNT]; /* the cell's part of the trace's row */
+} Edges;
 
 typedef struct {
     const Samples *samples;
-    size_t cell, species, stage;
-    double width;
-    const double *term[TERMS], *u;
-    Edge edge[2];
-    double offset[MOST_NODES]; /* u less the right trace, so that a constant gives exact zeros */
-    double slope[MOST_NODES];  /* in the unit cell */
-    double change[MOST_NODES]; /* the derivative in t, moving with the mesh */
-    double speed[MOST_NODES];  /* of the mesh */
-    const double *in_time;     /* the weights of the time nodes in d/dtheta */
-    double inverse_rate;       /* dtheta/dt; 0 if the problem is steady */
+    size_t cell, species;
+    size_t stage[LANE_COUNT]; /* spare lanes repeat the last stage at the nodes, and are 0 at the ends */
+    Lanes inverse_rate;       /* dtheta/dt; 0 if the problem is steady */
+    Lanes width;
+    Lanes term[TERMS][MOST_NODES], u[MOST_NODES];
+    Lanes offset[MOST_NODES];      /* u less the right trace, so that a constant gives exact zeros */
+    Lanes slope[PADDED_NODES + 4]; /* in the unit cell */
+    Lanes change[MOST_NODES];      /* the derivative in t, moving with the mesh */
+    Lanes speed[MOST_NODES];       /* of the mesh */
+    Edges edge[2];
+    Lanes carried; /* what goes out through the two ends, as the neighbours see it too */
+    bool cut_off;  /* the cell closes, with neither diffusion nor inflow, so nothing fixes u at the last stage
+                    */
 } Slice;
 
-/* `state` is by cell and species. */
-void slice_take(Slice *slice, const Samples *samples, const Stages *state, size_t cell, size_t species,
-                size_t stage);
+typedef struct {
+    void (*start)(Slice *slice, const Samples *samples);
+    /* `state` is by cell and species. */
+    void (*take)(Slice *slice, const Stages *state, size_t cell, size_t species);
+} SliceKernels;
 
-/* The coefficients alone, at one end of a cell. */
-Edge edge_at(const Samples *samples, size_t cell, size_t species, size_t stage, Side side);
+ISA_DECLARE(SliceKernels, slice_kernels);

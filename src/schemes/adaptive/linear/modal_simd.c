@@ -1,0 +1,327 @@
+/* The cells are condensed from the left, as in the sweep. The displacements border that system. */
+#include "schemes/adaptive/linear/modal.h"
+
+#include "numerics/lanes_simd.h"
+#include "numerics/quad_simd.h"
+
+#include <string.h>
+
+typedef struct {
+    Lanes rate;   /* dt/dtheta; it is 0 in the spare lanes */
+    double share; /* of one stage in a mean */
+    double *mean; /* the next one */
+    bool keep;
+} Averaging;
+
+/* The mean stays in the spare lane, where the matrix is made from it. */
+static inline void take_means(Averaging *averaging, Lanes *coefficient, size_t count)
+{
+    static const Lanes sign = {-1, -1, -1, -1, -1, -1, -1, 1};
+    Vec scale[LANE_COUNT / LANES];
+    double *mean = averaging->mean, share = averaging->share;
+    bool keep = averaging->keep;
+    EACH_PART scale[part / LANES] = PART(averaging->rate);
+    for (size_t k = 0; k < count; k++) {
+        Vec scaled[LANE_COUNT / LANES], sum = vec_all(0);
+        EACH_PART sum += scaled[part / LANES] = scale[part / LANES] * PART(coefficient[k]);
+        double value = mean[k] = keep ? mean[k] : share * vec_sum(sum);
+        EACH_PART PART(coefficient[k]) = scaled[part / LANES] + value * PART(sign);
+    }
+    averaging->mean += count;
+}
+
+static void average_form(Averaging *averaging, size_t n, Form *form)
+{
+    take_means(averaging, form->local, n);
+    take_means(averaging, form->flux, n);
+    take_means(averaging, (Lanes *)form->edge, (size_t)2 * TESTS);
+}
+
+static void average_species(Averaging *averaging, const Tangent *tangent, size_t i, size_t species)
+{
+    size_t n = tangent->order->n;
+    for (size_t other = 0; other < tangent->slab.species; other++) {
+        Coupling *coupling = tangent_coupling(tangent, i, species, other);
+        if (tangent->carriers[species] >> other & 1) {
+            average_form(averaging, n, &coupling->by_value);
+            take_means(averaging, (Lanes *)coupling->by_mismatch, (size_t)2 * TESTS);
+        } else if (tangent->reads[species] >> other & 1) {
+            take_means(averaging, coupling->by_value.local, n);
+        }
+    }
+    average_form(averaging, n, &tangent_transport(tangent, i, species)->by_slope);
+    take_means(averaging, tangent_transport(tangent, i, species)->mass, n);
+    for (Side side = LEFT; side <= RIGHT; side++)
+        if (tangent_is_dragged(tangent, i + side)) {
+            take_means(averaging, tangent_dragging(tangent, i, species, side)->by_place, n + 2);
+            take_means(averaging, tangent_dragging(tangent, i, species, side)->by_pace, n + 2);
+        }
+    for (size_t load = 0; load < tangent->loads; load++) {
+        Lanes *rows = tangent->load[load].item + tangent_index(tangent, i, species);
+        for (size_t j = 0; j < n + 2; j++)
+            EACH_PART PART(rows[j]) *= PART(averaging->rate);
+    }
+}
+
+/* Sums the sizes of the mean of some coefficients, and of their values at each stage. The spare lane gets the
+ * first. */
+static inline void add_sizes(const Lanes *coefficient, size_t n, Lanes sum)
+{
+    static const Lanes is_stage = {1, 1, 1, 1, 1, 1, 1, 0};
+    for (size_t j = 0; j < n; j++)
+        EACH_PART PART(sum) += vec_abs(PART(coefficient[j]) + coefficient[j][SPARE_LANE] * PART(is_stage));
+}
+
+/* Each kind of term is compared with its mean, over what the mass and diffusion make sure of. */
+static double softness_of(const Tangent *tangent, size_t i, size_t species)
+{
+    const Order *order = tangent->order;
+    const Transport *transport = tangent_transport(tangent, i, species);
+    const Form *by_value = &tangent_coupling(tangent, i, species, species)->by_value;
+    enum { MASS, DIFFUSION, FLOW, REACTION, KINDS };
+    Lanes size[KINDS] = {{0}};
+    add_sizes(transport->mass, order->n, size[MASS]);
+    add_sizes(transport->by_slope.flux, 1, size[DIFFUSION]);
+    add_sizes(transport->by_slope.flux + order->n - 1, 1, size[DIFFUSION]);
+    add_sizes(transport->by_slope.local, order->n, size[FLOW]);
+    add_sizes(by_value->flux + order->n / 2, 1, size[FLOW]);
+    add_sizes(by_value->local, order->n, size[REACTION]);
+    double softness = 1;
+    for (int kind = MASS; kind < KINDS; kind++) {
+        double least = INFINITY;
+        for (size_t lane = 0; kind > MASS && lane < LANE_COUNT; lane++)
+            size[kind][lane] += size[kind == DIFFUSION ? MASS : DIFFUSION][lane];
+        for (size_t lane = 0; lane < order->stages; lane++)
+            least = smaller(least, size[kind][lane]);
+        softness = smaller(softness, least / size[kind][SPARE_LANE]);
+    }
+    return softness;
+}
+
+static const Quad ONE = {{1, 1, 1, 1}, {0}};
+
+/* Adds a factor times the mean of a coefficient of one species' values at the nodes to another's rows. */
+static void add_at_nodes(const Modal *modal, const Tangent *tangent, size_t species, size_t other,
+                         const Lanes *coefficient, const Quad *factor, Quad *matrix)
+{
+    size_t n = tangent->order->n, right = modal_place(tangent->slab.species, n, other, n + RIGHT);
+    for (size_t j = 0; j < n; j++) {
+        size_t row = species * n + j;
+        quad_add(&matrix[pattern_slot(modal->pattern, row, other * n + j)], coefficient[j][SPARE_LANE],
+                 factor);
+        quad_add(&matrix[pattern_slot(modal->pattern, row, right)], coefficient[j][SPARE_LANE], factor);
+    }
+}
+
+static void set_pair(const Modal *modal, const Tangent *tangent, size_t i, size_t species, size_t other,
+                     Quad *matrix)
+{
+    size_t n = tangent->order->n, count = tangent->slab.species;
+    PairMatrix pair;
+    KERNEL(tangent_kernels).matrix(tangent, i, species, other, SPARE_LANE, pair);
+    for (size_t j = 0; j < n + 2; j++) {
+        size_t row = modal_place(count, n, species, j);
+        Quad *nodes = &matrix[pattern_slot(modal->pattern, row, other * n)];
+        for (size_t k = 0; k < n; k++)
+            RE(&nodes[k]) = pair[j][k] - (Four){0};
+        for (size_t k = n; k < n + 2; k++)
+            RE(&matrix[pattern_slot(modal->pattern, row, count * k + other)]) = pair[j][k] - (Four){0};
+    }
+}
+
+/* The last cell eliminates its right traces too. */
+static size_t pivots_in(const Tangent *tangent, size_t i)
+{
+    return tangent->slab.species * (tangent->order->n + 1 + (i + 1 == tangent->slab.cells));
+}
+
+static void factor_cell(const Modal *modal, const Tangent *tangent, size_t i)
+{
+    const Pattern *pattern = modal->pattern;
+    Quad *matrix = modal->matrices.item + i * pattern->entries;
+    size_t count = tangent->slab.species, left = count * tangent->order->n, right = left + count;
+    memset(matrix, 0, pattern->entries * sizeof *matrix);
+    for (size_t k = 0; k < count; k++) {
+        for (size_t l = 0; l < count; l++)
+            if (tangent->carriers[k] >> l & 1)
+                set_pair(modal, tangent, i, k, l, matrix);
+            else if (tangent->reads[k] >> l & 1)
+                add_at_nodes(modal, tangent, k, l, tangent_coupling(tangent, i, k, l)->by_value.local, &ONE,
+                             matrix);
+        add_at_nodes(modal, tangent, k, k, tangent_transport(tangent, i, k)->mass,
+                     &tangent->order->modes.eigenvalue, matrix);
+        for (size_t l = 0; i > 0 && l < count; l++) {
+            const Quad *before = matrix - pattern->entries + pattern_slot(pattern, right + k, right + l);
+            quad_add(&matrix[pattern_slot(pattern, left + k, left + l)], 1, before);
+            quad_add(&matrix[pattern_slot(pattern, left + k, right + l)], 1, before);
+        }
+    }
+    KERNEL(sparse_kernels).factor(pattern, pivots_in(tangent, i), matrix);
+}
+
+/* Solves with the displacements held at 0. `y` is by cell. */
+static void solve_cells(const Modal *modal, const Tangent *tangent, Quad *y)
+{
+    const Pattern *pattern = modal->pattern;
+    size_t order = pattern->order, count = tangent->slab.species, right = order - count, left = right - count;
+    for (size_t i = 0; i < tangent->slab.cells; i++) {
+        for (size_t k = 0; i > 0 && k < count; k++)
+            quad_add(&y[i * order + left + k], 1, &y[(i - 1) * order + right + k]);
+        KERNEL(sparse_kernels)
+            .forward(pattern, pivots_in(tangent, i), modal->matrices.item + i * pattern->entries,
+                     y + i * order);
+    }
+    for (size_t i = tangent->slab.cells; i-- > 0;) {
+        KERNEL(sparse_kernels)
+            .backward(pattern, pivots_in(tangent, i), modal->matrices.item + i * pattern->entries,
+                      y + i * order);
+        for (size_t k = 0; i > 0 && k < count; k++) {
+            Quad *trace = &y[(i - 1) * order + right + k];
+            RE(trace) = RE(&y[i * order + left + k]) + RE(&y[i * order + right + k]);
+            IM(trace) = IM(&y[i * order + left + k]) + IM(&y[i * order + right + k]);
+        }
+    }
+}
+
+static Quad gauge_of(const Tangent *tangent, const Group *group, const Quad *y)
+{
+    size_t n = tangent->order->n, count = tangent->slab.species;
+    Quad sum = {{0}, {0}};
+    for (size_t i = group->core[LEFT]; i < group->core[RIGHT]; i++)
+        for (size_t j = 0; j < n; j++) {
+            const Quad *cell = y + i * count * (n + 2);
+            quad_add(&sum, tangent->gauge.item[i * n + j], &cell[modal_place(count, n, group->species, j)]);
+            quad_add(&sum, tangent->gauge.item[i * n + j],
+                     &cell[modal_place(count, n, group->species, n + RIGHT)]);
+        }
+    return sum;
+}
+
+static void add_dragging(const Modal *modal, const Tangent *tangent, size_t i, Side side, const Share *share)
+{
+    size_t n = tangent->order->n, count = tangent->slab.species;
+    Quad *column = modal->responses.item + (share->group * tangent->slab.cells + i) * modal->pattern->order;
+    for (size_t k = 0; k < count; k++) {
+        const Dragging *dragging = tangent_dragging(tangent, i, k, side);
+        for (size_t j = 0; j < n + 2; j++) {
+            Quad *entry = &column[modal_place(count, n, k, j)];
+            RE(entry) += share->fraction * dragging->by_place[j][SPARE_LANE];
+            quad_add(entry, share->fraction * dragging->by_pace[j][SPARE_LANE],
+                     &tangent->order->modes.eigenvalue);
+        }
+    }
+}
+
+static void factor_groups(const Modal *modal, const Tangent *tangent)
+{
+    const Slab *slab = &tangent->slab;
+    size_t length = slab->cells * modal->pattern->order;
+    memset(modal->responses.item, 0, slab->groups * length * sizeof(Quad));
+    for (size_t i = 0; i < slab->cells; i++)
+        for (Side side = LEFT; side <= RIGHT; side++)
+            for (Side toward = LEFT; toward <= RIGHT; toward++)
+                if (slab->vertex[i + side].follows[toward].fraction > 0)
+                    add_dragging(modal, tangent, i, side, &slab->vertex[i + side].follows[toward]);
+    for (size_t k = 0; k < slab->groups; k++) {
+        solve_cells(modal, tangent, modal->responses.item + k * length);
+        for (size_t row = 0; row < slab->groups; row++)
+            modal->groups.item[row * slab->groups + k] =
+                gauge_of(tangent, &slab->group[row], modal->responses.item + k * length);
+    }
+    KERNEL(sparse_kernels).factor(&modal->group_pattern, slab->groups, modal->groups.item);
+}
+
+static double split(const Modal *modal, const Tangent *tangent, bool keep)
+{
+    const Order *order = tangent->order;
+    double softness = 1;
+    Averaging averaging = {.share = 1 / (double)order->stages, .mean = modal->means.item, .keep = keep};
+    for (size_t lane = 0; lane < order->stages; lane++)
+        averaging.rate[lane] = span_rate(tangent->slab.span, order->time.node[lane + 1]);
+    for (size_t i = 0; i < tangent->slab.cells; i++) {
+        for (size_t k = 0; k < tangent->slab.species; k++) {
+            average_species(&averaging, tangent, i, k);
+            softness = smaller(softness_of(tangent, i, k), softness);
+        }
+        if (!keep)
+            factor_cell(modal, tangent, i);
+    }
+    if (!keep && tangent->slab.groups)
+        factor_groups(modal, tangent);
+    return softness;
+}
+
+static inline void to_modes(const Order *order, const double *values, Quad *y)
+{
+    Four re = {0}, im = {0};
+    for (size_t lane = 0; lane < order->stages; lane++) {
+        re += values[lane] * RE(&order->modes.from_stage[lane]);
+        im += values[lane] * IM(&order->modes.from_stage[lane]);
+    }
+    RE(y) = re;
+    IM(y) = im;
+}
+
+static inline void to_stages(const Order *order, const Quad *y, double *values)
+{
+    Vec sum[LANE_COUNT / LANES] = {0};
+    for (size_t mode = 0; 2 * mode < order->stages; mode++)
+        EACH_PART sum[part / LANES] +=
+            y->re[mode] * PART(order->modes.from_re[mode]) + y->im[mode] * PART(order->modes.from_im[mode]);
+    EACH_PART PART(values) = sum[part / LANES];
+}
+
+/* Finds the displacements, and takes what they do out of `y`. */
+static void solve_groups(const Modal *modal, const Tangent *tangent, const Lanes *load, Quad *y,
+                         Lanes *result)
+{
+    const Slab *slab = &tangent->slab;
+    size_t length = slab->cells * modal->pattern->order;
+    Quad *displacement = modal->groups.item + slab->groups * slab->groups;
+    for (size_t k = 0; k < slab->groups; k++) {
+        Quad given = {{0}, {0}};
+        if (load)
+            to_modes(tangent->order, load[length + k], &given);
+        displacement[k] = gauge_of(tangent, &slab->group[k], y);
+        quad_add(&displacement[k], -1, &given);
+    }
+    KERNEL(sparse_kernels).forward(&modal->group_pattern, slab->groups, modal->groups.item, displacement);
+    KERNEL(sparse_kernels).backward(&modal->group_pattern, slab->groups, modal->groups.item, displacement);
+    for (size_t k = 0; k < slab->groups; k++) {
+        Quad factor = displacement[k];
+        for (size_t j = 0; j < length; j++)
+            quad_subtract_product(&y[j], &factor, &modal->responses.item[k * length + j]);
+        to_stages(tangent->order, &factor, result[length + k]);
+    }
+}
+
+static void solve(const Modal *modal, const Tangent *tangent, const Lanes *load, const Lanes *x,
+                  Lanes *result)
+{
+    const Order *order = tangent->order;
+    size_t n = order->n, count = tangent->slab.species, size = modal->pattern->order,
+           cells = tangent->slab.cells;
+    Quad *y = modal->responses.item + tangent->slab.groups * cells * size;
+    for (size_t i = 0; i < cells; i++) {
+        _Alignas(ROW_ALIGNMENT) Lanes rows[MOST_SPECIES][PADDED_NODES];
+        if (x)
+            KERNEL(tangent_kernels).apply(tangent, i, x, rows);
+        for (size_t k = 0; k < count; k++) {
+            const Lanes *given = load ? load + tangent_index(tangent, i, k) : NULL;
+            for (size_t j = 0; x && given && j < n + 2; j++)
+                EACH_PART PART(rows[k][j]) += PART(given[j]);
+            for (size_t j = 0; j < n + 2; j++)
+                to_modes(order, x ? rows[k][j] : given[j], &y[i * size + modal_place(count, n, k, j)]);
+        }
+    }
+    solve_cells(modal, tangent, y);
+    if (tangent->slab.groups)
+        solve_groups(modal, tangent, load, y, result);
+    for (size_t i = 0; i < cells; i++)
+        for (size_t k = 0; k < count; k++)
+            for (size_t j = 0; j < n + 2; j++)
+                to_stages(order, &y[i * size + modal_place(count, n, k, j)],
+                          result[tangent_index(tangent, i, k) + j]);
+}
+
+const ModalKernels KERNEL(modal_kernels) = {split, solve};

@@ -1,0 +1,179 @@
+/* On a periodic domain the first traces are parameters, with columns of their own, and the last traces equal
+ * them. Their equation is put together once every other trace is known in terms of them. The displacements of
+ * the groups are parameters too. */
+#include "schemes/adaptive/linear/sweep.h"
+
+#include "numerics/linear.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static size_t whole_panels(size_t count) { return (count + PANEL - 1) / PANEL * PANEL; }
+
+static bool lay_out(Sweep *sweep, const Tangent *tangent, Error *error)
+{
+    const Order *order = tangent->order;
+    Block *block = &sweep->block;
+    size_t traces = order->stages * tangent->slab.species,
+           displacements = tangent->slab.groups * order->stages;
+    sweep->tangent = tangent;
+    block->traces = traces;
+    block->unknowns = whole_panels(traces * (order->n + 1));
+    block->first_displacement = tangent->periodic ? 2 * traces + LOADS : traces + tangent->loads;
+    block->columns = whole_panels(block->first_displacement + displacements);
+    return scratch_reserve(&block->matrix,
+                           (block->unknowns + whole_panels(2 * traces)) * (block->unknowns + block->columns),
+                           error) &&
+           list_reserve(&sweep->condensed, tangent->slab.cells * block->unknowns * block->columns, error) &&
+           list_reserve(&sweep->relation, 2 * traces * block->columns, error) &&
+           list_reserve(&sweep->small, (traces + displacements) * (traces + displacements + 1), error) &&
+           list_reserve(&sweep->weights, block->columns + traces, error);
+}
+
+/* Completes the rows of the left traces with what the cells before have left. */
+static void join_left(const Sweep *sweep, size_t i)
+{
+    const Block *block = &sweep->block;
+    size_t n = sweep->tangent->order->n;
+    for (size_t trace = 0; trace < block->traces; trace++) {
+        double *row = block_row(block, trace * (n + 1) + n), *shift = row + block->unknowns;
+        const double *before = sweep->relation.item + trace * block->columns;
+        if (i == 0 && sweep->tangent->periodic) {
+            row[trace * (n + 1) + n] = shift[trace] = 1;
+            shift[block->traces + LOADS + trace] = -1;
+        }
+        for (size_t k = 0; i > 0 && k < block->traces; k++)
+            row[k * (n + 1) + n] += before[k];
+        for (size_t k = 0; i > 0 && k < block->columns; k++)
+            shift[k] += before[k];
+    }
+}
+
+bool sweep_condense(Sweep *sweep, const Tangent *tangent, Error *error)
+{
+    if (!lay_out(sweep, tangent, error))
+        return false;
+    const Block *block = &sweep->block;
+    size_t unknowns = block->unknowns, columns = block->columns;
+    bool sparse = tangent->slab.species > 1;
+    for (size_t i = 0; i < tangent->slab.cells; i++) {
+        size_t extra = (i == 0 && tangent->periodic ? 2 : 1) * block->traces;
+        memset(block->matrix.item, 0,
+               (unknowns + (sparse ? whole_panels(extra) : extra)) * (unknowns + columns) * sizeof(double));
+        for (size_t k = block->traces * (tangent->order->n + 1); k < unknowns; k++)
+            block_row(block, k)[k] = 1;
+        block_fill(block, tangent, i);
+        join_left(sweep, i);
+        tangent->slab.method->kernels->condense(block->matrix.item, unknowns, columns, extra, sparse);
+        for (size_t k = 0; k < unknowns + extra; k++)
+            memcpy(k < unknowns ? sweep->condensed.item + (i * unknowns + k) * columns
+                                : sweep->relation.item + (k - unknowns) * columns,
+                   block_row(block, k) + unknowns, columns * sizeof(double));
+    }
+    return true;
+}
+
+/* Unknown j of cell i, for the species and stage of one trace, with the present weights. */
+static double unknown_at(const Sweep *sweep, size_t i, size_t trace, size_t j)
+{
+    const Block *block = &sweep->block;
+    const double *row = sweep->condensed.item +
+                        (i * block->unknowns + trace * (sweep->tangent->order->n + 1) + j) * block->columns;
+    return -sweep->tangent->slab.method->kernels->dot(row, sweep->weights.item, block->columns);
+}
+
+/* Turns the weights of cell i, which begin with its right traces, into those of the cell before. */
+static void step_left(const Sweep *sweep, size_t i)
+{
+    double *weights = sweep->weights.item, *left = weights + sweep->block.columns;
+    for (size_t k = 0; k < sweep->block.traces; k++)
+        left[k] = weights[k] + unknown_at(sweep, i, k, sweep->tangent->order->n);
+    memcpy(weights, left, sweep->block.traces * sizeof *left);
+}
+
+/* Sets one of the last traces, or past them one of the displacements. */
+static void set_parameter(const Sweep *sweep, size_t k, double value)
+{
+    size_t traces = sweep->block.traces;
+    sweep->weights.item[k < traces ? k : sweep->block.first_displacement + k - traces] = value;
+    if (sweep->tangent->periodic && k < traces)
+        sweep->weights.item[traces + LOADS + k] = value;
+}
+
+static void select_load(const Sweep *sweep, Load load, double weight)
+{
+    memset(sweep->weights.item, 0, sweep->block.columns * sizeof(double));
+    sweep->weights.item[sweep->block.traces + load] = weight;
+}
+
+/* Adds what the present weights give to the equations of the parameters, each `stride` after the one before.
+ */
+static void add_equations(const Sweep *sweep, double *column, size_t stride)
+{
+    const Tangent *tangent = sweep->tangent;
+    const double *weights = sweep->weights.item;
+    size_t traces = sweep->block.traces, columns = sweep->block.columns, i = tangent->slab.cells - 1,
+           n = tangent->order->n, stages = tangent->order->stages;
+    for (size_t row = 0; row < traces; row++)
+        column[row * stride] += dot(sweep->relation.item + row * columns, weights, columns);
+    for (size_t k = tangent->slab.groups; k-- > 0;)
+        for (const Group *group = &tangent->slab.group[k]; i >= group->core[LEFT]; step_left(sweep, i--))
+            for (size_t lane = 0; i < group->core[RIGHT] && lane < stages; lane++)
+                for (size_t j = 0, trace = group->species * stages + lane; j < n; j++)
+                    column[(traces + k * stages + lane) * stride] +=
+                        tangent->gauge.item[i * n + j] * (weights[trace] + unknown_at(sweep, i, trace, j));
+    for (; tangent->periodic && i > 0; i--)
+        step_left(sweep, i);
+    for (size_t row = 0; tangent->periodic && row < traces; row++)
+        column[row * stride] += dot(sweep->relation.item + (traces + row) * columns, weights, columns);
+}
+
+/* Leaves the weights of the last cell, and gives the displacements. */
+static void solve_parameters(const Sweep *sweep, Load load, Lanes *displacements)
+{
+    const Tangent *tangent = sweep->tangent;
+    const Lanes *moved = tangent->load[load].item + tangent_index(tangent, tangent->slab.cells, 0);
+    size_t traces = sweep->block.traces, stages = tangent->order->stages,
+           count = traces + tangent->slab.groups * stages;
+    double *small = sweep->small.item;
+    memset(small, 0, count * (count + 1) * sizeof *small);
+    for (size_t k = 0; k <= count; k++) {
+        select_load(sweep, load, k == count);
+        if (k < count)
+            set_parameter(sweep, k, 1);
+        add_equations(sweep, small + k, count + 1);
+    }
+    for (size_t k = 0; k < count - traces; k++)
+        small[(traces + k) * (count + 1) + count] += moved[k / stages][k % stages];
+    linear_solve(small, count, count + 1);
+    select_load(sweep, load, 1);
+    for (size_t k = 0; k < count; k++)
+        set_parameter(sweep, k, -small[k * (count + 1) + count]);
+    for (size_t k = 0; k < count - traces; k++)
+        displacements[k / stages][k % stages] = sweep->weights.item[sweep->block.first_displacement + k];
+}
+
+void sweep_substitute(const Sweep *sweep, Load load, Lanes *x)
+{
+    const Tangent *tangent = sweep->tangent;
+    size_t n = tangent->order->n, stages = tangent->order->stages;
+    memset(x, 0, tangent->length * sizeof *x);
+    solve_parameters(sweep, load, x + tangent_index(tangent, tangent->slab.cells, 0));
+    for (size_t i = tangent->slab.cells; i-- > 0; step_left(sweep, i))
+        for (size_t trace = 0; trace < sweep->block.traces; trace++) {
+            Lanes *own = x + tangent_index(tangent, i, trace / stages);
+            size_t lane = trace % stages;
+            for (size_t j = 0; j <= n; j++)
+                own[j][lane] = unknown_at(sweep, i, trace, j);
+            own[n + RIGHT][lane] = sweep->weights.item[trace];
+        }
+}
+
+void sweep_free(Sweep *sweep)
+{
+    free(sweep->block.matrix.item);
+    free(sweep->condensed.item);
+    free(sweep->relation.item);
+    free(sweep->small.item);
+    free(sweep->weights.item);
+}
