@@ -59,14 +59,14 @@ static void find_coefficients(Projection *projection, size_t count, double *coef
         coefficient[k] += solution[k];
 }
 
-static bool is_hopeless(const Gmres *gmres, double first, double enough, size_t most)
+static bool is_hopeless(const Gmres *gmres, double first, double enough)
 {
-    return gmres->iterations >= most ||
+    return gmres->iterations >= MOST_KRYLOV ||
            (gmres->iterations >= SETTLED &&
-            (double)most * log(gmres->residual / first) > (double)gmres->iterations * log(enough / first));
+            MOST_KRYLOV * log(gmres->residual / first) > (double)gmres->iterations * log(enough / first));
 }
 
-bool gmres_solve(Gmres *gmres, double *b, size_t length, double enough, size_t most, Error *error)
+bool gmres_solve(Gmres *gmres, double *b, size_t length, double enough, Error *error)
 {
     Projection projection;
     double norm[MOST_KRYLOV + 1], coefficient[MOST_KRYLOV + 1];
@@ -74,8 +74,7 @@ bool gmres_solve(Gmres *gmres, double *b, size_t length, double enough, size_t m
         return false;
     memcpy(gmres->basis[0].item, b, length * sizeof *b);
     gmres->residual = projection.right[0] = norm[0] = sqrt(gmres->kernels->dot(b, b, length));
-    for (gmres->iterations = 0;
-         gmres->residual > enough && !is_hopeless(gmres, norm[0], enough, size_min(most, MOST_KRYLOV));) {
+    for (gmres->iterations = 0; gmres->residual > enough && !is_hopeless(gmres, norm[0], enough);) {
         if (!scratch_reserve(&gmres->basis[gmres->iterations + 1], length, error))
             return false;
         extend(gmres, gmres->iterations, length, norm, &projection);

@@ -5,7 +5,7 @@
 #include "numerics/dense.h"
 #include "numerics/memory.h"
 
-enum { MOST_KRYLOV = 48 };
+enum { MOST_KRYLOV = 32 };
 
 /* It starts zeroed but for the first three fields, and may be used again. */
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
 } Gmres;
 
 /* Replaces b, whose length is a multiple of PANEL, by x. It stops once the residual is below `enough`, or
- * when that seems out of reach in `most` iterations. The last residual is then added to x, so that each
+ * when that seems out of reach in MOST_KRYLOV iterations. The last residual is then added to x, so that each
  * equation in which B has no part holds exactly. It fails only for want of memory. */
-bool gmres_solve(Gmres *gmres, double *b, size_t length, double enough, size_t most, Error *error);
+bool gmres_solve(Gmres *gmres, double *b, size_t length, double enough, Error *error);
 void gmres_free(Gmres *gmres);

@@ -44,6 +44,7 @@ static inline void lanes_multiply(const double *matrix, size_t stride, size_t ro
 #pragma GCC unroll 16
         for (size_t k = 0; k < SUMS; k++)
             sum[k] = add ? vec_load(out[row + k / WIDE] + k % WIDE * LANES) : vec_all(0);
+#pragma GCC unroll 2
         for (size_t column = 0; column < columns; column++)
 #pragma GCC unroll 16
             for (size_t k = 0; k < SUMS; k++)

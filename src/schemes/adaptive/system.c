@@ -1,6 +1,7 @@
 #include "schemes/adaptive/system.h"
 
 #include "schemes/adaptive/equation/rows.h"
+#include "schemes/adaptive/linear/means.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,8 +18,9 @@ static const double THINNEST = 1e-13;
  * iteration is not tried. */
 static const Interval SOFTNESS = {0.005, 0.3};
 
-/* Elimination costs about as much as this many iterations, for one species. For more it costs far more. */
-enum { WORTHWHILE = 24 };
+/* For one species, elimination costs about as much as this many iterations. On a mesh of more cells than fit
+ * in the cache, it costs fewer. */
+enum { WORTHWHILE = 15, CACHED_CELLS = 300, WORTHWHILE_UNCACHED = 7 };
 
 /* What the iteration must lessen its residual by, at least; and the residual that is always small enough, in
  * local tolerances. Both are by Use. */
@@ -147,7 +149,7 @@ static bool iterate(System *system, const Samples *samples, Load load, const Req
     system->gmres.kernels = dense;
     system->gmres.apply = apply;
     system->gmres.context = system;
-    if (!gmres_solve(&system->gmres, x, length, goal, WORTHWHILE * tangent->slab.species, error))
+    if (!gmres_solve(&system->gmres, x, length, goal, error))
         return false;
     system->iterated = system->gmres.residual <= goal && goal < INFINITY;
     system->left = load == FOR_RESIDUAL ? system->gmres.residual / caution : system->left;
@@ -158,16 +160,38 @@ static bool iterate(System *system, const Samples *samples, Load load, const Req
     return true;
 }
 
-static bool try_iteration(System *system, const Samples *samples, const Request *request, Error *error)
+/* A step of Newton's method, and the estimate, need few digits. The rate is that of the Chebyshev
+ * polynomials. */
+static bool is_worthwhile(const Tangent *tangent, const Request *request, double softness)
+{
+    if (request->use != FOR_ANSWER || tangent->slab.species > 1)
+        return softness >= SOFTNESS.from;
+    double rate = (1 - sqrt(softness)) / (1 + sqrt(softness));
+    return pow(rate, tangent->slab.cells > CACHED_CELLS ? WORTHWHILE_UNCACHED : WORTHWHILE) <
+           ANSWER_LEAVES.to * request->demands->relative;
+}
+
+/* Sets `iterated` if the iteration serves. Otherwise `spent` says whether it has used up the tangent. */
+static bool try_iteration(System *system, const Samples *samples, const Request *request, bool *spent,
+                          Error *error)
 {
     const Tangent *tangent = &system->tangent;
-    if (!scratch_reserve(&system->unit, tangent->slab.cells * tangent->slab.species + tangent->slab.groups,
+    const MeanKernels *means = ISA_SELECT(tangent->slab.method->isa, mean_kernels);
+    double softness = means->softness(tangent);
+    if (is_worthwhile(tangent, request, softness) && !modal_lay_out(&system->modal, tangent, spent, error))
+        return false;
+    if (!*spent)
+        return true;
+    if (!scratch_reserve(&system->means, means_count(tangent), error) ||
+        !scratch_reserve(&system->unit, tangent->slab.cells * tangent->slab.species + tangent->slab.groups,
                          error) ||
         !scratch_reserve(&system->work, 2 * tangent->length, error))
         return false;
     find_units(system, request->demands);
-    double softness = kernels_of(system)->split(&system->modal, tangent, request->keep);
-    system->iterated = softness >= SOFTNESS.from;
+    means->split(tangent, system->means.item, request->keep);
+    if (!request->keep)
+        kernels_of(system)->factor(&system->modal, tangent);
+    system->iterated = true;
     for (Load load = FOR_RESIDUAL; load < tangent->loads && system->iterated; load++)
         if (!iterate(system, samples, load, request, smaller(1, softness / SOFTNESS.to), error))
             return false;
@@ -179,22 +203,18 @@ bool system_solve(System *system, const Samples *samples, const Stages *state, c
 {
     Tangent *tangent = &system->tangent;
     size_t loads = request->use == FOR_ESTIMATE ? LOADS : 1;
-    system->iterated = false;
+    bool spent = system->iterated = false;
     if (!rows_assemble(samples, state, loads, request->damping, tangent, error) ||
         !scratch_reserve(&system->solution[FOR_RESIDUAL], tangent->length, error) ||
         !scratch_reserve(&system->solution[FOR_SHARED], tangent->length, error) ||
         (system_may_iterate(samples->equation->problem, &samples->slab, request) &&
-         !modal_lay_out(&system->modal, tangent, &system->iterated, error)))
-        return false;
-    /* The iteration uses up the tangent. */
-    if (system->iterated &&
-        (!try_iteration(system, samples, request, error) ||
-         (!system->iterated && !rows_assemble(samples, state, loads, request->damping, tangent, error))))
+         !try_iteration(system, samples, request, &spent, error)))
         return false;
     if (system->iterated)
         return true;
     system->left = 0;
-    if (!sweep_condense(&system->sweep, tangent, error))
+    if ((spent && !rows_assemble(samples, state, loads, request->damping, tangent, error)) ||
+        !sweep_condense(&system->sweep, tangent, error))
         return false;
     for (Load load = FOR_RESIDUAL; load < loads; load++)
         sweep_substitute(&system->sweep, load, system->solution[load].item);
@@ -230,6 +250,7 @@ void system_free(System *system)
     sweep_free(&system->sweep);
     modal_free(&system->modal);
     gmres_free(&system->gmres);
+    free(system->means.item);
     free(system->unit.item);
     free(system->work.item);
 }

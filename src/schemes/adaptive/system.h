@@ -29,6 +29,7 @@ typedef struct {
     double left;            /* what that may have left in the first, in local tolerances */
     Tangent tangent;
     Sweep sweep;
+    SCRATCH(double) means;
     Modal modal;
     Gmres gmres;
     SCRATCH(double) unit; /* the local tolerance, by cell and species; then that of each displacement */

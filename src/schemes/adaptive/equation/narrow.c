@@ -2,12 +2,23 @@
 
 static const double SEEN = 3;
 
+/* A piece between two breaks always has cells of its own. */
+static bool is_layer(const Features *features, Interval piece, size_t *next)
+{
+    const Break *found = features->breaks.item;
+    while (*next < features->breaks.count && found[*next].at < piece.from)
+        ++*next;
+    return *next + 1 < features->breaks.count && found[*next].at == piece.from &&
+           found[*next + 1].at == piece.to;
+}
+
 static bool add_pieces(const Problem *problem, const Coefficient *coefficient, const Numbers *knots,
                        bool moves, NarrowPieces *pieces, Error *error)
 {
-    for (size_t i = 0; i + 1 < knots->count; i++) {
+    for (size_t i = 0, next = 0; i + 1 < knots->count; i++) {
         Interval on = {knots->item[i], knots->item[i + 1]};
         if (interval_width(on) < NARROW * problem_length(problem) &&
+            (moves || !is_layer(&coefficient->found.along[ALONG_S], on, &next)) &&
             !list_push(pieces, ((NarrowPiece){on, coefficient, moves}), error))
             return false;
     }

@@ -46,12 +46,9 @@ bool modal_lay_out(Modal *modal, const Tangent *tangent, bool *fits, Error *erro
         memcpy(cell->carriers, tangent->carriers, sizeof cell->carriers);
     }
     modal->pattern = &cell->pattern;
-    size_t coefficients =
-        tangent->pairs * sizeof(Coupling) + slab->species * (sizeof(Transport) + 2 * sizeof(Dragging));
     *fits = slab->cells * cell->pattern.entries * sizeof(Quad) <= MOST_BYTES;
     return !*fits || ((!groups || modal->group_pattern.order == groups ||
                        make_pattern(&modal->group_pattern, NULL, groups, error)) &&
-                      scratch_reserve(&modal->means, slab->cells * coefficients / sizeof(Lanes), error) &&
                       scratch_reserve(&modal->matrices, slab->cells * cell->pattern.entries, error) &&
                       scratch_reserve(&modal->responses, (groups + 1) * slab->cells * order, error) &&
                       scratch_reserve(&modal->groups, groups * (groups + 1), error));
@@ -62,7 +59,6 @@ void modal_free(Modal *modal)
     pattern_free(&modal->patterns[MAIN].pattern);
     pattern_free(&modal->patterns[CHECK].pattern);
     pattern_free(&modal->group_pattern);
-    free(modal->means.item);
     free(modal->matrices.item);
     free(modal->responses.item);
     free(modal->groups.item);

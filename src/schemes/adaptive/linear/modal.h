@@ -18,7 +18,6 @@ typedef struct {
     CellPattern patterns[2]; /* for MAIN and for CHECK */
     const Pattern *pattern;  /* the one in use */
     Pattern group_pattern;
-    SCRATCH(double) means;
     SCRATCH(Quad) matrices; /* by cell, factored */
     SCRATCH(Quad)
     responses; /* by group and cell: the solution for that group's column. One more is worked on. */
@@ -36,13 +35,8 @@ static inline size_t modal_place(size_t species_count, size_t n, size_t species,
 }
 
 typedef struct {
-    /* Multiplies the tangent's rows by dt/dtheta, and takes the means out of its coefficients, so that it
-     * holds what the preconditioner leaves out. With `keep`, the means and the factors are those of the last
-     * call, which must have been for the same slab and order.
-     *
-     * It gives the softness: about the least ratio of a stage's operator to the mean one. The preconditioned
-     * residual may be that much smaller than the error. */
-    double (*split)(const Modal *modal, const Tangent *tangent, bool keep);
+    /* The tangent must have been split. */
+    void (*factor)(const Modal *modal, const Tangent *tangent);
     /* Solves for the rows `load` plus the tangent times x. Either may be NULL. */
     void (*solve)(const Modal *modal, const Tangent *tangent, const Lanes *load, const Lanes *x,
                   Lanes *result);

@@ -6,110 +6,18 @@
 
 #include <string.h>
 
-typedef struct {
-    Lanes rate;   /* dt/dtheta; it is 0 in the spare lanes */
-    double share; /* of one stage in a mean */
-    double *mean; /* the next one */
-    bool keep;
-} Averaging;
-
-/* The mean stays in the spare lane, where the matrix is made from it. */
-static inline void take_means(Averaging *averaging, Lanes *coefficient, size_t count)
-{
-    static const Lanes sign = {-1, -1, -1, -1, -1, -1, -1, 1};
-    Vec scale[LANE_COUNT / LANES];
-    double *mean = averaging->mean, share = averaging->share;
-    bool keep = averaging->keep;
-    EACH_PART scale[part / LANES] = PART(averaging->rate);
-    for (size_t k = 0; k < count; k++) {
-        Vec scaled[LANE_COUNT / LANES], sum = vec_all(0);
-        EACH_PART sum += scaled[part / LANES] = scale[part / LANES] * PART(coefficient[k]);
-        double value = mean[k] = keep ? mean[k] : share * vec_sum(sum);
-        EACH_PART PART(coefficient[k]) = scaled[part / LANES] + value * PART(sign);
-    }
-    averaging->mean += count;
-}
-
-static void average_form(Averaging *averaging, size_t n, Form *form)
-{
-    take_means(averaging, form->local, n);
-    take_means(averaging, form->flux, n);
-    take_means(averaging, (Lanes *)form->edge, (size_t)2 * TESTS);
-}
-
-static void average_species(Averaging *averaging, const Tangent *tangent, size_t i, size_t species)
-{
-    size_t n = tangent->order->n;
-    for (size_t other = 0; other < tangent->slab.species; other++) {
-        Coupling *coupling = tangent_coupling(tangent, i, species, other);
-        if (tangent->carriers[species] >> other & 1) {
-            average_form(averaging, n, &coupling->by_value);
-            take_means(averaging, (Lanes *)coupling->by_mismatch, (size_t)2 * TESTS);
-        } else if (tangent->reads[species] >> other & 1) {
-            take_means(averaging, coupling->by_value.local, n);
-        }
-    }
-    average_form(averaging, n, &tangent_transport(tangent, i, species)->by_slope);
-    take_means(averaging, tangent_transport(tangent, i, species)->mass, n);
-    for (Side side = LEFT; side <= RIGHT; side++)
-        if (tangent_is_dragged(tangent, i + side)) {
-            take_means(averaging, tangent_dragging(tangent, i, species, side)->by_place, n + 2);
-            take_means(averaging, tangent_dragging(tangent, i, species, side)->by_pace, n + 2);
-        }
-    for (size_t load = 0; load < tangent->loads; load++) {
-        Lanes *rows = tangent->load[load].item + tangent_index(tangent, i, species);
-        for (size_t j = 0; j < n + 2; j++)
-            EACH_PART PART(rows[j]) *= PART(averaging->rate);
-    }
-}
-
-/* Sums the sizes of the mean of some coefficients, and of their values at each stage. The spare lane gets the
- * first. */
-static inline void add_sizes(const Lanes *coefficient, size_t n, Lanes sum)
-{
-    static const Lanes is_stage = {1, 1, 1, 1, 1, 1, 1, 0};
-    for (size_t j = 0; j < n; j++)
-        EACH_PART PART(sum) += vec_abs(PART(coefficient[j]) + coefficient[j][SPARE_LANE] * PART(is_stage));
-}
-
-/* Each kind of term is compared with its mean, over what the mass and diffusion make sure of. */
-static double softness_of(const Tangent *tangent, size_t i, size_t species)
-{
-    const Order *order = tangent->order;
-    const Transport *transport = tangent_transport(tangent, i, species);
-    const Form *by_value = &tangent_coupling(tangent, i, species, species)->by_value;
-    enum { MASS, DIFFUSION, FLOW, REACTION, KINDS };
-    Lanes size[KINDS] = {{0}};
-    add_sizes(transport->mass, order->n, size[MASS]);
-    add_sizes(transport->by_slope.flux, 1, size[DIFFUSION]);
-    add_sizes(transport->by_slope.flux + order->n - 1, 1, size[DIFFUSION]);
-    add_sizes(transport->by_slope.local, order->n, size[FLOW]);
-    add_sizes(by_value->flux + order->n / 2, 1, size[FLOW]);
-    add_sizes(by_value->local, order->n, size[REACTION]);
-    double softness = 1;
-    for (int kind = MASS; kind < KINDS; kind++) {
-        double least = INFINITY;
-        for (size_t lane = 0; kind > MASS && lane < LANE_COUNT; lane++)
-            size[kind][lane] += size[kind == DIFFUSION ? MASS : DIFFUSION][lane];
-        for (size_t lane = 0; lane < order->stages; lane++)
-            least = smaller(least, size[kind][lane]);
-        softness = smaller(softness, least / size[kind][SPARE_LANE]);
-    }
-    return softness;
-}
-
 static const Quad ONE = {{1, 1, 1, 1}, {0}};
 
-/* Adds a factor times the mean of a coefficient of one species' values at the nodes to another's rows. */
+/* Adds a weight times the mean of a coefficient of one species' values at the nodes to another's rows. */
 static void add_at_nodes(const Modal *modal, const Tangent *tangent, size_t species, size_t other,
-                         const Lanes *coefficient, const Quad *factor, Quad *matrix)
+                         const Lanes *coefficient, const Quad *weight, Quad *matrix)
 {
     size_t n = tangent->order->n, right = modal_place(tangent->slab.species, n, other, n + RIGHT);
     for (size_t j = 0; j < n; j++) {
         size_t row = species * n + j;
         quad_add(&matrix[pattern_slot(modal->pattern, row, other * n + j)], coefficient[j][SPARE_LANE],
-                 factor);
-        quad_add(&matrix[pattern_slot(modal->pattern, row, right)], coefficient[j][SPARE_LANE], factor);
+                 weight);
+        quad_add(&matrix[pattern_slot(modal->pattern, row, right)], coefficient[j][SPARE_LANE], weight);
     }
 }
 
@@ -231,44 +139,44 @@ static void factor_groups(const Modal *modal, const Tangent *tangent)
     KERNEL(sparse_kernels).factor(&modal->group_pattern, slab->groups, modal->groups.item);
 }
 
-static double split(const Modal *modal, const Tangent *tangent, bool keep)
+static void factor(const Modal *modal, const Tangent *tangent)
 {
-    const Order *order = tangent->order;
-    double softness = 1;
-    Averaging averaging = {.share = 1 / (double)order->stages, .mean = modal->means.item, .keep = keep};
-    for (size_t lane = 0; lane < order->stages; lane++)
-        averaging.rate[lane] = span_rate(tangent->slab.span, order->time.node[lane + 1]);
-    for (size_t i = 0; i < tangent->slab.cells; i++) {
-        for (size_t k = 0; k < tangent->slab.species; k++) {
-            average_species(&averaging, tangent, i, k);
-            softness = smaller(softness_of(tangent, i, k), softness);
-        }
-        if (!keep)
-            factor_cell(modal, tangent, i);
-    }
-    if (!keep && tangent->slab.groups)
+    for (size_t i = 0; i < tangent->slab.cells; i++)
+        factor_cell(modal, tangent, i);
+    if (tangent->slab.groups)
         factor_groups(modal, tangent);
-    return softness;
 }
 
-static inline void to_modes(const Order *order, const double *values, Quad *y)
+/* Spare lanes and spare modes have weights of 0. */
+static inline void to_modes(const Modes *modes, const Lanes *values, size_t count, Quad *restrict y,
+                            size_t stride)
 {
-    Four re = {0}, im = {0};
-    for (size_t lane = 0; lane < order->stages; lane++) {
-        re += values[lane] * RE(&order->modes.from_stage[lane]);
-        im += values[lane] * IM(&order->modes.from_stage[lane]);
+    for (size_t j = 0; j < count; j++, y += stride) {
+        Four re = {0}, im = {0};
+#pragma GCC unroll 8
+        for (size_t lane = 0; lane < MOST_STAGES; lane++) {
+            re += values[j][lane] * RE(&modes->from_stage[lane]);
+            im += values[j][lane] * IM(&modes->from_stage[lane]);
+        }
+        RE(y) = re;
+        IM(y) = im;
     }
-    RE(y) = re;
-    IM(y) = im;
 }
 
-static inline void to_stages(const Order *order, const Quad *y, double *values)
+static inline void to_stages(const Modes *modes, const Quad *y, size_t stride, size_t count,
+                             Lanes *restrict values)
 {
-    Vec sum[LANE_COUNT / LANES] = {0};
-    for (size_t mode = 0; 2 * mode < order->stages; mode++)
-        EACH_PART sum[part / LANES] +=
-            y->re[mode] * PART(order->modes.from_re[mode]) + y->im[mode] * PART(order->modes.from_im[mode]);
-    EACH_PART PART(values) = sum[part / LANES];
+    for (size_t j = 0; j < count; j++, y += stride) {
+        Vec re[LANE_COUNT / LANES] = {0}, im[LANE_COUNT / LANES] = {0};
+#pragma GCC unroll 4
+        for (size_t mode = 0; mode < QUAD; mode++)
+            EACH_PART
+            {
+                re[part / LANES] += y->re[mode] * PART(modes->from_re[mode]);
+                im[part / LANES] += y->im[mode] * PART(modes->from_im[mode]);
+            }
+        EACH_PART PART(values[j]) = re[part / LANES] + im[part / LANES];
+    }
 }
 
 /* Finds the displacements, and takes what they do out of `y`. */
@@ -281,17 +189,17 @@ static void solve_groups(const Modal *modal, const Tangent *tangent, const Lanes
     for (size_t k = 0; k < slab->groups; k++) {
         Quad given = {{0}, {0}};
         if (load)
-            to_modes(tangent->order, load[length + k], &given);
+            to_modes(&tangent->order->modes, &load[length + k], 1, &given, 1);
         displacement[k] = gauge_of(tangent, &slab->group[k], y);
         quad_add(&displacement[k], -1, &given);
     }
     KERNEL(sparse_kernels).forward(&modal->group_pattern, slab->groups, modal->groups.item, displacement);
     KERNEL(sparse_kernels).backward(&modal->group_pattern, slab->groups, modal->groups.item, displacement);
     for (size_t k = 0; k < slab->groups; k++) {
-        Quad factor = displacement[k];
+        Quad amount = displacement[k];
         for (size_t j = 0; j < length; j++)
-            quad_subtract_product(&y[j], &factor, &modal->responses.item[k * length + j]);
-        to_stages(tangent->order, &factor, result[length + k]);
+            quad_subtract_product(&y[j], &amount, &modal->responses.item[k * length + j]);
+        to_stages(&tangent->order->modes, &amount, 1, 1, &result[length + k]);
     }
 }
 
@@ -310,18 +218,20 @@ static void solve(const Modal *modal, const Tangent *tangent, const Lanes *load,
             const Lanes *given = load ? load + tangent_index(tangent, i, k) : NULL;
             for (size_t j = 0; x && given && j < n + 2; j++)
                 EACH_PART PART(rows[k][j]) += PART(given[j]);
-            for (size_t j = 0; j < n + 2; j++)
-                to_modes(order, x ? rows[k][j] : given[j], &y[i * size + modal_place(count, n, k, j)]);
+            given = x ? rows[k] : given;
+            to_modes(&order->modes, given, n, y + i * size + k * n, 1);
+            to_modes(&order->modes, given + n, 2, y + i * size + count * n + k, count);
         }
     }
     solve_cells(modal, tangent, y);
     if (tangent->slab.groups)
         solve_groups(modal, tangent, load, y, result);
     for (size_t i = 0; i < cells; i++)
-        for (size_t k = 0; k < count; k++)
-            for (size_t j = 0; j < n + 2; j++)
-                to_stages(order, &y[i * size + modal_place(count, n, k, j)],
-                          result[tangent_index(tangent, i, k) + j]);
+        for (size_t k = 0; k < count; k++) {
+            Lanes *own = result + tangent_index(tangent, i, k);
+            to_stages(&order->modes, y + i * size + k * n, 1, n, own);
+            to_stages(&order->modes, y + i * size + count * n + k, count, 2, own + n);
+        }
 }
 
-const ModalKernels KERNEL(modal_kernels) = {split, solve};
+const ModalKernels KERNEL(modal_kernels) = {factor, solve};

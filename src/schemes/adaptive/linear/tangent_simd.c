@@ -78,7 +78,8 @@ static void matrix(const Tangent *tangent, size_t i, size_t species, size_t othe
 static inline void differentiate(const Order *order, const double *values, double *result)
 {
     Vec sum[LANE_COUNT / LANES] = {0};
-    for (size_t m = 0; m < order->stages; m++)
+#pragma GCC unroll 8
+    for (size_t m = 0; m < MOST_STAGES; m++)
         EACH_PART sum[part / LANES] += values[m] * PART(order->in_time[false][m + 1]);
     EACH_PART PART(result) = sum[part / LANES];
 }
