@@ -42,7 +42,7 @@ ISA_FLAGS_avx512 := -mavx512f -mavx512dq -mfma
 
 WARNINGS := -Wall -Wextra -Wconversion
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Isrc $(FEATURES) $(patsubst -I%,-isystem %,$(LUA_CFLAGS) $(MINPACK_CFLAGS))
-SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DSANITIZED)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -pthread -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=off \
           $(SANITIZERS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) -pthread $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
@@ -53,11 +53,12 @@ say = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,printf '  %-8
 
 SOURCES := $(sort $(shell find src -name '*.c'))
 SIMD := $(filter %_simd.c,$(SOURCES))
-PROGRAM_ONLY := src/main.c src/host/state.c src/build/embed.c
+PROGRAM_ONLY := src/main.c src/host/state.c src/host/pool.c src/build/embed.c
 CORE := $(patsubst src/%.c,$(BUILD)/obj/%.o,$(filter-out $(SIMD) $(PROGRAM_ONLY),$(SOURCES))) \
         $(foreach isa,$(ISAS),$(SIMD:src/%.c=$(BUILD)/obj/%.$(isa).o))
-STATE := $(BUILD)/obj/host/state.o $(BUILD)/obj/embedded.o
+STATE := $(BUILD)/obj/host/state.o $(BUILD)/obj/host/pool.o $(BUILD)/obj/embedded.o
 MODULES := $(sort $(shell find lua/layerlab -name '*.lua'))
+LUA_LIBRARIES := argparse dkjson
 PROGRAM := $(BUILD)/layerlab
 MODULE := $(BUILD)/lib/layerlab/core.so
 
@@ -121,7 +122,7 @@ $(BUILD)/embed: src/build/embed.c $(BUILD)/flags
 
 $(BUILD)/obj/embedded.o: $(BUILD)/embed $(MODULES)
 	@mkdir -p $(@D)
-	@$(BUILD)/embed $(MODULES) > $(BUILD)/embedded.c
+	@$(BUILD)/embed $(MODULES) $(LUA_LIBRARIES) > $(BUILD)/embedded.c
 	$(call say,embed,lua/layerlab) $(COMPILE) -c $(BUILD)/embedded.c -o $@
 
 include src/build/install.mk

@@ -41,7 +41,7 @@ int main(int argc, char **argv)
     else
         (void)fprintf(stderr, "layerlab: %s\n",
                       lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "unknown error");
-    lua_close(L);
+    state_close(L, &budget);
     /* Lua's print flushes, and does not say when that fails. */
     if (status == 0 && ferror(stdout)) {
         (void)fputs("layerlab: cannot write to standard output\n", stderr);

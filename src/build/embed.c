@@ -1,7 +1,11 @@
-/* embed FILE...: prints C source that holds the given files of lua/ as bytecode. The program then runs
- * wherever it is copied, and does not spend its first milliseconds parsing. */
+/* embed NAME...: prints C source that holds Lua modules as bytecode. The program then runs wherever it is
+ * copied, and does not spend its first milliseconds parsing. A name is a file of lua/, or a library on Lua's
+ * path. A library that is not there is left for the program to look for when it runs. */
 #include <lauxlib.h>
+#include <lualib.h>
+#include <stdbool.h>
 #include <stdio.h>
+#include <string.h>
 
 static int print_bytes(lua_State *L, const void *bytes, size_t size, void *context)
 {
@@ -17,24 +21,46 @@ static const char *module_name(lua_State *L, const char *path)
     return luaL_gsub(L, path + sizeof "lua", "/", ".");
 }
 
+/* NULL if the library is missing. */
+static const char *library_path(lua_State *L, const char *name)
+{
+    luaL_requiref(L, LUA_LOADLIBNAME, luaopen_package, false);
+    lua_getfield(L, -1, "searchpath");
+    lua_pushstring(L, name);
+    lua_getfield(L, -3, "path");
+    lua_call(L, 2, 1);
+    return lua_tostring(L, -1);
+}
+
+/* Prints the code, and adds its entry to the list at the bottom of the stack. Our own modules keep their
+ * debug information, by which they tell their own lines from the user's. */
+static bool print_module(lua_State *L, const char *name, int number)
+{
+    bool own = strchr(name, '/') != NULL;
+    const char *path = own ? name : library_path(L, name);
+    if (!path)
+        return true;
+    lua_pushfstring(L, "%s{\"%s\", code%d, sizeof code%d},\n", lua_tostring(L, 1),
+                    own ? module_name(L, name) : name, number, number);
+    lua_replace(L, 1);
+    printf("static const unsigned char code%d[] = {\n", number);
+    return luaL_loadfile(L, path) == LUA_OK && lua_dump(L, print_bytes, NULL, !own) == 0 && puts("};") != EOF;
+}
+
 int main(int argc, char **argv)
 {
     lua_State *L = luaL_newstate();
+    if (!L)
+        return 1;
+    lua_pushliteral(L, "");
     puts("#include \"host/state.h\"");
-    for (int k = 1; L && k < argc; k++) {
-        printf("static const unsigned char code%d[] = {\n", k);
-        if (luaL_loadfile(L, argv[k]) != LUA_OK || lua_dump(L, print_bytes, NULL, 0) != 0) {
+    for (int k = 1; k < argc; k++) {
+        if (!print_module(L, argv[k], k)) {
             (void)fprintf(stderr, "%s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "cannot write");
             return 1;
         }
-        puts("};");
-        lua_settop(L, 0);
+        lua_settop(L, 1);
     }
-    puts("const EmbeddedModule embedded_modules[] = {");
-    for (int k = 1; L && k < argc; k++) {
-        printf("{\"%s\", code%d, sizeof code%d},\n", module_name(L, argv[k]), k, k);
-        lua_settop(L, 0);
-    }
-    puts("{0}};");
-    return !L || fflush(stdout) != 0;
+    printf("const EmbeddedModule embedded_modules[] = {\n%s{0}};\n", lua_tostring(L, 1));
+    return fflush(stdout) != 0;
 }

@@ -3,24 +3,39 @@
 #include "host/host.h"
 
 #include <lualib.h>
-#include <stdlib.h>
+
+/* A short run allocates less than this, and nearly all of it stays in use, so to collect would be in vain. */
+enum { UNCOLLECTED_KILOBYTES = 1536 };
 
 static void *allocate(void *context, void *block, size_t old_size, size_t size)
 {
     Budget *budget = context;
     size_t others = budget->used - (block ? old_size : 0);
-    if (size == 0) {
-        free(block);
-        budget->used = others;
+    if (size > budget->limit - others)
         return NULL;
-    }
-    void *moved = size <= budget->limit - others ? realloc(block, size) : NULL;
-    if (moved)
+    void *moved = pool_resize(&budget->pool, block, old_size, size);
+    if (moved || size == 0)
         budget->used = others + size;
     return moved;
 }
 
-lua_State *state_create(Budget *budget) { return lua_newstate(allocate, budget); }
+lua_State *state_create(Budget *budget)
+{
+    pool_create(&budget->pool);
+    lua_State *L = lua_newstate(allocate, budget);
+    /* A step adds its size to the collector's debt, so a negative one puts off the first cycle. */
+    if (L)
+        lua_gc(L, LUA_GCSTEP, -UNCOLLECTED_KILOBYTES);
+    else
+        pool_free(&budget->pool);
+    return L;
+}
+
+void state_close(lua_State *L, Budget *budget)
+{
+    lua_close(L);
+    pool_free(&budget->pool);
+}
 
 static int load_embedded(lua_State *L)
 {

@@ -4,7 +4,7 @@ local fail = require "layerlab.base.fail"
 ---@param name "argparse"|"dkjson"
 ---@return any
 return function(name)
-  if not package.loaded[name] and not package.searchpath(name, package.path) then
+  if not (package.loaded[name] or package.preload[name] or package.searchpath(name, package.path)) then
     fail("the Lua library %s is missing: install the package lua-%s, or run `luarocks install %s`", name, name, name)
   end
   return (require(name))
