@@ -1,5 +1,4 @@
 -- Which problems each difference scheme takes.
-local layers = require "layerlab.problem.layers"
 
 ---@class layerlab.Obstacle
 ---@field field string
@@ -78,7 +77,7 @@ end
 ---@param model layerlab.Model
 ---@return layerlab.Obstacle[]
 local function reservations(model)
-  local list = {}
+  local layers, list = require "layerlab.problem.layers", {}
   for _, side in ipairs { "left", "right" } do
     local found, first = model.survey[side], nil
     list[#list + 1] = not found.meets_phi and not model.steady

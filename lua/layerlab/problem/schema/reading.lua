@@ -1,5 +1,4 @@
 -- The options with which tables are read.
-local dates = require "layerlab.input.dates"
 local kinds = require "layerlab.problem.schema.kinds"
 
 local schema = {}
@@ -33,7 +32,7 @@ local columns = kinds.new("table<integer|string, string|integer>", "headers or n
   end, parse_columns)
 
 local date = kinds.new("string", "a date or a clock time, such as 2024-05-30 06:00", function(value)
-  return type(value) == "string" and dates.parse(value) ~= nil
+  return type(value) == "string" and require("layerlab.input.dates").parse(value) ~= nil
 end, tostring)
 
 local COMMON = {
