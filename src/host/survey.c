@@ -10,7 +10,7 @@ static void append_breaks(lua_State *L, const Features *features)
 {
     for (size_t i = 0; i < features->breaks.count; i++) {
         const Break *found = &features->breaks.item[i];
-        lua_newtable(L);
+        lua_createtable(L, 0, 3);
         set_number(L, "at", found->at);
         set_number(L, "size", found->above - found->below);
         set_flag(L, "jump", found->jump);
@@ -48,8 +48,6 @@ static int model_survey(lua_State *L)
     set_number(L, "direction", survey->direction);
     set_number(L, "phi_size", features_size(&survey->phi));
     set_number(L, "spacing", survey->phi.spacing);
-    set_number(L, "delta", survey->delta);
-    set_number(L, "arrival", survey->arrival);
     set_count(L, "jumps", survey->jumps);
     if (survey->jumps == 1)
         set_number(L, "d", survey->front.at);
@@ -117,6 +115,20 @@ static int model_minimum(lua_State *L)
     return ok ? 1 : raise_error(L, &error);
 }
 
+/* model:passage() gives delta and arrival for the front of the first species. */
+static int model_passage(lua_State *L)
+{
+    Model *model = model_check(L, 1);
+    Error error;
+    Passage passage;
+    Caller outer = model_enter(L, 1);
+    bool ok = survey_follow_front(model->survey, &model->problem, &passage, &error);
+    model->context.caller = outer;
+    lua_pushnumber(L, passage.delta);
+    lua_pushnumber(L, passage.arrival);
+    return ok ? 2 : raise_error(L, &error);
+}
+
 /* model:mesh_info(alpha or nil) */
 static int model_mesh_info(lua_State *L)
 {
@@ -126,7 +138,6 @@ static int model_mesh_info(lua_State *L)
     set_number(L, "eps", info.eps);
     set_number(L, "T", info.T);
     set_number(L, "alpha", info.alpha);
-    set_number(L, "delta", info.delta);
     if (model->survey->jumps)
         set_number(L, "d", info.d);
     return 1;
@@ -141,8 +152,12 @@ static int model_touch(lua_State *L)
 
 void survey_register(lua_State *L)
 {
-    static const luaL_Reg methods[] = {{"touch", model_touch},         {"survey", model_survey},
-                                       {"features", model_features},   {"minimum", model_minimum},
-                                       {"mesh_info", model_mesh_info}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"touch", model_touch},
+                                       {"survey", model_survey},
+                                       {"features", model_features},
+                                       {"minimum", model_minimum},
+                                       {"passage", model_passage},
+                                       {"mesh_info", model_mesh_info},
+                                       {NULL, NULL}};
     model_register(L, methods);
 }

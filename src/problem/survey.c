@@ -49,15 +49,21 @@ Path survey_path(const Survey *survey, const Problem *problem)
                   .T = problem->T};
 }
 
-static bool follow_front(Survey *survey, const Problem *problem, Error *error)
+Passage survey_passage(const Survey *survey, const Path *path)
 {
+    double room = fabs((survey->direction > 0 ? path->to : path->from) - path->d);
+    return (Passage){1 - fabs(path_at(path, path->T).moved) / room, path_arrival(path, room)};
+}
+
+bool survey_follow_front(const Survey *survey, const Problem *problem, Passage *passage, Error *error)
+{
+    *passage = (Passage){1, INFINITY};
+    if (problem->species_count > 1 || survey->jumps != 1 || !survey->direction)
+        return true;
     Path path = survey_path(survey, problem);
     bool ok = path_integrate(&path, 0, error);
-    if (ok) {
-        double room = fabs(problem_end(problem, survey->direction > 0 ? RIGHT : LEFT) - path.d);
-        survey->delta = 1 - fabs(path_at(&path, problem->T).moved) / room;
-        survey->arrival = path_arrival(&path, room);
-    }
+    if (ok)
+        *passage = survey_passage(survey, &path);
     path_free(&path);
     return ok;
 }
@@ -112,10 +118,7 @@ bool survey_take(Survey *survey, const Problem *problem, const Species *species,
             survey->front = survey->phi.breaks.item[i];
             survey->jumps++;
         }
-    survey->delta = 1;
-    survey->arrival = INFINITY;
-    return problem->species_count > 1 || survey->jumps != 1 || !survey->direction ||
-           follow_front(survey, problem, error);
+    return true;
 }
 
 void survey_free(Survey *survey)

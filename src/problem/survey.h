@@ -12,10 +12,7 @@ typedef struct {
     double a_low, a_high;
     int direction; /* the sign of a if it keeps away from 0, else 0 */
     size_t jumps;  /* of phi */
-    /* With one jump and a direction: */
-    Break front;
-    double delta;   /* the fraction of the way to the outflow that the front has left at T */
-    double arrival; /* when it gets there, or infinity */
+    Break front;   /* with one jump */
 } Survey;
 
 /* `survey` starts zeroed. An ill-posed problem is an error. */
@@ -31,6 +28,18 @@ void survey_free(Survey *survey);
 
 /* The path of the survey's front, not yet integrated. */
 Path survey_path(const Survey *survey, const Problem *problem);
+
+/* How far the front gets. Only the difference schemes need to know, so it is no part of the survey. */
+typedef struct {
+    double delta;   /* the fraction of the way to the outflow that the front has left at T */
+    double arrival; /* when it gets there, or infinity */
+} Passage;
+
+/* From the front's path, once that is integrated. */
+Passage survey_passage(const Survey *survey, const Path *path);
+
+/* Integrates the path for that. Without one species, one jump and a direction, nothing arrives. */
+bool survey_follow_front(const Survey *survey, const Problem *problem, Passage *passage, Error *error);
 
 typedef struct {
     double at[2]; /* by Axis */

@@ -5,10 +5,10 @@ local coverage = require "layerlab.problem.coverage"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.loader"
 local mistakes = require "layerlab.problem.mistakes"
+local print_warning = require("layerlab.base.warnings").print
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 local species_fields = require "layerlab.problem.species"
-local typical = require "layerlab.problem.typical"
 
 ---@alias layerlab.Break { at: number, size: number, jump: boolean }
 ---@class layerlab.EndSurvey
@@ -29,7 +29,7 @@ local typical = require "layerlab.problem.typical"
 ---@field phi_size number
 ---@field size number the largest abs(u) in the initial and Dirichlet data
 ---@field spacing number
----@field delta number
+---@field delta number this and the next are found when they are first read
 ---@field arrival number
 ---@field jumps integer
 ---@field d number?
@@ -184,7 +184,7 @@ end
 local function bind_species(model, options)
   local all, states = species_fields.list(model)
   function model.typical_states()
-    states = states or typical.states(model, all)
+    states = states or require("layerlab.problem.typical").states(model, all)
     return states
   end
   for number, fields in ipairs(all) do
@@ -230,7 +230,12 @@ function models.new(problem, eps, options)
     species.survey = model.core:survey(index)
     review_ends(model, species, options.warn)
   end
-  model.survey = model.species[1].survey
+  model.survey = setmetatable(model.species[1].survey, { __index = function(survey, key)
+    if key == "delta" or key == "arrival" then
+      survey.delta, survey.arrival = models.located(model, model.core.passage, model.core)
+      return survey[key]
+    end
+  end })
   check_d(model)
   coverage.review(model, options.warn)
   return model
@@ -266,14 +271,11 @@ end
 ---@return string[] warnings
 function models.warner(receiver)
   local warnings, seen = {}, {}
+  receiver = receiver or print_warning
   return function(message)
     if not seen[message] then
       seen[message], warnings[#warnings + 1] = true, message
-      if receiver then
-        receiver(message)
-      else
-        io.stderr:write("layerlab: warning: ", message, "\n")
-      end
+      receiver(message)
     end
   end, warnings
 end

@@ -56,6 +56,7 @@ end
 ---@return layerlab.MeshInfo
 local function info_of(model, scheme)
   local info = model.core:mesh_info(model.problem.alpha)
+  info.delta = model.survey.delta
   if info.alpha == 0 and model.problem.v and not model.problem.a then
     info.alpha = math.max(0, models.minimum(model, "v"), models.minimum(model, "v", -1)) / (model.to - model.from)
   end

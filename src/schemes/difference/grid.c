@@ -14,7 +14,7 @@ MeshInfo grid_mesh_info(const Problem *problem, const Survey *survey, double alp
                       .T = problem->T,
                       .d = survey->jumps ? fabs(survey->front.at - start) / length : 0,
                       .alpha = alpha / length,
-                      .delta = survey->delta};
+                      .delta = 1};
 }
 
 Frame grid_frame(const Grid *grid, double t)
@@ -120,15 +120,17 @@ Solver *grid_create(const Solver *base, const Settings *settings, void (*own_mes
                    .steered = settings->steered,
                    .from_both_ends = settings->stencil != NULL};
     erfcx_fit(&grid->erfcx, FRONT_REACH);
-    bool ok = mesh_create(&grid->mesh, settings->N >> settings->halvings, error);
+    bool ok = !subtracts || path_integrate(&grid->path, 0, error);
+    if (ok && subtracts)
+        grid->info.delta = survey_passage(survey, &grid->path).delta;
+    ok = ok && mesh_create(&grid->mesh, settings->N >> settings->halvings, error);
     if (ok && settings->nodes)
         mesh_copy(&grid->mesh, settings->nodes);
     else if (ok)
         own_mesh(&grid->mesh, &grid->info);
     for (unsigned k = 0; ok && k < settings->halvings; k++)
         ok = mesh_bisect(&grid->mesh, error);
-    if (ok && check_mesh(grid, mapped, error) && lay_out_sweep(grid, error) &&
-        (!subtracts || path_integrate(&grid->path, 0, error)))
+    if (ok && check_mesh(grid, mapped, error) && lay_out_sweep(grid, error))
         return &grid->solver;
     grid_free(&grid->solver);
     return NULL;

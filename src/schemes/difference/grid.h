@@ -41,6 +41,7 @@ typedef struct {
     double sharpness; /* psi0 = erfc(sharpness (d(t) - s)) */
 } Frame;
 
+/* It leaves delta at 1, as if there were no front. */
 MeshInfo grid_mesh_info(const Problem *problem, const Survey *survey, double alpha);
 
 /* `own_mesh` is used unless the settings give nodes. With `mapped`, d must be a node. */
