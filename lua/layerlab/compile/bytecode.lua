@@ -127,15 +127,18 @@ function Reader:prototype()
   return prototype
 end
 
-local known = setmetatable({}, { __mode = "k" })
+-- A fit runs its file again for each trial, which makes new functions of the same code.
+local by_function, by_code = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "v" })
 
 ---@param fn function
 ---@return layerlab.Prototype? prototype nil for a C function
 function bytecode.read(fn)
-  if not known[fn] and debug.getinfo(fn, "S").what ~= "C" then
-    known[fn] = setmetatable({ data = string.dump(fn), at = HEADER_BYTES + 1 }, Reader):prototype()
+  if not by_function[fn] and debug.getinfo(fn, "S").what ~= "C" then
+    local code = string.dump(fn)
+    local prototype = by_code[code] or setmetatable({ data = code, at = HEADER_BYTES + 1 }, Reader):prototype()
+    by_function[fn], by_code[code] = prototype, prototype
   end
-  return known[fn]
+  return by_function[fn]
 end
 
 -- For each operation, the operands beside A that are registers. Those marked "-" have no register in A.

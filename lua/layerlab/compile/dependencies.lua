@@ -3,7 +3,7 @@ local Graph = require "layerlab.compile.graph"
 
 ---@class layerlab.Dependencies
 ---@field reads { read: function, holder: any, key: any, value: any }[]
----@field seen table<function, table>
+---@field seen table<function, table<any, table<any, boolean>>> by read, holder and key
 local Dependencies = {}
 Dependencies.__index = Dependencies
 
@@ -19,9 +19,10 @@ end
 ---@param key any
 ---@return any
 function Dependencies:read(read, holder, key)
-  local value, name = read(holder, key), ("%p %p %q"):format(read, holder, key)
-  if not self.seen[name] then
-    self.seen[name] = true
+  local value, holders = read(holder, key), self.seen[read] or {}
+  local keys = holders[holder] or {}
+  if not keys[key] then
+    self.seen[read], holders[holder], keys[key] = holders, keys, true
     self.reads[#self.reads + 1] = { read = read, holder = holder, key = key, value = value }
   end
   return value

@@ -1,15 +1,14 @@
 -- One of the user's functions or numbers, as the core samples it.
 local arguments = require "layerlab.problem.arguments"
+local bytecode = require "layerlab.compile.bytecode"
 local captures = require "layerlab.compile.captures"
 local compile = require "layerlab.compile"
-local derivative = require "layerlab.compile.derivative"
 local mistakes = require "layerlab.problem.mistakes"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 local syntax = require "layerlab.problem.syntax"
 local text = require "layerlab.input.text"
-local typical = require "layerlab.problem.typical"
 
 ---@class layerlab.Binding what src/host/binding.c reads
 ---@field name string
@@ -85,23 +84,46 @@ local function explainer(model, binding)
 end
 
 -- The program gives the value, and then its derivative in each species that it reads.
+---@param fn function
+---@param given layerlab.Argument[]
+---@param reads integer[]
+---@return layerlab.Compilation
+local function compile_with_slopes(fn, given, reads)
+  local made = { affine = false }
+  made.compiled = compile(fn, given, reads[1] and function(graph, values)
+    local derivative, results = require "layerlab.compile.derivative", { graph:lift(graph:number(values[1])) }
+    for index, number in ipairs(reads) do
+      results[index + 1] = derivative.of(graph, results[1], number - 1)
+    end
+    made.affine, made.thresholds = derivative.is_affine(results[1]), derivative.thresholds(results[1])
+    return results
+  end)
+  return made
+end
+
+---@alias layerlab.Compilation { compiled: layerlab.Compiled, affine: boolean, thresholds: table?, signature: string }
+
+-- What was last made of each function. A sweep or a study binds the same functions again and again.
+---@type table<function, layerlab.Compilation>
+local latest = setmetatable({}, { __mode = "k" })
+
 ---@param binding layerlab.Binding
 ---@param eps number
 ---@return layerlab.Compiled
 local function compile_binding(binding, eps)
-  local given, reads = {}, binding.parameters.reads
+  local fn, given, words = binding.value, {}, {}
   for index, source in ipairs(binding.parameters) do
     given[index] = source == "eps" and eps or math.type(source) and { input = source - 1 } or source
+    local uses_eps = source == "eps" and (not bytecode.read(fn) or bytecode.uses_parameter(fn, index))
+    words[index] = uses_eps and ("%a"):format(eps) or tostring(source)
   end
-  binding.affine = false
-  return compile(binding.value, given, reads[1] and function(graph, values)
-    local results = { graph:lift(graph:number(values[1])) }
-    for index, number in ipairs(reads) do
-      results[index + 1] = derivative.of(graph, results[1], number - 1)
-    end
-    binding.affine, binding.thresholds = derivative.is_affine(results[1]), derivative.thresholds(results[1])
-    return results
-  end)
+  local made, signature = latest[fn], table.concat(words, " ")
+  if not made or made.signature ~= signature or made.compiled.dependencies:changed() then
+    made = compile_with_slopes(fn, given, binding.parameters.reads)
+    made.signature, latest[fn] = signature, made
+  end
+  binding.affine, binding.thresholds = made.affine, made.thresholds
+  return made.compiled
 end
 
 ---@param binding layerlab.Binding
@@ -182,7 +204,8 @@ function bindings.add(model, field, value, options)
   if captured and binding.parameters.named then
     local full, mean = binding
     prepare(model, full, options.interpret)
-    mean, full.typical = typical.mean(model, full, field.coordinates, model.typical_states())
+    mean, full.typical = require("layerlab.problem.typical").mean(model, full, field.coordinates,
+      model.typical_states())
     binding = describe(model, field, mean, {})
     binding.full = full.parameters.reads[1] and full
   end

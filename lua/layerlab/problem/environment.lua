@@ -38,8 +38,14 @@ local ADVICE = {
 ---@return table
 local function copy(from, names, into)
   into = into or {}
-  for name in (names or table.concat(text.keys(from), " ")):gmatch("%S+") do
-    into[name] = from[name]
+  if names then
+    for name in names:gmatch("%S+") do
+      into[name] = from[name]
+    end
+  else
+    for name, value in pairs(from) do
+      into[name] = value
+    end
   end
   return into
 end

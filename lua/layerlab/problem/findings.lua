@@ -5,6 +5,7 @@ local schema = require "layerlab.problem.schema"
 local findings = {}
 
 local MOST_LISTED = 8
+local VERBS = { jump = "jumps at", kink = "has a kink at", corner = "jumps in the corner," }
 
 ---@param found layerlab.Finding[] grows
 ---@param field string
@@ -95,21 +96,26 @@ end
 ---@param found layerlab.Finding[]
 ---@return string[]
 function findings.describe(found)
-  local groups, lines = {}, {}
+  local groups, lines, places, last = {}, {}, nil, {}
   for _, finding in ipairs(found) do
-    local verb = ({ jump = "jumps at", kink = "has a kink at", corner = "jumps in the corner," })[finding.kind]
-    local key = verb and ("%s %s %s = "):format(finding.field, verb, finding.s and "s" or "t")
-      or finding.field .. " breaks along a moving curve"
-    if not groups[key] then
-      groups[key], lines[#lines + 1] = {}, key
+    local verb = VERBS[finding.kind]
+    if finding.field ~= last.field or finding.kind ~= last.kind or not finding.s ~= not last.s then
+      local key = verb and ("%s %s %s = "):format(finding.field, verb, finding.s and "s" or "t")
+        or finding.field .. " breaks along a moving curve"
+      if not groups[key] then
+        groups[key], lines[#lines + 1] = { count = 0 }, key
+      end
+      places, last = groups[key], finding
     end
-    table.insert(groups[key], verb and ("%.12g"):format(finding.s or finding.t)
-      .. (finding.size and (" (by %.6g)"):format(finding.size) or "") or "")
+    places.count = places.count + 1
+    if places.count <= MOST_LISTED then
+      places[places.count] = verb and ("%.12g"):format(finding.s or finding.t)
+        .. (finding.size and (" (by %.6g)"):format(finding.size) or "") or ""
+    end
   end
   for index, key in ipairs(lines) do
-    local places = groups[key]
-    lines[index] = key .. table.concat(places, ", ", 1, math.min(#places, MOST_LISTED))
-      .. (#places > MOST_LISTED and (" and %d more"):format(#places - MOST_LISTED) or "")
+    local more = groups[key].count - MOST_LISTED
+    lines[index] = key .. table.concat(groups[key], ", ") .. (more > 0 and (" and %d more"):format(more) or "")
   end
   return lines[1] and lines or { "no jumps or kinks" }
 end

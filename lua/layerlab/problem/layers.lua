@@ -117,10 +117,12 @@ end
 ---@param model layerlab.Model
 ---@return layerlab.FoundLayer[]
 local function inside(model)
-  local list, near = {}, 1e-9 * (model.to - model.from)
+  local list, near, by_stretch = {}, 1e-9 * (model.to - model.from), {}
   local function add(s, cause, even)
-    for _, other in ipairs(list) do
-      if math.abs(other.s - s) <= near then
+    local stretch = (s - model.from) // near
+    for offset = -1, 1 do
+      local other = by_stretch[stretch + offset]
+      if other and math.abs(other - s) <= near then
         return
       end
     end
@@ -131,6 +133,8 @@ local function inside(model)
       list[#list + 1] = (below or above)
         and { s = s, cause = cause, below = thinner or below, above = thinner or above,
           gathers = model.problem.v and from_below > 0 and from_above > 0 }
+        or nil
+      by_stretch[stretch] = (below or above) and s or by_stretch[stretch]
     end
   end
   -- A stencil keeps the strength of a point source only between cells of one width.

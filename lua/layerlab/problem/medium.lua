@@ -8,6 +8,8 @@ local numbers = require "layerlab.input.numbers"
 ---@field k number
 ---@field v number
 
+local NAMES = { "a", "b", "c", "k", "v" }
+
 -- A function that fails counts as 0. The core reports the fault when it meets it.
 ---@param model layerlab.Model
 ---@param s number
@@ -16,7 +18,7 @@ local numbers = require "layerlab.input.numbers"
 return function(model, s, t)
   local medium, inside = {}, 1e-14 * math.max(math.abs(model.from), math.abs(model.to))
   s = math.max(model.from + inside, math.min(model.to - inside, s))
-  for name in ("abckv"):gmatch(".") do
+  for _, name in ipairs(NAMES) do
     local ok, value = true, model.species[1].bound[name].value
     if type(value) == "function" then
       ok, value = pcall(value, s, t, model.eps)

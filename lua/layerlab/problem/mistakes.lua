@@ -7,7 +7,6 @@ local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 local syntax = require "layerlab.problem.syntax"
-local text = require "layerlab.input.text"
 
 local mistakes = {}
 
@@ -118,20 +117,31 @@ function mistakes.check_condition(condition, side, where, warn)
   end
 end
 
+-- The tokens of the last file, which a sweep or a fit brings again for each solve.
+---@type { text: string?, tokens: layerlab.Token[]? }
+local last = {}
+
 -- Warns of a global that was meant as a field, a field set twice, and uses of an eps no longer in force.
 ---@param problem table
 ---@param eps number
 ---@param warn fun(message: string)
 function mistakes.check_file(problem, eps, warn)
   local origin = loader.origins[problem]
-  for _, name in ipairs(origin and text.keys(origin.globals) or {}) do
-    local shaping = SHAPING[name] or schema.terms[name] and type(origin.globals[name]) == "function"
-    if shaping and problem[name] == nil and schema.problem.named[name].kind.accepts(origin.globals[name]) then
-      warn(("%s: '%s' is a global, not a field, so the solver does not use it; move it into the table or make it local")
-        :format(problems.where(problem, name), name))
-    end
+  local misplaced = {}
+  for _, entry in ipairs(origin and schema.problem or {}) do
+    local name, value = entry.name, rawget(origin.globals, entry.name)
+    local shaping = SHAPING[name] and value ~= nil or schema.terms[name] and type(value) == "function"
+    misplaced[#misplaced + 1] = shaping and problem[name] == nil and entry.kind.accepts(value) and name or nil
   end
-  local tokens = origin and syntax.tokens(origin.text:sub(1, READ_BYTES))
+  table.sort(misplaced)
+  for _, name in ipairs(misplaced) do
+    warn(("%s: '%s' is a global, not a field, so the solver does not use it; move it into the table or make it local")
+      :format(problems.where(problem, name), name))
+  end
+  if origin and origin.text ~= last.text then
+    last = { text = origin.text, tokens = syntax.tokens(origin.text:sub(1, READ_BYTES)) }
+  end
+  local tokens = origin and last.tokens
   if tokens then
     check_repeated_fields(origin.path, tokens, warn)
   end

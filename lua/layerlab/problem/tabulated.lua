@@ -15,35 +15,44 @@ local tabulated = {}
 ---@type table<function, { from: number, to: number, name: string }>
 tabulated.spans = setmetatable({}, { __mode = "k" })
 
+---@param x number[] it may run backwards, and is then reversed, as is y
+---@param y number[]
+---@param stepped boolean?
+---@param where fun(row: integer): string
+---@return fun(x: number): number
+local function interpolate(x, y, stepped, where)
+  local count = #x
+  local backwards = x[count] < x[1]
+  for index = 1, backwards and count // 2 or 0 do
+    local other = count + 1 - index
+    x[index], y[index], x[other], y[other] = x[other], y[other], x[index], y[index]
+  end
+  for index = 2, count do
+    local row = backwards and count + 1 - index or index
+    if x[index] < x[index - 1] then
+      fail("%s: %.10g is out of order; the first column must be sorted", where(row), x[index])
+    elseif x[index] == x[index - 2] then
+      fail("%s: %.10g stands three times in the first column; twice makes a jump", where(row), x[index])
+    end
+  end
+  return require("layerlab.compile.library").lookup(x, y, stepped == true)
+end
+
 ---@param source table
----@return { s: number, value: number, where: string }[]
-local function rows_of(source)
-  local rows, caller = {}, schema.caller()
+---@param stepped boolean?
+---@return fun(x: number): number
+local function from_pairs(source, stepped)
+  local x, y = {}, {}
   for index, pair in ipairs(source) do
     if type(pair) ~= "table" or not numbers.is_finite(pair[1]) or not numbers.is_finite(pair[2]) then
       error(("tabulated: entry %d is not a pair of numbers"):format(index), 3)
     end
-    rows[index] = { s = pair[1], value = pair[2], where = ("%s: tabulated: entry %d"):format(caller, index) }
+    x[index], y[index] = pair[1], pair[2]
   end
-  return rows[1] and rows or error("tabulated: the list is empty", 3)
-end
-
----@param rows { s: number, value: number, where: string }[]
----@param stepped boolean?
----@return fun(x: number): number
----@return number[] arguments
-local function interpolate(rows, stepped)
-  local x, y, backwards = {}, {}, rows[#rows].s < rows[1].s
-  for index = 1, #rows do
-    local row = rows[backwards and #rows + 1 - index or index]
-    if index > 1 and row.s < x[index - 1] then
-      fail("%s: %.10g is out of order; the first column must be sorted", row.where, row.s)
-    elseif row.s == x[index - 2] then
-      fail("%s: %.10g stands three times in the first column; twice makes a jump", row.where, row.s)
-    end
-    x[index], y[index] = row.s, row.value
+  if not x[1] then
+    error("tabulated: the list is empty", 3)
   end
-  return require("layerlab.compile.library").lookup(x, y, stepped == true), x
+  return interpolate(x, y, stepped, function(row) return ("%s: tabulated: entry %d"):format(schema.caller(), row) end)
 end
 
 ---@param content string
@@ -59,7 +68,11 @@ local function from_text(content, name, options)
   }
   local rows = tables.parse(content, name, { columns = columns, plain = columns, any_header = true, options = options,
     example = '{ columns = { "t", "u" } }', warn = function(message) table.insert(found, message) end })
-  local fn, x = interpolate(rows, options.stepped)
+  local x, y = {}, {}
+  for index, row in ipairs(rows) do
+    x[index], y[index] = row.s, row.value
+  end
+  local fn = interpolate(x, y, options.stepped, function(row) return rows[row].where end)
   tabulated.spans[fn] = { from = x[1], to = x[#x], name = name }
   return { fn = fn, warnings = found, origin = rows.origin }
 end
@@ -81,7 +94,7 @@ function tabulated.new(read, known)
   return function(source, options)
     options = schema.check_options(options or {}, schema.tabulated, "tabulated")
     if type(source) == "table" then
-      return (interpolate(rows_of(source), options.stepped))
+      return (from_pairs(source, options.stepped))
     elseif type(source) ~= "string" then
       error("tabulated: expected a file name or a list of pairs", 2)
     end
