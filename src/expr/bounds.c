@@ -156,17 +156,9 @@ static Bound remainder_of(const Bound *x, const Bound *y, bool floored)
     return rest;
 }
 
-/* The number of the table's arguments that are at most x. */
-static size_t rows_up_to(const Lookup *lookup, double x)
-{
-    if (!(x >= lookup->x[0]) || x >= lookup->x[lookup->count - 1])
-        return x >= lookup->x[0] ? lookup->count : 0;
-    return 1 + interval_find(lookup->x, lookup->count, x);
-}
-
 static Bound looked_up(const Lookup *lookup, const Bound *x)
 {
-    size_t first = rows_up_to(lookup, x->range.from), last = rows_up_to(lookup, x->range.to);
+    size_t first = lookup_rows_up_to(lookup, x->range.from), last = lookup_rows_up_to(lookup, x->range.to);
     Interval range = interval_between(lookup_value(lookup, x->range.from), lookup_value(lookup, x->range.to));
     for (size_t row = first; row < last; row++)
         range = (Interval){smaller(range.from, lookup->y[row]), larger(range.to, lookup->y[row])};
@@ -297,7 +289,8 @@ bool bounds_switch(const Program *program, const Bound *bounds, size_t i, Switch
         found->level = middle_integer(found->argument.range);
         return floor(found->argument.range.from) < floor(found->argument.range.to);
     case OP_lookup: {
-        size_t first = rows_up_to(&now->lookup, a->range.from), last = rows_up_to(&now->lookup, a->range.to);
+        size_t first = lookup_rows_up_to(&now->lookup, a->range.from),
+               last = lookup_rows_up_to(&now->lookup, a->range.to);
         found->level = first < last ? now->lookup.x[(first + last) / 2] : 0;
         return first < last;
     }

@@ -3,8 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* About two seconds of work. docs/limits.md states it. */
-enum { BUDGET = 60000000 };
+/* The budget is about two seconds of work, and more for each row of a table, which takes about five
+ * inspections to isolate. docs/limits.md states it. */
+enum { BUDGET = 60000000, INSPECTIONS_A_ROW = 16 };
+
+/* An inspection costs as much as this many operations besides the program's. */
+enum { OVERHEAD = 8 };
 
 /* How the result depends on an operation. The larger use wins. */
 enum { UNUSED, IN_CONDITION, IN_VALUE };
@@ -13,6 +17,8 @@ bool inspector_create(Inspector *inspector, const Program *program, Error *error
 {
     *inspector =
         (Inspector){program, calloc(program->length, sizeof(Bound)), malloc(program->length), BUDGET};
+    for (size_t i = 0; i < program->length; i++)
+        inspector->budget += program->code[i].lookup.count * INSPECTIONS_A_ROW * (program->length + OVERHEAD);
     return (inspector->bounds && inspector->uses) || error_no_memory(error);
 }
 
@@ -77,7 +83,7 @@ Inspection inspect(Inspector *inspector, const Box *box, Dependence dependence, 
     const Program *program = inspector->program;
     const Bound *bounds = inspector->bounds;
     bounds_over(program, box, dependence, inspector->bounds);
-    inspector->budget -= size_min(inspector->budget, program->length + 8);
+    inspector->budget -= size_min(inspector->budget, program->length + OVERHEAD);
     memset(inspector->uses, UNUSED, program->length);
     inspector->uses[program->length - 1] = IN_VALUE;
     const Bound *result = &bounds[program->length - 1];

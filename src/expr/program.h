@@ -62,6 +62,9 @@ ISA_DECLARE(ProgramKernels, program_kernels);
 
 /* The operation with this name, or OP_COUNT. */
 Operation operation_find(const char *name);
+
+/* The number of the table's arguments that are at most x. */
+size_t lookup_rows_up_to(const Lookup *lookup, double x);
 double lookup_value(const Lookup *lookup, double x);
 
 /* Lua's x % y for floats. */

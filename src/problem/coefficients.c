@@ -97,13 +97,13 @@ static bool list_breaks(const Reader *reader, Axis axis, double negligible, Feat
             best = fabs(above[j] - below[j]) > fabs(above[best] - below[best]) ? j : best;
         Scan scan = scan_of(reader, axis, reader->probe[across][best]);
         Break found;
-        if (!features_classify(&scan, negligible, &window, &found, reader->error) ||
+        if (!scan_classify(&scan, negligible, &window, &found, reader->error) ||
             !list_push(&features->breaks, found, reader->error) ||
             !list_push(&features->knots, found.at, reader->error))
             return false;
     }
     Scan scan = scan_of(reader, axis, 0);
-    return features_check_width(features, &scan, reader->error);
+    return scan_check_width(&scan, features, reader->error);
 }
 
 static bool find_moving(Reader *reader, CoefficientSurvey *survey)

@@ -59,12 +59,14 @@ static void choose_lines(Lines *lines, Axis across, const Features *found)
 static void keep_shared_breaks(Features *features, const Features *other, double length)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < features->breaks.count; i++)
-        for (size_t k = 0; k < other->breaks.count; k++)
-            if (fabs(features->breaks.item[i].at - other->breaks.item[k].at) <= 1e-7 * length) {
-                features->breaks.item[kept++] = features->breaks.item[i];
-                break;
-            }
+    double near = 1e-7 * length;
+    for (size_t i = 0, k = 0; i < features->breaks.count; i++) {
+        double at = features->breaks.item[i].at;
+        while (k < other->breaks.count && other->breaks.item[k].at < at - near)
+            k++;
+        if (k < other->breaks.count && other->breaks.item[k].at <= at + near)
+            features->breaks.item[kept++] = features->breaks.item[i];
+    }
     features->breaks.count = kept;
 }
 

@@ -2,46 +2,53 @@
 
 #include "problem/features.h"
 
-enum { SCAN_SAMPLES = 1024, SAMPLES_A_PIECE = 32, NARROWINGS = 70 };
+/* Each narrowing keeps two gaps between the samples of a row, so that these leave 1e-13 of the interval. */
+enum { SCAN_SAMPLES = 1024, SAMPLES_A_PIECE = 32, NARROWING_SAMPLES = 8, NARROWINGS = 20 };
 
 /* A minimum of abs(a) counts if it is below this fraction of the largest value. */
 static const double SLOW_FRACTION = 0.1;
 
-/* Ternary search for the least abs(a) between two times. */
-static bool narrow(const Function *a, double s, double early, double late, double *t, Error *error)
+/* Finds the least abs(a) between two times. */
+static bool narrow(const Scan *scan, Interval time, double *least, Error *error)
 {
-    for (int pass = 0; pass < NARROWINGS; pass++) {
-        double third = (late - early) / 3, at[] = {early + third, late - third}, value[2];
-        if (!function_along(a, ALONG_T, at, 2, s, value, error))
+    for (int pass = 0; pass < NARROWINGS && interval_width(time) > scan_step(scan, time.to) / 4; pass++) {
+        double gap = interval_width(time) / (NARROWING_SAMPLES + 1), t[NARROWING_SAMPLES],
+               value[NARROWING_SAMPLES];
+        for (size_t i = 0; i < NARROWING_SAMPLES; i++)
+            t[i] = time.from + (double)(i + 1) * gap;
+        if (!scan_sample(scan, t, NARROWING_SAMPLES, value, error))
             return false;
-        if (fabs(value[0]) <= fabs(value[1]))
-            late = at[1];
-        else
-            early = at[0];
+        size_t best = 0;
+        for (size_t i = 1; i < NARROWING_SAMPLES; i++)
+            best = fabs(value[i]) < fabs(value[best]) ? i : best;
+        time = (Interval){t[best] - gap, t[best] + gap};
     }
-    *t = (early + late) / 2;
+    *least = interval_middle(time);
     return true;
 }
 
-static bool search_pieces(const Function *a, double s, const Features *features, Numbers *times, Error *error)
+static bool search_pieces(const Scan *scan, const Features *features, Numbers *times, Error *error)
 {
     const double *knot = features->knots.item, slow = SLOW_FRACTION * features_size(features);
-    double t[3] = {0}, speed[3] = {0};
-    for (size_t k = 0; k < (features->knots.count - 1) * SAMPLES_A_PIECE; k++) {
-        size_t piece = k / SAMPLES_A_PIECE;
-        double fraction = ((double)(k % SAMPLES_A_PIECE) + 0.5) / SAMPLES_A_PIECE, least;
+    /* The last two samples of a piece are carried over to the next. */
+    double t[2 + SAMPLES_A_PIECE] = {0}, a[2 + SAMPLES_A_PIECE] = {0};
+    for (size_t piece = 0; piece + 1 < features->knots.count; piece++) {
         for (size_t i = 0; i < 2; i++) {
-            t[i] = t[i + 1];
-            speed[i] = speed[i + 1];
+            t[i] = t[SAMPLES_A_PIECE + i];
+            a[i] = a[SAMPLES_A_PIECE + i];
         }
-        t[2] = knot[piece] + fraction * (knot[piece + 1] - knot[piece]);
-        if (!function_at(a, s, t[2], &speed[2], error))
+        for (size_t i = 0; i < SAMPLES_A_PIECE; i++)
+            t[2 + i] = knot[piece] + ((double)i + 0.5) / SAMPLES_A_PIECE * (knot[piece + 1] - knot[piece]);
+        if (!scan_sample(scan, t + 2, SAMPLES_A_PIECE, a + 2, error))
             return false;
-        speed[2] = fabs(speed[2]);
-        /* The margin keeps rounding noise from counting as minima. */
-        bool lowest = speed[1] < slow && speed[0] > speed[1] + 1e-9 * slow && speed[2] >= speed[1];
-        if (lowest && (!narrow(a, s, t[0], t[2], &least, error) || !list_push(times, least, error)))
-            return false;
+        for (size_t i = 1; i <= SAMPLES_A_PIECE; i++) {
+            double speed = fabs(a[i]), least;
+            /* The margin keeps rounding noise from counting as minima. */
+            bool lowest = speed < slow && fabs(a[i - 1]) > speed + 1e-9 * slow && fabs(a[i + 1]) >= speed;
+            if (lowest && (!narrow(scan, (Interval){t[i - 1], t[i + 1]}, &least, error) ||
+                           !list_push(times, least, error)))
+                return false;
+        }
     }
     return true;
 }
@@ -50,7 +57,7 @@ bool stagnation_find(const Function *a, double s, double T, Numbers *times, Erro
 {
     Features features = {0};
     Scan scan = {a, ALONG_T, s, 0, T, SCAN_SAMPLES, 0};
-    bool ok = features_find(&features, &scan, error) && search_pieces(a, s, &features, times, error);
+    bool ok = features_find(&features, &scan, error) && search_pieces(&scan, &features, times, error);
     /* A minimum at a break of a is that break, found less exactly. */
     for (size_t i = 0, k = 0; ok && i < times->count; i++) {
         while (k < features.breaks.count && features.breaks.item[k].at < times->item[i] - 1e-9 * T)
