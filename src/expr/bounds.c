@@ -203,6 +203,8 @@ static Bound bound_of(const Instruction *now, const Bound *bounds, const Box *bo
     }
     case OP_input:
         return within(EVERYTHING, 0);
+    case OP_output:
+        return passed_on(a);
     case OP_constant:
         return within((Interval){now->constant, now->constant}, 0);
     case OP_lookup:

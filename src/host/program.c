@@ -90,10 +90,64 @@ static int program_create(lua_State *L)
 
 const Program *program_check(lua_State *L, int index) { return luaL_checkudata(L, index, PROGRAM); }
 
+/* steps(program, edges) tabulates a program in s that changes only at the increasing edges. It gives the x
+ * and y of a stepped lookup, and the value at NaN; or nothing if a value is not finite. */
+static int program_steps(lua_State *L)
+{
+    const Program *program = program_check(L, 1);
+    size_t edges;
+    const double *edge = numbers_from_list(L, 2, &edges);
+    luaL_argcheck(L, edges > 0, 2, "an edge is needed");
+    size_t count = 0, kept = 1;
+    double *x = lua_newuserdatauv(L, 4 * (edges + 1) * sizeof(double), 0), *y = x + 2 * (edges + 1);
+    x[count++] = nextafter(edge[0], -INFINITY);
+    for (size_t i = 0; i < 2 * edges; i++) {
+        x[count] = i % 2 ? nextafter(edge[i / 2], INFINITY) : edge[i / 2];
+        count += x[count] > x[count - 1];
+    }
+    x[count] = NAN;
+    if (!ISA_SELECT(isa_choose(), program_kernels)
+             ->run(program, &(Row){.axis = ALONG_S, .at = x, .count = count + 1}, y))
+        return 0;
+    for (size_t i = 1; i < count; i++) {
+        x[kept] = x[i];
+        y[kept] = y[i];
+        kept += y[kept] != y[kept - 1] || signbit(y[kept]) != signbit(y[kept - 1]);
+    }
+    push_numbers(L, x, kept, false);
+    push_numbers(L, y, kept, false);
+    lua_pushnumber(L, y[count]);
+    return 3;
+}
+
+/* entries(table) gives a string that changes whenever an entry does whose key is a number. */
+static int table_entries(lua_State *L)
+{
+    luaL_checktype(L, 1, LUA_TTABLE);
+    lua_settop(L, 1);
+    lua_pushnil(L);
+    luaL_Buffer buffer;
+    luaL_buffinit(L, &buffer);
+    /* The buffer must be on top of the stack, so the key waits below it. */
+    for (lua_pushvalue(L, 2); lua_next(L, 1); lua_pushvalue(L, 2)) {
+        double entry[] = {lua_tonumber(L, -2), lua_tonumber(L, -1),
+                          lua_isinteger(L, -1) ? -1 : lua_type(L, -1)};
+        bool numbered = lua_type(L, -2) == LUA_TNUMBER;
+        lua_pop(L, 1);
+        lua_replace(L, 2);
+        luaL_addlstring(&buffer, (const char *)entry, numbered ? sizeof entry : 0);
+    }
+    luaL_pushresult(&buffer);
+    return 1;
+}
+
 void program_register(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"program", program_create}, {"lookup", lookup_create}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"program", program_create},
+                                         {"lookup", lookup_create},
+                                         {"steps", program_steps},
+                                         {"entries", table_entries},
+                                         {NULL, NULL}};
     class_create(L, PROGRAM, NULL, NULL);
     luaL_setfuncs(L, functions, 0);
     set_count(L, "most_registers", PROGRAM_REGISTERS);

@@ -1,12 +1,13 @@
 /* Hands libFuzzer's inputs to the Lua function that the module FUZZ_TARGET returns. Any error that it raises
  * is a finding. The parsers are Lua, so a hook counts the lines that they run, for libFuzzer to steer by. */
+#include "expr/inspect.h"
 #include "host/host.h"
 #include "host/state.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { COUNTERS = 1 << 15, MOST_POINTS = 64, HOOK_INSTRUCTIONS = 100, HOOKS_ALLOWED = 1000 };
+enum { COUNTERS = 1 << 15, MOST_POINTS = 64, HOOK_INSTRUCTIONS = 100, HOOKS_ALLOWED = 3000, INPUTS = 2 };
 
 __attribute__((section("__libfuzzer_extra_counters"))) static uint8_t counters[COUNTERS];
 
@@ -46,24 +47,49 @@ static int bounded(lua_State *L)
     return results;
 }
 
-/* fill(program, "s" or "t", points, the other coordinate) gives a row. The portable kernel calls the same
- * libm as Lua does, so its values can be compared exactly. */
+/* fill(program, "s" or "t", points, the other coordinate, first input, second input) gives a row for each of
+ * the three results that a program may have. The portable kernel calls the same libm as Lua does, so its
+ * values can be compared exactly. */
 static int fill(lua_State *L)
 {
     static const char *const axes[] = {"s", "t", NULL};
-    Row row = {.axis = (Axis)luaL_checkoption(L, 2, NULL, axes), .other = luaL_checknumber(L, 4)};
+    const double *inputs[INPUTS];
+    Row row = {
+        .axis = (Axis)luaL_checkoption(L, 2, NULL, axes), .other = luaL_checknumber(L, 4), .inputs = inputs};
     row.at = numbers_from_list(L, 3, &row.count);
-    luaL_argcheck(L, row.count <= MOST_POINTS, 3, "too many points");
-    double values[MOST_POINTS];
+    for (int k = 0; k < INPUTS; k++) {
+        size_t count;
+        inputs[k] = numbers_from_list(L, 5 + k, &count);
+        luaL_argcheck(L, count == row.count && count <= MOST_POINTS, 5 + k, "too many points, or too few");
+    }
+    double values[(1 + INPUTS) * MOST_POINTS] = {0};
     const ProgramKernels *kernels = ISA_SELECT(ISA_PORTABLE, program_kernels);
     kernels->run(program_check(L, 1), &row, values);
-    push_numbers(L, values, row.count, false);
-    return 1;
+    for (size_t k = 0; k <= INPUTS; k++)
+        push_numbers(L, values + k * row.count, row.count, false);
+    return 1 + INPUTS;
+}
+
+/* range(program, s from, s to, t from, t to) gives the bounds on the first result that the search relies on.
+ */
+static int range(lua_State *L)
+{
+    Box box = {
+        {{luaL_checknumber(L, 2), luaL_checknumber(L, 3)}, {luaL_checknumber(L, 4), luaL_checknumber(L, 5)}}};
+    Inspector inspector;
+    Error error;
+    if (!inspector_create(&inspector, program_check(L, 1), &error))
+        abort();
+    Interval found = inspect(&inspector, &box, OF_ANY, false).range;
+    inspector_free(&inspector);
+    lua_pushnumber(L, found.from);
+    lua_pushnumber(L, found.to);
+    return 2;
 }
 
 static int load_target(lua_State *L)
 {
-    static const luaL_Reg driver[] = {{"bounded", bounded}, {"fill", fill}, {NULL, NULL}};
+    static const luaL_Reg driver[] = {{"bounded", bounded}, {"fill", fill}, {"range", range}, {NULL, NULL}};
     state_open_libraries(L);
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
     luaL_newlib(L, driver);

@@ -109,18 +109,64 @@ describe("a compiled function", function()
     "return math.floor(s) + math.maxinteger",
     "local x = s; local function get() return x end; x = 2; return get()",
     "local x = 0; for i = 1, math.floor(4 * s) do x = x + i end; return x",
+    "return Meta[s]",
+    "return Gaps[4 * s] or 0",
     "return ({ 3, 4, 5 })[math.floor(2 * s) + 1]",
   } do
     it("leaves to the interpreter: " .. body, function()
       local fn = define([[
         local function seven() return 7 end
         local meta = { __add = seven, __index = seven, __len = seven, __call = seven, __eq = seven, __lt = seven }
-        local Meta, Other = setmetatable({}, meta), setmetatable({}, meta)
+        local Meta, Other, Gaps = setmetatable({}, meta), setmetatable({}, meta), { 1, [3] = 2 }
         return function(s) ]] .. body .. " end")
       assert.is_false(is_compiled(fn))
       assert_as_in_lua(fn, body)
     end)
   end
+
+  -- The edges are the points of the comparison, so each is met exactly.
+  local LAYERS = [[
+    local edges, values, mixed = {}, {}, { [0] = 2, 0.5, 3, -0.0, 7 }
+    for k = 1, 32 do edges[k], values[k] = k / 32, math.sin(k * k) end
+    return function(s, t) ]]
+  for _, body in ipairs {
+    "for k = 1, #edges do if s < edges[k] then return values[k] end end",
+    "for k = 1, 20 do if s <= edges[k] then return values[k] end end",
+    "local x = 0; for k, edge in ipairs(edges) do if edge <= 1 - s then x = x + k end end; return x * t + 7 // x",
+    "for k = 2, #edges do if s > edges[k - 1] and s < edges[k] then return values[k] end end; return s",
+    "local x, z = 5, math.sqrt(s - 0.5); for k = 1, #edges do x = z >= edges[k] and values[k] or x end; return x",
+    "for k = 1, #edges do if s == edges[k] then return k end end; return 0",
+    "for k = 1, #edges do if s < edges[k] then return values[k] * s end end",
+    "return values[math.floor(s * 32) + 1]",
+    "return values[s * 48 - 8] or t",
+    "return 1 // mixed[s // 0.15]",
+  } do
+    it("is Lua's for the layers: " .. body, function()
+      local fn = define(LAYERS .. body .. " end")
+      assert.is_true(is_compiled(fn))
+      assert_as_in_lua(fn, body)
+    end)
+  end
+
+  it("notices any change to a list that it indexes by a value that varies", function()
+    for key, value in pairs { [0] = 1, [1] = 1.0, [2] = 5, [3] = 3, [1.5] = 1 } do
+      local list = { 1, 2 }
+      local dependencies = compile(function(s) return list[s] or 0 end, { "s" }).dependencies
+      assert.is_false(dependencies:changed())
+      list[key] = value
+      assert.is_true(dependencies:changed())
+    end
+  end)
+
+  it("follows eps and what it captures from one solve to the next", function()
+    local rate = 1
+    local problem = { a = 0, phi = 0, T = 1, left = { slope = 0 }, right = { slope = 0 },
+      f = function(_, _, eps) return rate * eps end }
+    for _, run in ipairs { { 1, 0.5 }, { 1, 0.25 }, { 3, 0.25 } } do
+      rate = run[1]
+      assert.near(run[1] * run[2], layerlab.solve(problem, { eps = run[2] }):at(0.5, 1), 1e-9)
+    end
+  end)
 
   it("notices a change to either of the keys 1 and '1'", function()
     local P = { 1, ["1"] = 2 }

@@ -201,3 +201,22 @@ describe("the CPU quota", function()
     end
   end)
 end)
+
+describe("the program", function()
+  it("runs a script's finalisers and writes its open files before it ends, with the script's status", function()
+    for ending, status in pairs { [""] = 0, ["error('stop')"] = 1, ["os.exit(7, true)"] = 7 } do
+      local path = support.file("")
+      local result = support.run("run", support.file(([[
+        FILE = io.open(%q, "w")
+        FILE:write("kept")
+        OBJECT = setmetatable({}, { __gc = function() io.write("finalised") end })
+        %s]]):format(path, ending)))
+      assert.same({ status, "finalised", "kept" }, { result.status, result.out, support.read(path) })
+    end
+  end)
+
+  it("needs nothing from Lua's path", function()
+    local command = support.command("solve", "problems/example2.lua", "-N", 8, "--format", "json")
+    assert.equal(8, support.json(support.shell("LUA_PATH_5_4=/nowhere/?.lua " .. command).out).settings.N)
+  end)
+end)

@@ -61,6 +61,13 @@ function Dependencies:upvalue(fn, index)
   return self:read(upvalue, fn, index)
 end
 
+---@param holder table
+---@param name string
+---@return any
+function Dependencies:metafield(holder, name)
+  return self:read(metafield, holder, name)
+end
+
 ---@param holder any
 ---@param key any
 ---@return any
@@ -77,7 +84,7 @@ function Dependencies:index(holder, key)
     if value ~= nil then
       return value
     end
-    holder = self:read(metafield, holder, "__index")
+    holder = self:metafield(holder, "__index")
     if holder == nil then
       return nil
     end
@@ -88,7 +95,7 @@ end
 ---@param holder any
 ---@return integer
 function Dependencies:length(holder)
-  if type(holder) ~= "table" or self:read(metafield, holder, "__len") ~= nil then
+  if type(holder) ~= "table" or self:metafield(holder, "__len") ~= nil then
     Graph.refuse("takes the length of something that is not a plain table")
   end
   return self:read(rawlen, holder, 0)

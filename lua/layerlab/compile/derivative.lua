@@ -1,4 +1,5 @@
 -- How a graph depends on its inputs: its derivatives, for Newton's method, and where it switches.
+local Graph = require "layerlab.compile.graph"
 local library = require "layerlab.compile.library"
 
 local derivative = {}
@@ -37,8 +38,11 @@ local function unary_slopes(graph)
     erfcx = function(y, x) return N("mul", 2, N("sub", N("mul", x, y), 1 / math.sqrt(math.pi))) end,
     lookup = function(y, x)
       local corners = library.corners[y.value]
+      if not corners then
+        return 0 -- an entry of a list
+      end
       local step = TABLE_STEP * (corners[#corners] - corners[1])
-      local function at(offset) return library.rules[y.value](graph, N("add", x, offset)) end
+      local function at(offset) return graph:lookup(y.value, N("add", x, offset)) end
       return N("div", N("sub", at(step), at(-step)), 2 * step)
     end,
   }
@@ -65,20 +69,6 @@ local function binary_slopes(graph)
   }
 end
 
--- The nodes that a result rests on, operands first.
----@param result layerlab.Node
----@return layerlab.Node[]
-local function ancestry(result)
-  local nodes, seen = { result }, { [result] = true }
-  for _, node in ipairs(nodes) do
-    for _, operand in ipairs(node) do
-      nodes[#nodes + 1], seen[operand] = not seen[operand] and operand or nil, true
-    end
-  end
-  table.sort(nodes, function(a, b) return a.id < b.id end)
-  return nodes
-end
-
 -- Comparisons and `floor` have no slope.
 ---@param graph layerlab.Graph
 ---@param result layerlab.Node
@@ -86,7 +76,7 @@ end
 ---@return layerlab.Node|number
 function derivative.of(graph, result, input)
   local unary, binary, found = unary_slopes(graph), binary_slopes(graph), {}
-  for _, node in ipairs(ancestry(result)) do
+  for _, node in ipairs(Graph.ancestry(result)) do
     local slopes, sum = binary[node.op] or { unary[node.op] }, node.op == "input" and node.value == input and 1
     if node.op == "select" and (found[node[2]] or found[node[3]]) then
       sum = graph:node("select", node[1], found[node[2]] or 0, found[node[3]] or 0)
@@ -109,7 +99,7 @@ end
 ---@return boolean
 function derivative.is_affine(result)
   local degree = {}
-  for _, node in ipairs(ancestry(result)) do
+  for _, node in ipairs(Graph.ancestry(result)) do
     local op, first, second, third = node.op, degree[node[1]] or 0, degree[node[2]] or 0, degree[node[3]] or 0
     local highest = math.max(first, second, third)
     local keeps = op == "add" or op == "sub" or op == "neg" or op == "div" and second == 0
@@ -125,7 +115,7 @@ end
 ---@return { input: integer, value: number }[]
 function derivative.thresholds(result)
   local list = {}
-  for _, node in ipairs(ancestry(result)) do
+  for _, node in ipairs(Graph.ancestry(result)) do
     for place = 1, (node.op == "lt" or node.op == "le") and 2 or 0 do
       local one, other = node[place], node[3 - place]
       list[#list + 1] = one.op == "input" and other.op == "constant" and { input = one.value, value = other.value }

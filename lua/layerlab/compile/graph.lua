@@ -31,6 +31,7 @@ Graph.__index = Graph
 local MOST_NODES = 20000
 -- Integers up to here add, multiply and divide as floats do.
 local EXACT = 2 ^ 52
+Graph.EXACT = EXACT
 
 ---@return layerlab.Graph
 function Graph.new()
@@ -85,6 +86,39 @@ end
 ---@return layerlab.Node
 function Graph:input(number)
   return self:intern("input " .. number, { op = "input", value = number })
+end
+
+---@param fn function made by core.lookup
+---@param at layerlab.Node
+---@return layerlab.Node
+function Graph:lookup(fn, at)
+  at = self:lift(at)
+  return self:intern(("lookup %p %d"):format(fn, at.id), { at, op = "lookup", value = fn })
+end
+
+-- A new node like the given one, whose operands may then be replaced by others that exist already.
+---@param node layerlab.Node
+---@return layerlab.Node
+function Graph:copy(node)
+  return self:intern("copy " .. node.id, { op = node.op, value = node.value, table.unpack(node) })
+end
+
+-- The nodes that a result rests on, operands first.
+---@param result layerlab.Node
+---@param leaf layerlab.Node? its operands are not followed
+---@return layerlab.Node[]
+function Graph.ancestry(result, leaf)
+  local by_id, order = { [result.id] = result }, {}
+  for id = result.id, 1, -1 do
+    local node = by_id[id]
+    for place = 1, node and node ~= leaf and #node or 0 do
+      by_id[node[place].id] = node[place]
+    end
+  end
+  for id = 1, result.id do
+    order[#order + 1] = by_id[id]
+  end
+  return order
 end
 
 ---@param value layerlab.Node|number

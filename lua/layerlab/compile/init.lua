@@ -21,6 +21,22 @@ local function first_result(graph, values)
   return { graph:number(values[1]) }
 end
 
+-- A graph with fewer nodes than this has no long step function in it.
+local FEW_NODES = 48
+
+---@param graph layerlab.Graph
+---@param results (layerlab.Node|number)[] the first is NaN at a fault
+---@return userdata program
+local function program_of(graph, results)
+  local result = graph:lift(graph:choose(graph.fault, 0 / 0, results[1]))
+  for index = 2, #results do
+    result = graph:intern(("output %d %d %d"):format(index, result.id, graph:lift(results[index]).id),
+      { result, graph:lift(results[index]), op = "output", value = index - 1 })
+  end
+  local order = Graph.ancestry(result)
+  return emit(#order < FEW_NODES and order or require("layerlab.compile.steps")(graph, order))
+end
+
 ---@param fn function
 ---@param arguments layerlab.Argument[]
 ---@param results_of (fun(graph: layerlab.Graph, values: layerlab.Values): (layerlab.Node|number)[])? makes the
@@ -35,7 +51,7 @@ return function(fn, arguments, results_of)
       values[index] = type(argument) == "string" and graph:node(argument)
         or type(argument) == "table" and graph:input(argument.input) or argument or nil
     end
-    return emit(graph, (results_of or first_result)(graph, trace_call(trace, fn, values)))
+    return program_of(graph, (results_of or first_result)(graph, trace_call(trace, fn, values)))
   end)
   if not ok and type(outcome) ~= "table" then
     error(outcome, 0)

@@ -109,10 +109,7 @@ local library = { rules = rules, corners = corners }
 function library.lookup(x, y, stepped)
   local fn = core.lookup(x, y, stepped)
   corners[fn] = x
-  numeric(fn, 1, function(graph, at)
-    at = graph:lift(at)
-    return graph:intern(("lookup %p %d"):format(fn, at.id), { at, op = "lookup", value = fn })
-  end)
+  numeric(fn, 1, function(graph, at) return graph:lookup(fn, at) end)
   return fn
 end
 

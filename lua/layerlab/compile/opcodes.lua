@@ -106,7 +106,7 @@ function opcodes.RETURN1(frame, _, i) frame:finish(frame:gather(i.A, 1)) end
 ---@return boolean
 local function loop_continues(frame, R, A)
   for register = A, A + 2 do
-    local known = type(R[register]) == "number" and math.abs(R[register] + 0.0) < 2 ^ 52
+    local known = type(R[register]) == "number" and math.abs(R[register] + 0.0) < Graph.EXACT
     if not known or R[A + 2] == 0 then
       Graph.refuse("has a loop whose bounds vary")
     end

@@ -66,7 +66,10 @@ end
 ---@param key any
 ---@return any
 function Frame:index(holder, key)
-  return self.dependencies:index(self:known(holder), key)
+  holder = self:known(holder)
+  return self.graph.kinds[key] == "node"
+    and require("layerlab.compile.lists")(self.graph, self.dependencies, holder, key)
+    or self.dependencies:index(holder, key)
 end
 
 ---@param first integer
