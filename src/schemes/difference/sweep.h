@@ -7,6 +7,7 @@
 #pragma once
 
 #include "numerics/isa.h"
+#include "numerics/memory.h"
 #include "numerics/singular.h"
 
 #include <stddef.h>
@@ -30,13 +31,13 @@ typedef struct {
 /* A slot with offset 0 has no time derivative, source or convection: it only joins its neighbours. */
 typedef struct {
     size_t slots;
-    double *offset;          /* x less the anchor of the map */
-    double *diffusion;       /* 2 eps / (h_i + h_(i+1)) */
-    double *behind, *ahead;  /* 1 / h_i and 1 / h_(i+1) */
-    double *gaussian, *psi0; /* E and psi0 */
-    double *next, *spike;    /* after elimination, y_k = y + next y_(k+1) + spike Y */
-    double last[3][CHUNKS];  /* those three for the row just eliminated */
-    double first[3][CHUNKS]; /* those three for each run's first unknown */
+    double *offset;                                 /* x less the anchor of the map */
+    double *diffusion;                              /* 2 eps / (h_i + h_(i+1)) */
+    double *behind, *ahead;                         /* 1 / h_i and 1 / h_(i+1) */
+    double *gaussian, *psi0;                        /* E and psi0 */
+    double *next, *spike;                           /* after elimination, y_k = y + next y_(k+1) + spike Y */
+    _Alignas(ROW_ALIGNMENT) double last[3][CHUNKS]; /* those three for the row just eliminated */
+    double first[3][CHUNKS];                        /* those three for each run's first unknown */
 } Sweep;
 
 /* The coefficients on the slots from `start` to `start + count`, both multiples of CHUNKS. */

@@ -5,6 +5,10 @@
 
 enum { VALUE, NEXT, SPIKE };
 
+/* Only AVX-512 has the registers for the state of all the runs. With fewer, unrolling a row of the upwind
+ * scheme spills them, and is a tenth slower. */
+enum { UNROLLED = LANES == 8 ? CHUNKS / LANES : 1 };
+
 static inline Vec by_side(Vec offset, const double pair[2])
 {
     return vec_select((Mask)(offset < 0.0), vec_all(pair[0]), vec_all(pair[1]));
@@ -67,7 +71,7 @@ static void eliminate(Sweep *shared, const SweepLevel *shared_level, const Sweep
     if (block.start == 0)
         begin_runs(&sweep);
     for (size_t row = 0; row < block.count; row += CHUNKS) {
-#pragma GCC unroll 8
+#pragma GCC unroll UNROLLED
         for (size_t c = 0; c < CHUNKS; c += LANES) {
             size_t k = row + c, i = block.start + k;
             Vec offset = vec_load(sweep.offset + i), a = vec_load(block.a + k), b = vec_load(block.b + k);
