@@ -3,7 +3,7 @@ local Graph = require "layerlab.compile.graph"
 
 ---@class layerlab.Dependencies
 ---@field reads { read: function, holder: any, key: any, value: any }[]
----@field seen table<function, table>
+---@field seen table<function, table<any, table<any, boolean>>> by read, holder and key
 local Dependencies = {}
 Dependencies.__index = Dependencies
 
@@ -19,9 +19,10 @@ end
 ---@param key any
 ---@return any
 function Dependencies:read(read, holder, key)
-  local value, name = read(holder, key), ("%p %p %q"):format(read, holder, key)
-  if not self.seen[name] then
-    self.seen[name] = true
+  local value, holders = read(holder, key), self.seen[read] or {}
+  local keys = holders[holder] or {}
+  if not keys[key] then
+    self.seen[read], holders[holder], keys[key] = holders, keys, true
     self.reads[#self.reads + 1] = { read = read, holder = holder, key = key, value = value }
   end
   return value
@@ -60,6 +61,13 @@ function Dependencies:upvalue(fn, index)
   return self:read(upvalue, fn, index)
 end
 
+---@param holder table
+---@param name string
+---@return any
+function Dependencies:metafield(holder, name)
+  return self:read(metafield, holder, name)
+end
+
 ---@param holder any
 ---@param key any
 ---@return any
@@ -76,7 +84,7 @@ function Dependencies:index(holder, key)
     if value ~= nil then
       return value
     end
-    holder = self:read(metafield, holder, "__index")
+    holder = self:metafield(holder, "__index")
     if holder == nil then
       return nil
     end
@@ -87,7 +95,7 @@ end
 ---@param holder any
 ---@return integer
 function Dependencies:length(holder)
-  if type(holder) ~= "table" or self:read(metafield, holder, "__len") ~= nil then
+  if type(holder) ~= "table" or self:metafield(holder, "__len") ~= nil then
     Graph.refuse("takes the length of something that is not a plain table")
   end
   return self:read(rawlen, holder, 0)
