@@ -17,6 +17,9 @@
 #define KERNEL(name) name##_portable
 #endif
 
+/* For a function that must be built anew for the constant arguments of each call. */
+#define INLINE static inline __attribute__((always_inline))
+
 typedef double Vec __attribute__((vector_size(LANES * 8), aligned(8), may_alias));
 typedef int64_t Mask __attribute__((vector_size(LANES * 8)));
 

@@ -27,7 +27,11 @@ static inline double place_gap(Place from, Place to) { return (to.high - from.hi
 static inline void correct_samples(const Rule *rule, Place left, double width, const double *s,
                                    double *values)
 {
-    if (resolution(left.high, 0) < 1e-12 * width)
+    /* It matters only where they miss by much, and the function is steep next to its size. */
+    double miss = resolution(left.high, 0) / width, rise = 0;
+    for (size_t j = 1; miss >= 1e-12 && j < rule->n; j++)
+        rise = larger(rise, fabs(values[j] - values[0]));
+    if (rise * miss <= 1e-14 * fabs(values[0]))
         return;
     double x[RULE_MAX], newton[RULE_MAX] = {0};
     for (size_t j = 0; j < rule->n; j++) {

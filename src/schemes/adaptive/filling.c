@@ -1,5 +1,7 @@
 #include "schemes/adaptive/filling.h"
 
+#include "schemes/adaptive/thinning.h"
+
 #include <stdlib.h>
 
 static void fill_newborn(const Remeshing *remeshing, Cell *cell)
@@ -83,13 +85,15 @@ static void mark_breaks(const Features *phi, size_t species, double length, Cell
     for (size_t k = 0; k < phi->breaks.count; k++) {
         while (phi->breaks.item[k].at > cell->left.high + same_break(cell->left.high, length))
             cell++;
+        if (phi->breaks.item[k].at < cell->left.high - same_break(cell->left.high, length))
+            continue;
         cell->opens = true;
         cell->contacts = (1U << cells->species) - 1;
         cell->guide = species;
     }
 }
 
-bool filling_first_cells(const Remeshing *remeshing, Cells *cells, Error *error)
+bool filling_first_cells(const Remeshing *remeshing, Cells *cells, double *left_out, Error *error)
 {
     const Equation *equation = remeshing->equation;
     Numbers knots = {0};
@@ -98,12 +102,16 @@ bool filling_first_cells(const Remeshing *remeshing, Cells *cells, Error *error)
         for (size_t i = 0; ok && i < equation->survey[k].phi.knots.count; i++)
             ok = list_push(&knots, equation->survey[k].phi.knots.item[i], error);
     numbers_sort(&knots);
-    ok = ok && lay_vertices(equation, &knots, cells, error);
+    ok = ok && thinning_drop_knots(remeshing, &knots, left_out, error) &&
+         lay_vertices(equation, &knots, cells, error);
     free(knots.item);
     for (size_t k = 0; ok && !equation->problem->steady && k < cells->species; k++)
         mark_breaks(&equation->survey[k].phi, k, problem_length(equation->problem), cells);
-    for (size_t i = 0; ok && i < cells_count(cells); i++)
+    for (size_t i = 0; ok && i < cells_count(cells); i++) {
         ok = fill_initial(remeshing, &cells->item[i], error);
+        for (size_t k = 0; k < cells->species * MOST_NODES; k++)
+            cells->item[i].u[k / MOST_NODES][SHARED][k % MOST_NODES] = left_out[k / MOST_NODES];
+    }
     return ok;
 }
 

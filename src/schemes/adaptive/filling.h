@@ -3,8 +3,9 @@
 
 #include "schemes/adaptive/remeshing.h"
 
-/* Gives the first cells, which hold phi. The breaks of phi are marked to open. */
-bool filling_first_cells(const Remeshing *remeshing, Cells *cells, Error *error);
+/* Gives the first cells, which hold phi. The breaks of phi are marked to open. `left_out` is as in
+ * thinning.h, and starts at 0; SHARED starts from it. */
+bool filling_first_cells(const Remeshing *remeshing, Cells *cells, double *left_out, Error *error);
 
 /* Sets u everywhere in the initial mesh. In a newborn cell it sets a guess, which shows how fine the fan must
  * be. */

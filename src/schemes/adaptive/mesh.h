@@ -203,11 +203,13 @@ static inline Place slab_place(const Slab *slab, const Order *order, size_t i, s
 }
 
 /* Where two pinned vertices meet, the cells between them end as rounding errors, which must stay positive. */
+static inline double least_width(double start, double width) { return larger(width, 1e-16 * start + 1e-100); }
+
 static inline double slab_width(const Slab *slab, const Order *order, size_t i, size_t stage)
 {
     const Trajectory *vertex = &slab->vertex[i];
-    double start = cell_width(&slab->cell[i]), width = start;
+    double start = cell_width(&slab->cell[i]), growth = 0;
     for (size_t k = 0; k < TRACK_NODES; k++)
-        width += order->shift[stage][k] * (vertex[1].track.mean[k] - vertex[0].track.mean[k]);
-    return larger(width, 1e-16 * start + 1e-100);
+        growth += order->shift[stage][k] * (vertex[1].track.mean[k] - vertex[0].track.mean[k]);
+    return least_width(start, start + growth);
 }

@@ -44,6 +44,10 @@ static void init_time(Order *order, const Rule *track_rule)
             order->shift[i][k] = theta * basis[k];
             order->pace[i][k] = basis[k] + theta * slope[k];
         }
+        for (size_t k = 0; i > 0 && k < TRACK_NODES; k++) {
+            order->shifts[k][i - 1] = order->shift[i][k];
+            order->paces[k][i - 1] = order->pace[i][k];
+        }
         order->top[i] = order->time.lead[i] / leading;
         for (size_t k = 1; k <= order->stages; k++)
             order->in_time[false][i][k - 1] = order->time.slope[k][i];

@@ -21,6 +21,7 @@ typedef struct {
     Rule space, time;
     double edge[2][MOST_NODES], edge_slope[2][MOST_NODES]; /* nodal values to those at an end, by Side */
     double penalty;
+    Lanes shifts[TRACK_NODES], paces[TRACK_NODES]; /* `shift` and `pace` with the stages in lanes */
     /* Nodal values to the slopes at the nodes, then to the values and the slopes at the two ends. */
     double derive[PADDED_NODES + 4][MOST_NODES];
     double weak[PADDED_NODES]

@@ -8,6 +8,9 @@
 #include <string.h>
 
 static const double MOST_GROWTH = 8;
+/* The next jump may be several times the last, so its first step is this much shorter than would have done.
+ */
+static const double OPENING_AIM = 0.85;
 
 /* Gustafsson's predictive control (Hairer and Wanner, section IV.8), which follows a step that must keep
  * growing or shrinking. */
@@ -87,6 +90,9 @@ bool pass_step(Pass *pass, Error *error)
     }
     pass->step =
         next_step(&pass->step, pass->errors.in_time, pass->plan->method.order[MAIN].stages, failures > 0);
+    /* The rows of a table open much the same fans, one after the other. */
+    if (pass->span.root[0] == 0 && pass->span.origin > 0)
+        pass->opening_step = OPENING_AIM * pass->step.size;
     review_balance(&pass->trial.samples, pass->trial.field[MAIN].item, pass->balance);
     return solve_check(pass, error) && accept_slab(pass, error);
 }

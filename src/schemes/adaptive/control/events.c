@@ -83,6 +83,8 @@ static bool restart(Pass *pass, const Openings *openings, Error *error)
     if (times->count > 2)
         pass->step.size = smaller(pass->step.size,
                                   sqrt(larger(2 * (origin - times->item[times->count - 3]), 1e-12 * origin)));
+    if (pass->opening_step > 0)
+        pass->step.size = smaller(pass->step.size, pass->opening_step);
     if (!add_amounts(pass, error))
         return false;
     measure_cells(pass);
@@ -114,10 +116,12 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
         pass->tally[k].largest = equation->known_size[k];
     }
     Remeshing remeshing = pass_remeshing(pass);
-    if (!filling_first_cells(&remeshing, &pass->cells, error))
+    double left_out[MOST_SPECIES] = {0};
+    if (!filling_first_cells(&remeshing, &pass->cells, left_out, error))
         return false;
     for (size_t k = 0; k < species; k++) {
         const Features *phi = &equation->survey[k].phi;
+        pass->tally[k].estimate.shared = left_out[k];
         pass->demands.extent.size[k] = larger(equation->known_size[k], features_size(phi));
         if (phi->low < -relative * phi->high)
             pass->demands.extent.nonnegative &= ~(1U << k);

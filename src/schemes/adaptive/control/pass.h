@@ -44,12 +44,13 @@ typedef struct {
     } pause; /* counts of events, at which that is not tried */
     Span span;
     Step step;
-    double dosed_until; /* the amounts up to this time have been put in */
-    bool altered;       /* the cells no longer hold phi alone: they have an amount, or a steady guess */
-    bool guessed;       /* see Remeshing */
-    double depth;       /* of the last slab's excursion, in what the errors explain */
-    double astray;      /* the time from which the estimate has been as large as u, or 0 */
-    bool revised;       /* the plan has changed since the last slab */
+    double opening_step; /* what the first step after the last restart should have been; 0 before that */
+    double dosed_until;  /* the amounts up to this time have been put in */
+    bool altered;        /* the cells no longer hold phi alone: they have an amount, or a steady guess */
+    bool guessed;        /* see Remeshing */
+    double depth;        /* of the last slab's excursion, in what the errors explain */
+    double astray;       /* the time from which the estimate has been as large as u, or 0 */
+    bool revised;        /* the plan has changed since the last slab */
     double end_value[MOST_SPECIES][2]; /* u at the ends, as the last slab left it */
 
     /* Of the slab being tried: */

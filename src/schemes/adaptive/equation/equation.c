@@ -173,6 +173,20 @@ static void find_drains(Equation *equation)
     }
 }
 
+static void find_simplicities(Equation *equation)
+{
+    equation->uniform = equation->inert = true;
+    for (const Coefficient *each = equation->coefficients.item;
+         each < equation->coefficients.item + equation->coefficients.count; each++) {
+        const Function *function = each->function;
+        equation->uniform &= !function->varies[ALONG_S];
+        if (each->term == TERM_B || each->term == TERM_F)
+            equation->inert &=
+                !function->full && (each->term == TERM_F ||
+                                    (function_is_constant(function) && each->found.along[ALONG_S].low >= 0));
+    }
+}
+
 bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error)
 {
     equation->problem = problem;
@@ -184,6 +198,7 @@ bool equation_prepare(Equation *equation, const Problem *problem, const Survey *
     for (size_t k = 0; k < problem->species_count; k++)
         guess_size(equation, k);
     find_drains(equation);
+    find_simplicities(equation);
     return true;
 }
 

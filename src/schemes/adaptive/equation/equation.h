@@ -31,6 +31,8 @@ typedef struct {
     bool coupled, nonlinear;           /* some term depends on the solution; and not just f or g, linearly */
     bool one_way;                      /* no species acts back on one that acts on it */
     bool carried;                      /* a, v, c or k depends on the solution */
+    bool uniform;                      /* no term depends on s, but through the solution */
+    bool inert;                        /* no reaction can feed u */
     double known_size[MOST_SPECIES];   /* abs(u) reaches this in the data */
     double guessed_mean[MOST_SPECIES]; /* the data should raise the mean of abs(u) past this */
 } Equation;

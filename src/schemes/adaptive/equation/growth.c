@@ -189,7 +189,7 @@ Growth growth_in(const Samples *samples)
     Growth growth = {.reaction = 0};
     size_t stages = samples->order->stages;
     for (size_t stage = equation->one_way ? 1 : stages;
-         equation->coupled && !equation->problem->steady && stage <= stages; stage++)
+         equation->coupled && !equation->inert && !equation->problem->steady && stage <= stages; stage++)
         add_stage(samples, stage, &growth);
     return add_linear(samples, growth);
 }

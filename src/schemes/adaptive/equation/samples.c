@@ -14,15 +14,31 @@ typedef struct {
     State at_traces, at_means; /* they differ at the ends of the cells */
 } Points;
 
-static void take_shapes(const Samples *samples, size_t stage, Shape *shape)
+/* For all stages. The widths are as slab_width gives them. */
+static void take_shapes(Samples *samples)
 {
     const Slab *slab = &samples->slab;
     const Order *order = samples->order;
-    double rate = span_rate(slab->span, order->time.node[stage]);
-    for (size_t i = 0; i <= slab->cells; i++)
-        shape[i] = (Shape){slab_place(slab, order, i, stage),
-                           i < slab->cells ? slab_width(slab, order, i, stage) : 0,
-                           dot(order->pace[stage], slab->vertex[i].track.mean, TRACK_NODES) / rate};
+    Lanes inverse_rate = {0};
+    for (size_t lane = 0; lane < order->stages; lane++)
+        inverse_rate[lane] = 1 / span_rate(slab->span, order->time.node[lane + 1]);
+    for (size_t i = 0; i <= slab->cells; i++) {
+        const double *mean = slab->vertex[i].track.mean,
+                     *next = slab->vertex[i + (i < slab->cells)].track.mean;
+        double start = i < slab->cells ? cell_width(&slab->cell[i]) : 0;
+        Lanes shift = {0}, pace = {0}, growth = {0};
+        for (size_t k = 0; k < TRACK_NODES; k++)
+#pragma GCC unroll 8
+            for (size_t lane = 0; lane < LANE_COUNT; lane++) {
+                shift[lane] += order->shifts[k][lane] * mean[k];
+                pace[lane] += order->paces[k][lane] * mean[k];
+                growth[lane] += order->shifts[k][lane] * (next[k] - mean[k]);
+            }
+        for (size_t lane = 0; lane < order->stages; lane++)
+            samples->shapes.item[lane * (slab->cells + 1) + i] =
+                (Shape){place_add(slab->cell[i].left, shift[lane]), least_width(start, start + growth[lane]),
+                        pace[lane] * inverse_rate[lane]};
+    }
 }
 
 /* The nearest place on one side of an interface at which the data are surely those of that side. */
@@ -48,9 +64,12 @@ static void place_samples(const Samples *samples, size_t stage, double t, double
         }
         const Shape *shape = samples_shape(samples, stage, i);
         Place left = shape->left;
+        double *nodes = s + i * order->n, width = shape->width;
         for (size_t j = 0; j < order->n; j++)
-            s[i * order->n + j] =
-                clamp(left.high + (left.low + order->space.node[j] * shape->width), room.from, room.to);
+            nodes[j] = left.high + (left.low + order->space.node[j] * width);
+        bool strays = nodes[0] < room.from || nodes[order->n - 1] > room.to;
+        for (size_t j = 0; strays && j < order->n; j++)
+            nodes[j] = clamp(nodes[j], room.from, room.to);
         for (Side side = LEFT; side <= RIGHT; side++)
             s[samples_end(samples, i, side)] = clamp(shape[side].left.high, room.from, room.to);
     }
@@ -93,7 +112,8 @@ static void scale_row(const Samples *samples, size_t species, Term term, const d
 {
     const Problem *problem = samples->equation->problem;
     size_t count = points_for(samples, term);
-    for (size_t j = 0; (function_is_constant(&problem->area) ? area[0] != 1 : true) && j < count; j++)
+    bool plain = function_is_constant(&problem->area) && area[0] == 1;
+    for (size_t j = 0; !plain && j < count; j++)
         row[j] *= area[j];
     double eps = problem->eps * (problem->steady ? 1 + samples->extent->easing : 1);
     for (size_t j = 0; term == TERM_K && j < count; j++)
@@ -134,6 +154,7 @@ static void take_solution(Samples *samples, const Stages *state, Points *points,
 {
     const Slab *slab = &samples->slab;
     const Order *order = samples->order;
+    bool carried = samples->equation->carried;
     points->at_traces = points->at_means =
         (State){.extent = samples->extent, .excursion = &samples->excursion};
     for (size_t k = 0; k < slab->species; k++) {
@@ -144,7 +165,9 @@ static void take_solution(Samples *samples, const Stages *state, Points *points,
             for (Side side = LEFT; side <= RIGHT; side++) {
                 size_t at = samples_end(samples, i, side);
                 traces[at] = own[side * slab->species].trace[points->stage];
-                means[at] = (traces[at] + dot(order->edge[side], own->u[points->stage], order->n)) / 2;
+                means[at] = carried
+                                ? (traces[at] + dot(order->edge[side], own->u[points->stage], order->n)) / 2
+                                : traces[at];
             }
         }
         memcpy(means, traces, slab->cells * order->n * sizeof(double));
@@ -191,6 +214,9 @@ static bool take_gradients(Samples *samples, Points points, double **spare, Erro
     size_t nodes = samples->slab.cells * samples->order->n;
     const double *s = points.s;
     double *moved = take_rows(samples, 2, spare), *area = moved + samples->row_length;
+    memset(samples->gradient[points.stage], 0, problem->species_count * sizeof *samples->gradient[0]);
+    if (samples->equation->uniform)
+        return true;
     for (size_t at = 0; at < samples->row_length; at++) {
         const Shape *shape =
             samples_shape(samples, points.stage, at < nodes ? at / samples->order->n : (at - nodes) / 2);
@@ -228,7 +254,6 @@ static bool take_stage(Samples *samples, size_t stage, const Stages *state, doub
     points.t = span_time(samples->slab.span, samples->order->time.node[stage]);
     points.s = samples->s[stage] = s;
     points.area = samples->area[stage] = even ? samples->area[1] : area;
-    take_shapes(samples, stage, samples->shapes.item + (stage - 1) * (samples->slab.cells + 1));
     place_samples(samples, stage, points.t, s);
     if (samples->equation->coupled)
         take_solution(samples, state, &points, spare);
@@ -269,6 +294,7 @@ bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, 
         !list_reserve(&samples->sources, vertices * slab->species, error))
         return false;
     double *spare = samples->values.item;
+    take_shapes(samples);
     for (size_t stage = 1; stage <= order->stages; stage++)
         if (!take_stage(samples, stage, state, &spare, error))
             return false;

@@ -6,7 +6,6 @@
 enum { SAME_LANE = LANE_COUNT };
 
 #define COEFFICIENT(lanes) (lane == SAME_LANE ? PART(lanes) : vec_all((lanes)[lane]))
-#define INLINE static inline __attribute__((always_inline))
 
 /* Sets the form, or adds to it. A flux that is the same all across the cell gives the rows nothing, so that
  * through the right vertex is taken off, and what is left is exactly 0 where the flow is even. */
