@@ -2,6 +2,7 @@
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.loader"
 local record = require "layerlab.output.record"
+local record_format = require "layerlab.output.record_format"
 local schema = require "layerlab.problem.schema"
 local text = require "layerlab.input.text"
 
@@ -26,7 +27,7 @@ end
 
 function repeats.solve(result, problem, warn, compare)
   local points, recorded, repeated, settings = {}, {}, {}, result.settings
-  local keys = record.value_keys(result)
+  local keys = record_format.value_keys(result)
   local function add(s, t, values, index)
     points[#points + 1] = { s = s, t = t }
     for _, key in ipairs(keys) do

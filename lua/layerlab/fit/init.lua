@@ -30,7 +30,7 @@ local function progress_line(shown)
       state = table.concat(parts)
     end
     local line = ("fitting: %d solves%s"):format(trials.solves, state)
-    return shown and io.stderr:write("\r", line:sub(1, (utf8.offset(line, PROGRESS_COLUMNS + 1) or 0) - 1), "\27[K")
+    return shown and io.stderr:write("\r", text.cut(line, PROGRESS_COLUMNS), "\27[K")
   end
   return setmetatable({ notify = notify }, { __close = function() return shown and io.stderr:write("\r\27[K") end })
 end

@@ -1,5 +1,6 @@
 -- Reading and writing whole files.
 local core = require "layerlab.core"
+local encoding = require "layerlab.input.encoding"
 local fail = require "layerlab.base.fail"
 local text = require "layerlab.input.text"
 
@@ -23,7 +24,7 @@ function files.read(path, most)
     end
     parts[#parts + 1] = part
   until not part
-  return text.decode(table.concat(parts))
+  return encoding.decode(table.concat(parts))
 end
 
 ---@param path string

@@ -1,5 +1,6 @@
 -- JSON through dkjson, with sorted keys and numbers that read back exactly.
 local dkjson = require("layerlab.base.need")("dkjson")
+local encoding = require "layerlab.input.encoding"
 local fail = require "layerlab.base.fail"
 local limits = require "layerlab.base.limits"
 local numbers = require "layerlab.input.numbers"
@@ -47,7 +48,7 @@ local function prepare(value)
   if type(value) == "number" then
     return setmetatable({ text = digits(value) }, VERBATIM)
   elseif type(value) == "string" then
-    return text.repair(value)
+    return encoding.repair(value)
   elseif type(value) ~= "table" or value == json.null then
     return value
   end
@@ -59,7 +60,7 @@ local function prepare(value)
     return setmetatable({ text = "[" .. table.concat(copy, ",") .. "]" }, VERBATIM)
   end
   for key, item in pairs(value) do
-    copy[type(key) == "string" and text.repair(key) or key] = prepare(item)
+    copy[type(key) == "string" and encoding.repair(key) or key] = prepare(item)
   end
   local keys = text.keys(copy)
   return (keys[1] or getmetatable(value) == OBJECT)

@@ -3,8 +3,7 @@ local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local json = require "layerlab.output.json"
 local limits = require "layerlab.base.limits"
-local numbers = require "layerlab.input.numbers"
-local schema = require "layerlab.problem.schema"
+local record_format = require "layerlab.output.record_format"
 local version = require "layerlab.version"
 
 local record = {}
@@ -37,163 +36,18 @@ function record.encode(...)
   return json.encode(record.assemble(...))
 end
 
--- dkjson lets an object hold values without keys, and reads a null in a list as a gap.
----@param value table
----@param keys "number"|"string"
----@return boolean
-local function is_regular(value, keys)
-  for key in pairs(value) do
-    if type(key) ~= keys or keys == "number" and key ~= 1 and value[key - 1] == nil then
-      return false
-    end
-  end
-  return true
-end
-
-local EACH, KEYS = {}, {}
-
--- A shape is a type's name, a test, { [EACH] = shape } for a list or map, or a table of shapes by key.
--- A key that ends in ? may be absent.
----@param value any
----@param shape string|function|table
----@param path string
----@return string? path of the first part that does not fit
-local function misfit(value, shape, path)
-  if type(shape) ~= "table" then
-    return not (type(value) == shape or type(shape) == "function" and shape(value)) and path or nil
-  elseif type(value) ~= "table" or not is_regular(value, shape[KEYS] or "string") then
-    return path
-  end
-  for key, part in pairs(shape[EACH] and value or shape) do
-    local name, found = tostring(key):gsub("%?$", ""), nil
-    if shape[EACH] then
-      found = misfit(part, shape[EACH], path .. "." .. name)
-    elseif name == key or value[name] ~= nil then
-      found = misfit(value[name], part, path .. "." .. name)
-    end
-    if found then
-      return found
-    end
-  end
-end
-
----@param shape any
----@return table
-local function list_of(shape) return { [EACH] = shape, [KEYS] = "number" } end
-
----@param shape any
----@return table
-local function map_of(shape) return { [EACH] = shape, [KEYS] = "string" } end
-
-local finite, positive = numbers.is_finite, schema.kinds.positive.accepts
-local function is_count(value) return math.type(value) == "integer" and value > 0 end
-local function is_param(value) return type(value) ~= "table" end
-
-local COMMON = {
-  name = "string", version = "string", settings = { scheme = "string", params = map_of(is_param), ["tol?"] = positive,
-    ["stencil?"] = "string", ["theta?"] = finite, ["extrapolate?"] = positive },
-  ["problem?"] = { file = "string", text = "string", modules = map_of("string"), data = map_of("string") },
-}
-local SHAPES = {
-  solve = {
-    settings = { eps = schema.solve.named.eps.kind.accepts, ["steady?"] = "boolean" },
-    ["species?"] = list_of { name = "string" }, points = list_of {}, profiles = list_of {},
-  },
-  study = {
-    settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count),
-      against = schema.study.named.against.kind.accepts },
-    D = list_of(list_of(finite)),
-  },
-  fit = {
-    settings = { ["steady?"] = "boolean" }, request = { params = map_of(is_param) }, rms = finite,
-    varied = list_of("string"),
-    parameters = map_of { value = finite, ["standard_error?"] = finite, ["low?"] = finite, ["high?"] = finite },
-    points = list_of { s = finite, ["t?"] = finite, species = "string", measured = finite, fitted = finite,
-      ["weight?"] = positive },
-  },
-  compare = { name = "string", version = "string",
-    runs = list_of { command = function(name) return name == "solve" end } },
-}
-
--- The keys under which a solve's record holds u.
----@param result table
----@return string[]
-function record.value_keys(result)
-  local keys = {}
-  for index, species in ipairs(result.species or {}) do
-    keys[index] = species.name
-  end
-  return keys[1] and keys or { "u" }
-end
-
--- The points and profiles have a t unless the problem is steady, and a key for each species.
----@param result table
----@return string? path
-local function misfit_values(result)
-  local t = not result.settings.steady and finite or nil
-  local point, profile = { s = finite, t = t }, { s = list_of(finite), t = t }
-  for _, key in ipairs(record.value_keys(result)) do
-    if not key:find("^[%a_][%w_]*$") or point[key] then
-      return ".species"
-    end
-    point[key], profile[key] = finite, list_of(finite)
-  end
-  return misfit(result, { points = list_of(point), profiles = list_of(profile) }, "")
-end
-
----@param result table
----@return string? path
-local function uneven(result)
-  local settings = result.settings
-  if result.command == "solve" and not result.points[1] and not result.profiles[1] then
-    return ".points"
-  end
-  for _, profile in ipairs(result.command == "solve" and result.profiles or {}) do
-    for _, key in ipairs(record.value_keys(result)) do
-      if #profile.s ~= #profile[key] or not profile.s[1] then
-        return ".profiles"
-      end
-    end
-  end
-  for _, name in ipairs(result.command == "fit" and result.varied or {}) do
-    if not result.parameters[name] then
-      return ".parameters"
-    end
-  end
-  for row = 1, result.command == "study" and math.max(1, #settings.eps, #result.D) or 0 do
-    if not settings.eps[row] or not result.D[row] or #result.D[row] ~= #settings.N or #settings.M ~= #settings.N
-        or not settings.N[1] then
-      return ".D"
-    end
-  end
-end
-
----@param result table
----@return string? path of the first part that is missing or malformed
-local function damage(result)
-  if result.command ~= "compare" then
-    return misfit(result, COMMON, "") or misfit(result, SHAPES[result.command], "")
-      or result.command == "solve" and misfit_values(result) or uneven(result)
-  end
-  local path = misfit(result, SHAPES.compare, "") or not result.runs[1] and ".runs" or nil
-  for index, run in ipairs(path and {} or result.runs) do
-    path = path or damage(run) and ".runs." .. index .. damage(run)
-  end
-  return path
-end
-
 ---@param content string
 ---@param name string for messages
 ---@return table result
 function record.decode(content, name)
   local result = json.decode(content, name)
-  if type(result) ~= "table" or not is_count(result.format_version) or not SHAPES[result.command] then
+  if not record_format.is_record(result) then
     fail("%s: this is not a result of `layerlab solve`, `layerlab study` or `layerlab fit`", name)
   elseif result.format_version > FORMAT_VERSION then
     fail("%s: the record has format version %d, and this layerlab reads up to %d; upgrade it", name,
       result.format_version, FORMAT_VERSION)
   end
-  local path = damage(result)
+  local path = record_format.damage(result)
   return path and fail("%s: the record is damaged: '%s' is missing or malformed", name, path:sub(2)) or result
 end
 

@@ -1,13 +1,13 @@
 -- A record is refused by name, or is whole. A study then merges, prints in every format, and reads back.
 local attempt = require "attempt"
+local encoding = require "layerlab.input.encoding"
 local merge = require "layerlab.api.merge"
 local record = require "layerlab.output.record"
 local report = require "layerlab.output.report"
-local text = require "layerlab.input.text"
 
 ---@param input string
 return function(input)
-  local result = attempt(record.decode, text.decode(input), "input")
+  local result = attempt(record.decode, encoding.decode(input), "input")
   function record.read() return result end
   local study = result and attempt(merge, { "input" })
   if study then

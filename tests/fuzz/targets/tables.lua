@@ -1,8 +1,8 @@
 -- Any bytes decode to UTF-8, and are then refused by name, or give rows of two finite numbers.
 local attempt = require "attempt"
+local encoding = require "layerlab.input.encoding"
 local numbers = require "layerlab.input.numbers"
 local tables = require "layerlab.input.tables"
-local text = require "layerlab.input.text"
 
 local S = { key = "s", names = { "s" }, spare = { "x" } }
 local T = { key = "t", names = { "t", "time" }, spare = tables.DATE_HEADERS, time = true }
@@ -17,7 +17,7 @@ local REQUESTS = {
 
 ---@param input string
 return function(input)
-  local content = text.decode(input)
+  local content = encoding.decode(input)
   assert(utf8.len(content) and not content:find("\r"), "the text is not UTF-8 with plain line ends")
   for _, request in ipairs(REQUESTS) do
     request.example, request.warn = "", function() end

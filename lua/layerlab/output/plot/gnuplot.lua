@@ -1,4 +1,5 @@
 -- Runs gnuplot. The shell sees only the quoted names of temporary files, and the picture comes through a pipe.
+local encoding = require "layerlab.input.encoding"
 local files = require "layerlab.input.files"
 local numbers = require "layerlab.input.numbers"
 local text = require "layerlab.input.text"
@@ -43,7 +44,7 @@ end
 ---@return string
 function gnuplot.standalone(figure, name)
   -- The folder keeps a name that begins with | from being run as a command.
-  local output = figure.source:fill("set output ?", { "./" .. text.repair(name) })
+  local output = figure.source:fill("set output ?", { "./" .. encoding.repair(name) })
   return ("# Written by layerlab. Run it with gnuplot. The data come first, and the commands are at the end.\n"
     .. "%s\n\n%s%s\n%s\nunset output\n"):format(figure:data(), terminal(figure, "pdf"), output, figure:script())
 end

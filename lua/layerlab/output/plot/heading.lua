@@ -16,8 +16,7 @@ local RAISED = { ["-"] = "⁻", ["0"] = "⁰", ["1"] = "¹", ["2"] = "²", ["3"]
 ---@param words string
 ---@return string
 function heading.plain(words)
-  words = text.line(words)
-  return (words:sub(1, (utf8.offset(words, COLUMNS + 1) or 0) - 1):gsub("\239\191[\190\191]", " ")
+  return (text.cut(text.line(words), COLUMNS):gsub("\239\191[\190\191]", " ")
     :gsub("&#", "&\u{2060}#"):gsub("]>", "]\u{2060}>"))
 end
 
@@ -96,7 +95,7 @@ function heading.title(result, title, width)
   for given in (title or default_title(result)):gmatch("[^\n]+") do
     local rest = text.line(given)
     while rest ~= "" and #lines < MOST_LINES do
-      local line = rest:sub(1, (utf8.offset(rest, columns + 1) or 0) - 1)
+      local line = text.cut(rest, columns)
       line = line ~= rest and line:match("^.* ") or line
       lines[#lines + 1], rest = heading.plain(line):gsub("\u{A0}", " "), rest:sub(#line + 1)
     end

@@ -2,6 +2,7 @@
 -- gnuplot's development version cuts a line at 2047 bytes, so no line grows with the data. No line is continued
 -- either, since gnuplot joins the parts into one.
 local numbers = require "layerlab.input.numbers"
+local text = require "layerlab.input.text"
 
 ---@class layerlab.Script
 ---@field definitions string[] of the data blocks and variables that the commands name
@@ -75,7 +76,7 @@ function Script:value(value)
   local name = self:name("words")
   self:define('%s = ""', name)
   while value ~= "" do
-    local piece = value:sub(1, (utf8.offset(value, LONGEST_STRING + 1) or 0) - 1)
+    local piece = text.cut(value, LONGEST_STRING)
     self:define("%s = %s . %s", name, name, quote(piece))
     value = value:sub(#piece + 1)
   end

@@ -2,6 +2,7 @@
 local csv = require "layerlab.output.report.csv"
 local json = require "layerlab.output.json"
 local labels = require "layerlab.problem.labels"
+local latex = require "layerlab.output.report.latex"
 local loader = require "layerlab.problem.loader"
 local markup = require "layerlab.output.report.markup"
 local numbers = require "layerlab.input.numbers"
@@ -101,30 +102,27 @@ function formats.markdown(fit)
   return table.concat(parts, "\n")
 end
 
-local RULE = "\\hline\\noalign{\\smallskip}\n"
-
 local LATEX = {
   -- The empty group keeps a row that begins with * from being taken as part of the line break before it.
   text = function(words) return (markup.latex(words):gsub("^%*", "{}*")) end,
-  number = function(digits) return "$" .. digits:gsub("e%+?(%-?)0*(%d+)", "\\times10^{%1%2}") .. "$" end,
+  number = function(digits) return "$" .. latex.number(digits) .. "$" end,
 }
 
 ---@param fit layerlab.Fit
 ---@return string
 function formats.latex(fit)
-  local parts = { "\\documentclass{article}\n\\usepackage[a4paper,margin=20mm]{geometry}\n\\pagestyle{empty}\n",
-    "\\begin{document}\n\\begin{table}[htbp]\n\\centering\n\\caption{", caption(fit, LATEX, "$R^2$"), "}\n\\small\n" }
+  local parts = { "\\begin{table}[htbp]\n\\centering\n\\caption{", caption(fit, LATEX, "$R^2$"), "}\n\\small\n" }
   for _, rows in ipairs { tables_of(fit, LATEX) } do
-    parts[#parts + 1] = ("\\medskip\n\\begin{tabular}{l%s}\n%s"):format(("r"):rep(#rows[1] - 1), RULE)
+    parts[#parts + 1] = ("\\medskip\n\\begin{tabular}{l%s}\n%s"):format(("r"):rep(#rows[1] - 1), latex.RULE)
     for index, row in ipairs(rows) do
-      parts[#parts + 1] = table.concat(row, " & ") .. " \\\\\n" .. (index == 1 and RULE or "")
+      parts[#parts + 1] = table.concat(row, " & ") .. " \\\\\n" .. (index == 1 and latex.RULE or "")
     end
     parts[#parts + 1] = "\\hline\n\\end{tabular}\n\n"
   end
   for _, warning in ipairs(fit.warnings) do
     parts[#parts + 1] = "\\smallskip Warning: " .. markup.latex(warning) .. ".\n\n"
   end
-  return table.concat(parts) .. "\\end{table}\n\\end{document}\n"
+  return latex.document(table.concat(parts) .. "\\end{table}\n")
 end
 
 -- A row for each parameter. The measures of the whole fit stand in every row, so that the file is one table.

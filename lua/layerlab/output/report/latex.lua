@@ -1,5 +1,7 @@
--- Sets a study's table on A4 pages, in as many parts as it needs.
+-- LaTeX documents for A4 pages. A study's table is set in as many parts as it needs.
 local latex = {}
+
+latex.RULE = "\\hline\\noalign{\\smallskip}\n"
 
 -- A table with more pairs of rows than this is set on more than one page.
 local PAIRS_A_PAGE = 28
@@ -69,23 +71,36 @@ end
 ---@return string
 local function tabular(rows, top, left, right, ruled)
   local function line(index, ending)
-    return ("%s & %s \\\\%s\n"):format(rows[index][1], table.concat(rows[index], " & ", left, right), ending)
+    return ("%s & %s \\\\%s"):format(rows[index][1], table.concat(rows[index], " & ", left, right), ending)
   end
-  local lines = { ("\\begin{tabular}{l%s}\n\\hline\\noalign{\\smallskip}\n"):format(("c"):rep(right - left + 1)),
-    line(1, "[2pt]\\hline\\noalign{\\smallskip}") }
+  local lines = { ("\\begin{tabular}{l%s}\n"):format(("c"):rep(right - left + 1)), latex.RULE,
+    line(1, "[2pt]" .. latex.RULE) }
   for index = top, math.min(#rows, top + 2 * PAIRS_A_PAGE - 1), 2 do
-    lines[#lines + 1] = (index == ruled and "\\hline\\noalign{\\smallskip}\n" or "") .. line(index, "")
-      .. line(index + 1, "[2pt]")
+    lines[#lines + 1] = (index == ruled and latex.RULE or "") .. line(index, "\n") .. line(index + 1, "[2pt]\n")
   end
   return table.concat(lines) .. "\\hline\n\\end{tabular}\n"
 end
 
--- A whole document. Its table environments need no package, so they can be copied into any paper.
+-- Writes the exponent of a number such as 1e-06 as a power of ten.
+---@param digits string
+---@return string
+function latex.number(digits)
+  return (digits:gsub("e%+?(%-?)0*(%d+)", "\\times10^{%1%2}"))
+end
+
+---@param body string
+---@return string
+function latex.document(body)
+  return "\\documentclass{article}\n\\usepackage[a4paper,margin=20mm]{geometry}\n\\pagestyle{empty}\n"
+    .. "\\begin{document}\n" .. body .. "\\end{document}\n"
+end
+
+-- The table environments need no package, so they can be copied into any paper.
 ---@param title string in LaTeX
 ---@param rows string[][] in LaTeX: the heading and then pairs of rows, each with its label first
 ---@param ruled integer the first of the rows that sum up the others
 ---@return string
-function latex.document(title, rows, ruled)
+function latex.tables(title, rows, ruled)
   local tables, count = {}, columns_a_part(rows)
   for left = 2, #rows[1], count do
     for top = 2, #rows, 2 * PAIRS_A_PAGE do
@@ -95,8 +110,7 @@ function latex.document(title, rows, ruled)
           (#tables + 1) % MOST_FLOATS == 0 and "\\clearpage\n" or "")
     end
   end
-  return "\\documentclass{article}\n\\usepackage[a4paper,margin=20mm]{geometry}\n"
-    .. "\\pagestyle{empty}\n\\begin{document}\n" .. table.concat(tables) .. "\\end{document}\n"
+  return table.concat(tables)
 end
 
 return latex

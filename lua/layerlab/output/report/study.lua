@@ -78,15 +78,11 @@ local function cells(study, style)
   return rows
 end
 
----@param value string
----@return string
-local function unchanged(value) return value end
-
 ---@param bold fun(cell: string): string
 ---@return layerlab.Style
 local function plain_style(bold)
   return {
-    corner = "eps", heading = unchanged, order = unchanged, bold = bold, uniform = { "uniform D", "uniform P" },
+    corner = "eps", heading = tostring, order = tostring, bold = bold, uniform = { "uniform D", "uniform P" },
     constants = { "C", "p*, C*" },
     label = function(eps, powers) return powers and "2^" .. numbers.power_of_two(eps) or numbers.exact(eps) end,
   }
@@ -95,7 +91,7 @@ end
 ---@param study layerlab.Study
 ---@return string
 function formats.text(study)
-  return text.line(caption(study)) .. "\n\n" .. text.columns(cells(study, plain_style(unchanged)), 1)
+  return text.line(caption(study)) .. "\n\n" .. text.columns(cells(study, plain_style(tostring)), 1)
 end
 
 ---@param study layerlab.Study
@@ -120,8 +116,8 @@ local LATEX = {
   bold = function(cell) return "\\textbf{" .. cell .. "}" end,
   label = function(eps, powers)
     local decade = numbers.format("%.0e", eps)
-    local digits = (decade:find("^1") and eps < 1 and tonumber(decade) == eps and decade or numbers.exact(eps))
-      :gsub("e%+?(%-?)0*(%d+)", "\\times10^{%1%2}"):gsub("^1\\times", "")
+    local is_decade = decade:find("^1") and eps < 1 and tonumber(decade) == eps
+    local digits = latex.number(is_decade and decade or numbers.exact(eps)):gsub("^1\\times", "")
     return "$" .. (powers and ("2^{%d}"):format(numbers.power_of_two(eps)) or digits) .. "$"
   end,
 }
@@ -130,7 +126,7 @@ local LATEX = {
 ---@return string
 function formats.latex(study)
   local title = markup.latex(caption(study)):gsub(" D and orders P of", " $D$ and orders $P$ of")
-  return latex.document(title, cells(study, LATEX), 2 * #study.eps + 2)
+  return latex.document(latex.tables(title, cells(study, LATEX), 2 * #study.eps + 2))
 end
 
 ---@param study layerlab.Study
