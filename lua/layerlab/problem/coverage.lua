@@ -41,9 +41,12 @@ end
 function coverage.compare_origins(origins, warn)
   local first = origins[1]
   for _, origin in ipairs(origins) do
-    if origin.seconds ~= first.seconds and not (origin.given and first.given) then
-      warn(("%s: here t = 0 is '%s', but at %s it is '%s'; give each table the option origin")
-        :format(origin.where, origin.text, first.where, first.text))
+    local ahead = origin.zone and first.zone and origin.zone - first.zone or 0
+    local chosen = origin.given and first.given and origin.seconds ~= first.seconds
+    if origin.seconds - first.seconds ~= ahead and not chosen then
+      warn(("%s: here t = 0 is '%s', but at %s it is '%s'%s"):format(origin.where, origin.text, first.where, first.text,
+        ahead == 0 and "; give each table the option origin"
+          or ", in another zone; give each table the same origin, with its zone"))
     end
   end
 end
