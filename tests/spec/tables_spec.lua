@@ -77,7 +77,28 @@ describe("dates", function()
     end
   end)
 
+  it("that may begin with a year of two digits are read only in the order that is given", function()
+    for _, content in ipairs { "s,t\n1,24/05/01\n1,24/05/02\n", "s,t\n1,24.05.01\n1,24.05.02\n" } do
+      contains(support.failure(times, content, { unit = "days" }), "A year that comes first must have four digits")
+      assert.same({ 0, 365 }, times(content, { unit = "days", dates = "dmy" }))
+    end
+    assert.same({ 0, 1 }, times("s,t\n1,24/05/01\n1,25/05/01\n", { unit = "days" }))
+  end)
+
+  it("are asked for where a clock time goes back at one station", function()
+    local warnings = {}
+    local options = { unit = "hours", warn = function(message) table.insert(warnings, message) end }
+    assert.same({ 0, 9, 0, 9 }, times("s,t\n1,08:00\n1,17:00\n2,08:00\n2,17:00\n", options))
+    assert.same({}, warnings)
+    times("s,t\n1,08:00\n1,17:00\n1,09:00\n", options)
+    contains(warnings[1], "points.csv:4: '09:00' follows '17:00', and is read as earlier on the same day")
+  end)
+
   for message, case in pairs {
+    [":3: column 2 should hold the clock time of '2024-05-31'"] =
+      { "date,clock,u\n2024-05-30,18:00,1\n2024-05-31,6.30,2\n", unit = "days" },
+    [":2: column 2 should hold the clock time of '2024-05-30'"] =
+      { "date,clock,u\n2024-05-30,,1\n2024-05-31,06:30,2\n", unit = "days" },
     [':2: \'2024-05-30\' is a date or a clock time, so the unit of t is needed; add unit = "hours"'] =
       { "t,u\n2024-05-30,1\n" },
     [':2: the order of day and month in \'5/1/2024\' is ambiguous; add dates = "dmy"'] =
@@ -118,9 +139,48 @@ describe("a gap", function()
     assert.equal(3, fn(2))
   end)
 
+  it("written -9999 is read as a number, with a warning unless other values come near it", function()
+    local function measured(values)
+      local warnings = {}
+      local rows = require("layerlab.input.points").measured(support.file("t,u\n0,1\n" .. values, "data.csv"),
+        { options = {}, warn = function(message) table.insert(warnings, message) end }, { "u" }, true)
+      return rows[2].u, warnings[1]
+    end
+    for _, mark in ipairs { -9999, -999, -999.9 } do
+      local value, warning = measured(("1,%s\n2,-3\n"):format(mark))
+      assert.equal(mark, value)
+      contains(warning, ("data.csv:3: %s is read as a number, but looks like a mark for no value"):format(mark))
+    end
+    assert.same({ -999 }, { measured("1,-999\n2,-870\n") })
+    assert.same({ -990 }, { measured("1,-990\n") })
+  end)
+
   it("is not what a slip is", function()
     contains(support.failure(read, "t,u\n0,1\n1,2.o\n", { gaps = "skip" }), "data.csv:3: column 'u' holds '2.o'")
     contains(support.failure(read, "t,u\nO.5,l\n1,2\n", { gaps = "skip" }), "data.csv:2: column 't' holds 'O.5'")
+  end)
+end)
+
+describe("a table", function()
+  it("is read to its end, with comments, quotes and line numbers as at its top", function()
+    local lines = { "t,u,note" }
+    for row = 1, 1000 do
+      lines[row + 1] = ("%d, %d ,%s"):format(row, 2 * row, row % 100 == 0 and '"two\nlines"\n# remark\n' or "")
+    end
+    local content = table.concat(lines, "\n")
+    local fn = read(content)
+    for row = 1, 1000 do
+      assert.equal(2 * row, fn(row))
+    end
+    contains(support.failure(read, content .. "1001,x"), "data.csv:1031: column 'u' holds 'x'")
+    contains(support.failure(read, content .. '1001,1,"open\n'), "data.csv:1031: a quote is opened and never closed")
+  end)
+
+  it("that is empty, or has thousands separators, is refused as such", function()
+    contains(support.failure(read, " \n"), "data.csv: the table is empty")
+    for _, number in ipairs { "1,250.75", "1.250,75", "1 250", "1'250'000" } do
+      contains(support.failure(read, "t;u\n0;" .. number), "write it without a thousands separator")
+    end
   end)
 end)
 
@@ -206,6 +266,18 @@ describe("the command line", function()
     local fields = 'left = tabulated("a.csv", { unit = "days" }), right = tabulated("b.csv", { unit = "days", %s })'
     contains(solve(fields:format(""), tables).err, "b.csv:2: here t = 0 is '2024-05-02', but at a.csv:2")
     assert.equal("", solve(fields:format('origin = "2024-05-01"'), tables).err)
+  end)
+
+  it("compares the origins of tables in different zones as moments", function()
+    local function warning(first, second, options)
+      local fields = ('left = tabulated("a.csv", @), right = tabulated("b.csv", @)'):gsub("@", options)
+      return solve(fields, { ["a.csv"] = "t,u\n" .. first .. ",1\n", ["b.csv"] = "t,u\n" .. second .. ",1\n" }).err
+    end
+    local utc, same, earlier = "2024-05-01T06:00Z", "2024-05-01T08:00+02:00", "2024-05-01T06:00+02:00"
+    assert.equal("", warning(utc, same, '{ unit = "days" }'))
+    contains(warning(utc, earlier, '{ unit = "days" }'), "in another zone")
+    contains(warning(utc, same, '{ unit = "days", origin = "2024-05-01" }'), "in another zone")
+    assert.equal("", warning(utc, earlier, '{ unit = "days", origin = "2024-05-01T00:00Z" }'))
   end)
 
   it("names a workbook as one", function()

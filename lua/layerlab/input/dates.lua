@@ -15,6 +15,7 @@ local dates = {}
 local MONTHS = { "january", "february", "march", "april", "may", "june", "july", "august", "september", "october",
   "november", "december" }
 local LENGTHS = { 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 }
+local DAYS_BEFORE = { 0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334 }
 
 -- A year of two digits is in this century if it is below this one, as in POSIX strptime.
 local PIVOT = 69
@@ -36,9 +37,12 @@ end
 ---@return boolean valid
 ---@return number? zone
 local function read_zone(words)
+  if words == "" then
+    return true
+  end
   local offset = words:match("^ ?utc(.*)") or words:match("^ ?gmt(.*)") or words:match("^ ?z()$") and ""
-  if words == "" or offset == "" then
-    return true, offset and 0
+  if offset == "" then
+    return true, 0
   end
   offset = offset or words
   local sign, hours, minutes = offset:match("^ ?([-+])(%d%d?):?(%d%d)$")
@@ -55,7 +59,10 @@ end
 ---@param words string in lower case
 ---@return layerlab.Stamp?
 local function add_clock(stamp, words)
-  local hours, minutes, rest = words:gsub("^(%d%d?)( ?[ap]%.?m)", "%1:00%2"):match("^(%d%d?%d?%d?):(%d%d)(.*)$")
+  local hours, minutes, rest = words:match("^(%d%d?%d?%d?):(%d%d)(.*)$")
+  if not hours then
+    minutes, hours, rest = "0", words:match("^(%d%d?)( ?[ap]%.?m.*)$")
+  end
   if not hours then
     return nil
   end
@@ -96,6 +103,16 @@ local function read_date(words)
   end
 end
 
+-- Rewrites 20240530t060000 as 2024-05-30t06:00:00.
+---@param words string in lower case
+---@return string
+local function with_separators(words)
+  local year, month, day, hours, minutes, seconds, rest =
+    words:match("^(%d%d%d%d)(%d%d)(%d%d)t(%d%d)(%d%d)(%d?%d?)(.*)")
+  return year and ("%s-%s-%st%s:%s%s%s"):format(year, month, day, hours, minutes,
+    seconds ~= "" and ":" .. seconds or "", rest) or words
+end
+
 -- Whether the day exists is left to `dates.midnight`.
 ---@param cell string
 ---@return layerlab.Stamp?
@@ -103,10 +120,8 @@ function dates.parse(cell)
   if #cell > LONGEST then
     return nil
   end
-  local words = cell:lower():gsub("%s+", " "):match("^ ?(.-) ?$")
-    :gsub("^(%d%d%d%d)(%d%d)(%d%d)t(%d%d)(%d%d)(%d?%d?)", function(year, month, day, hours, minutes, seconds)
-      return ("%s-%s-%st%s:%s%s"):format(year, month, day, hours, minutes, seconds ~= "" and ":" .. seconds or "")
-    end)
+  local words = cell:lower():match("^%s*(.*%S)") or ""
+  words = with_separators((words:find("  ", 1, true) or words:find("%c")) and words:gsub("%s+", " ") or words)
   local stamp, rest = read_date(words)
   if not stamp then
     return add_clock({}, words)
@@ -121,8 +136,12 @@ end
 ---@return integer? partner the place of that other cell
 function dates.of_row(row, place)
   local stamp = dates.parse(row[place] or "")
-  for _, other in ipairs(stamp and not (stamp.year and stamp.clock) and { stamp.year and place + 1 or place - 1,
-      stamp.year and place - 1 or place + 1 } or {}) do
+  if not stamp or stamp.year and stamp.clock then
+    return stamp
+  end
+  -- The clock time usually follows the date, so that side is tried first.
+  local step = stamp.year and 1 or -1
+  for other = place + step, place - step, -2 * step do
     local beside = dates.parse(row[other] or "")
     if beside and (beside.year == nil) ~= (stamp.year == nil) and not (beside.year and beside.clock) then
       local date, time = stamp.year and stamp or beside, stamp.year and beside or stamp
@@ -168,11 +187,8 @@ function dates.midnight(stamp, order)
   if not LENGTHS[month] or day < 1 or day > LENGTHS[month] + (month == 2 and leap or 0) then
     return nil
   end
-  local days = 365 * (year - 1) + (year - 1) // 4 - (year - 1) // 100 + (year - 1) // 400 + day - 1
-  for earlier = 1, month - 1 do
-    days = days + LENGTHS[earlier] + (earlier == 2 and leap or 0)
-  end
-  return 86400 * days
+  local days = 365 * (year - 1) + (year - 1) // 4 - (year - 1) // 100 + (year - 1) // 400
+  return 86400 * (days + DAYS_BEFORE[month] + (month > 2 and leap or 0) + day - 1)
 end
 
 return dates

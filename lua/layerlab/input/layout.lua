@@ -99,7 +99,7 @@ local function guess_layout(lines, name, request)
   local first, separator, row = preamble.first_row(lines, #plain)
   if not first or #plain == 1 and not plain[1].place and (first > 1 or #cells.split(lines[1].text, ",") > 1) then
     fail(plain[2] and "%s:%d: found neither a header that names the columns %s, nor a row of two numbers"
-      or "%s:%d: found no header that names the column %s", name, lines[1] and lines[1].number or 1, listed(plain))
+      or "%s:%d: found no header that names the column %s", name, lines[1].number, listed(plain))
   end
   local layout = { separator = separator, first = preamble.back_to_top(lines, first, separator), width = #row }
   local candidates, best = preamble.lines_above(lines, layout), nil

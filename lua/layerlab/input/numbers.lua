@@ -3,6 +3,9 @@ local limits = require "layerlab.base.limits"
 
 local numbers = {}
 
+-- A number has fewer characters than this.
+local LONGEST = 400
+
 ---@param value any
 ---@return boolean
 function numbers.is_finite(value)
@@ -17,17 +20,35 @@ end
 
 -- Reads 1e-6, 2^-12 or 1/3.
 ---@param word string
----@return number? value
----@return string? why
-function numbers.parse(word)
-  local bare = #word < 400 and word:gsub("\u{2212}", "-"):match("^%s*(.-)%s*$") or ""
-  local value = plain(bare)
+---@return number?
+function numbers.read(word)
+  if #word >= LONGEST then
+    return nil
+  end
+  -- Nearly every cell of a long table is settled by one of the first two branches.
+  local value = tonumber(word)
+  if value and not word:find("[xX]") then
+    return value - value == 0 and value or nil
+  elseif word:find(":", 1, true) then
+    return nil
+  end
+  local bare = word:gsub("\u{2212}", "-"):match("^%s*(.-)%s*$")
+  value = plain(bare)
   local first, operator, second = bare:match("^([^^/]+)([%^/])[({]?([^(){}]+)[)}]?$")
   if first and plain(first) and plain(second) then
     first, second = plain(first), plain(second)
     value = operator == "/" and first / second or (first < 0 and -1 or 1) * math.abs(first) ^ second
   end
-  if numbers.is_finite(value) then
+  return numbers.is_finite(value) and value or nil
+end
+
+-- As `read`, with a complaint about what is no number.
+---@param word string
+---@return number? value
+---@return string? why
+function numbers.parse(word)
+  local value = numbers.read(word)
+  if value then
     return value
   end
   return nil, ("'%s' is not a number (write it like 0.001, 1e-3 or 2^-10)"):format(word:sub(1, 60))

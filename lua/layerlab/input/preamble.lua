@@ -10,6 +10,17 @@ local SEPARATORS = { "\t", ";", "|", ",", " " }
 -- A title and a header are looked for in this many lines, and a header up to this many above the first row.
 local PREAMBLE, HEADER_REACH = 200, 4
 
+-- Takes as many lines as the functions below look at.
+---@param next_line fun(): layerlab.Line?
+---@return layerlab.Line[]
+function preamble.take(next_line)
+  local lines = {}
+  for index = 1, PREAMBLE + 1 do
+    lines[index] = next_line()
+  end
+  return lines
+end
+
 -- The layout that a line gives by naming all the columns that are wanted.
 ---@param lines layerlab.Line[]
 ---@param columns layerlab.Column[]
@@ -90,7 +101,8 @@ function preamble.back_to_top(lines, first, separator)
   while first > 1 and not lines[first - 1].comment do
     local line = lines[first - 1].text
     local row = cells.split(line, separator)
-    if not (line:find("^[%s\"']*[-+.]*%d[^%a]*%a?[^%a]*$") or cells.opens_with_gap(line)
+    local nearly_numbers = line:find("^[%s\"']*[-+.]*%d") and not line:find("%a.*%a")
+    if not (nearly_numbers or cells.opens_with_gap(line)
         or dated and row[2] and dates.parse(row[1])
         or separator ~= " " and #row == 2 and (cells.number(row[1]) or cells.number(row[2]))) then
       break

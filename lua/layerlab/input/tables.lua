@@ -3,6 +3,8 @@ local cells = require "layerlab.input.cells"
 local dates = require "layerlab.input.dates"
 local fail = require "layerlab.base.fail"
 local find_layout = require "layerlab.input.layout"
+local plausible = require "layerlab.input.plausible"
+local preamble = require "layerlab.input.preamble"
 local text = require "layerlab.input.text"
 local timeline = require "layerlab.input.timeline"
 
@@ -44,7 +46,7 @@ local MOST_UNIT_ROWS = 3
 ---@param layout layerlab.Layout
 ---@return boolean
 local function is_units(line, layout)
-  if not line:gsub("%[[^]]*%]", ""):gsub("%([^%d)][^)]*%)", ""):find("[^-%s,;|\"]") then
+  if not line:gsub("%[[^][]*%]", ""):gsub("%([^%d()][^()]*%)", ""):find("[^-%s,;|\"]") then
     return true
   end
   for _, cell in ipairs(cells.split(line, layout.separator)) do
@@ -55,33 +57,6 @@ local function is_units(line, layout)
     end
   end
   return true
-end
-
--- Notes how a cell marks its decimals. 1,234 could also be a thousand and more.
----@param marks table<"point"|"comma"|"unsure", { line: integer, cell: string }>
----@param cell string
----@param line integer
-local function note_mark(marks, cell, line)
-  local kind = cell:find("^[-+]?[1-9]%d?%d?,%d%d%d$") and "unsure" or cell:find(",") and "comma"
-    or cell:find("%.") and "point"
-  if kind and not marks[kind] then
-    marks[kind] = { line = line, cell = cell }
-  end
-end
-
----@param marks table
----@param name string
----@param separator string
-local function check_marks(marks, name, separator)
-  local comma = marks.comma or marks.unsure
-  if comma and marks.point then
-    fail("%s:%d: '%s' has a comma, but '%s' on line %d has a decimal point; "
-      .. "use one decimal mark and no thousands separator",
-      name, comma.line, comma.cell, marks.point.cell, marks.point.line)
-  elseif marks.unsure and not marks.comma and separator ~= ";" then
-    fail("%s:%d: the comma in '%s' could mark decimals or thousands; write the number with a decimal point", name,
-      comma.line, comma.cell)
-  end
 end
 
 -- Where the first column is not one of ours, `#3,0.5,0.25` could be a row with a label, or a row struck out.
@@ -105,7 +80,8 @@ end
 local function cells_of(line, layout, where)
   local row, spaced = cells.split(line.text, layout.separator), layout.separator == " "
   -- With spaces between the cells, only a row that has lost all its values shows which are missing.
-  local bare = spaced and #row <= layout.width and dates.gather(row, 1)
+  local bare = spaced and #row <= layout.width and not (cells.number(row[1] or "") and cells.number(row[2] or ""))
+    and dates.gather(row, 1)
   if bare and not bare[2] then
     return bare
   end
@@ -120,8 +96,9 @@ end
 ---@class layerlab.Reading the state of a table that is being read
 ---@field layout layerlab.Layout
 ---@field request layerlab.TableRequest
----@field marks table
+---@field marks layerlab.Marks
 ---@field times layerlab.TimeCell[]
+---@field time_key string? that of their column
 
 -- An option as the user would give it.
 ---@param request layerlab.TableRequest
@@ -141,6 +118,7 @@ local function refuse_cell(reading, place, cell, where)
   fail("%s: column %s %s%s", where, header and "'" .. text.line(header) .. "'" or place,
     cell == "" and "is empty" or ("holds '%s', which is not a number"):format(text.line(cell:sub(1, 40))),
     cells.is_gap(cell) and "; to pass over what has no value, add " .. speller(reading.request)("gaps", "skip")
+      or cell:find("^[-+]?%d%d?%d?[,. ']%d%d%d[%d,. ']*$") and "; write it without a thousands separator"
       or cell:find("%d[-./:]%w+[-./: ]%d") and ", nor a date such as 2024-05-30 06:00 in the column of times" or "")
 end
 
@@ -149,24 +127,32 @@ end
 ---@param where string
 ---@return table? row nil if it has no value. A date is still to be put in.
 local function read_row(reading, line, where)
-  local layout, given, row = reading.layout, cells_of(line, reading.layout, where), { where = where }
+  local layout, times, given = reading.layout, reading.times, cells_of(line, reading.layout, where)
+  -- The empty fields make room for the values, so that the row need not grow.
+  local row = { where = where, s = nil, t = nil }
   local whole, measured = true, false
   for _, column in ipairs(reading.request.columns) do
     local place = layout.places[column]
     local cell = place and (given[place] or "")
     local value = cell and cells.number(cell)
-    local stamp = cell and not value and column.time and dates.of_row(given, place)
+    local stamp, partner
+    if cell and not value and column.time then
+      stamp, partner = dates.of_row(given, place)
+    end
     if value then
       row[column.key], measured = value, measured or column.measured
-      note_mark(reading.marks, cell, line.number)
+      plausible.note_mark(reading.marks, cell, line.number)
     elseif cell and not stamp then
       if not (cells.is_gap(cell) and reading.request.options.gaps == "skip") then
         refuse_cell(reading, place, cell, where)
       end
       whole = whole and (column.measured or column.optional and column.key ~= "s")
     end
-    if column.time and (value or stamp) then
-      table.insert(reading.times, { row = row, key = column.key, cell = cell, stamp = stamp or nil })
+    -- After one plain number the column is known to hold no dates, and further numbers need not be kept.
+    local last = times[#times]
+    if stamp or column.time and value and (not last or last.stamp or last.cell:find("/", 1, true)) then
+      times[#times + 1] = { row = row, cell = cell, stamp = stamp, partner = partner }
+      reading.time_key = column.key
     end
   end
   return whole and (measured or not layout.measured) and row or nil
@@ -180,28 +166,37 @@ function tables.parse(content, name, request)
   if content:find(WORKBOOKS[1]) or content:find(WORKBOOKS[2]) then
     fail("%s: this is a spreadsheet's workbook, or another archive, and not text; save the sheet as CSV", name)
   end
-  local lines = cells.lines(content)
-  if lines.unclosed then
-    fail("%s:%d: a quote is opened and never closed", name, lines.unclosed)
+  local next_line = cells.lines(content, name)
+  local top = preamble.take(next_line)
+  if not top[1] then
+    fail("%s: the table is empty", name)
   end
-  local layout, rows = find_layout(lines, name, request), { found = {} }
+  local layout, rows = find_layout(top, name, request), { found = {} }
   local reading = { layout = layout, request = request, marks = {}, times = {} }
   local units = layout.header and MOST_UNIT_ROWS or 0
-  for index = layout.first, #lines do
-    local line = lines[index]
+  local function read_line(line)
     if line.comment then
       check_comment(line, layout, name)
     elseif units > 0 and is_units(line.text, layout) then
       units = units - 1
     elseif line.text:find("[^-:|%s]") then
-      rows[#rows + 1], units = read_row(reading, line, ("%s:%d"):format(name, line.number)), 0
+      rows[#rows + 1], units = read_row(reading, line, name .. ":" .. line.number), 0
     end
   end
-  check_marks(reading.marks, name, layout.separator)
-  for column in pairs(layout.places) do
-    rows.found[column.key] = true
+  for index = layout.first, #top do
+    read_line(top[index])
   end
-  rows.origin = timeline(reading.times, request.options, speller(request), request.warn)
+  for line in next_line do
+    read_line(line)
+  end
+  plausible.check_marks(reading.marks, name, layout.separator)
+  for _, column in ipairs(request.columns) do
+    rows.found[column.key] = layout.places[column] and true
+    if column.measured or column.key == "value" then
+      plausible.check_stand_ins(rows, column.key, request.warn)
+    end
+  end
+  rows.origin = timeline(reading.times, reading.time_key, request.options, speller(request), request.warn)
   return rows[1] and rows or fail("%s: the table has no rows of numbers", name)
 end
 
