@@ -20,10 +20,19 @@ local function library(sandbox)
   return sandbox and require "layerlab.api.sandboxed" or layerlab
 end
 
+---@param path any
+---@param caller string
+local function expect_path(path, caller)
+  if type(path) ~= "string" then
+    error(caller .. " takes a file name, and then a table of options", 3)
+  end
+end
+
 ---@param path string
 ---@param options layerlab.ReplayOptions?
 ---@return layerlab.Replay
 function layerlab.replay(path, options)
+  expect_path(path, "replay")
   return require("layerlab.api.replay")(path, options, library)
 end
 
@@ -54,6 +63,7 @@ end
 ---@param options layerlab.PointsOptions?
 ---@return { s: number, t: number? }[]
 function layerlab.read_points(path, options)
+  expect_path(path, "read_points")
   options = schema.check_options(options or {}, schema.points, "read_points")
   return require("layerlab.input.points").read(path, { options = options, steady = options.steady,
     warn = options.warn or warnings.print })

@@ -124,6 +124,33 @@ describe("the ready-made hooks", function()
     assert.equal(27, #rows)
     assert.near(exp(-0.25), rows[27].u, 1e-12)
   end)
+
+  it("that need times refuse a steady problem", function()
+    support.contains(support.failure(layerlab.solve, { steady = true, eps = 1, left = 0, right = 1, tol = 0.01 },
+      { hooks = { step = hooks.at_times({ 1 }, print) } }), "at_times needs times, but the problem is steady")
+  end)
+end)
+
+describe("species named x and y", function()
+  it("have one column each, and are not taken for the mapped variables", function()
+    local path = support.folder() .. "/levels.csv"
+    for _, other in ipairs { "y", "z" } do
+      local solution = layerlab.solve({ eps = 1, T = 1, phi = 2, left = 2, right = 2, tol = 0.01,
+        species = { { name = "x" }, { name = other } } }, { hooks = layerlab.hooks.csv(path) })
+      for _, content in ipairs { solution:format("csv"), support.read(path) } do
+        assert.equal("t,s,x," .. other, content:match("[^\n]*"))
+        assert.near(2, support.csv(content)[2].x, 1e-9)
+      end
+    end
+  end)
+end)
+
+describe("a function that reads files", function()
+  it("says what it takes if it is given no name", function()
+    support.contains(support.failure(layerlab.merge, "part.json"), "merge takes a list of file names")
+    support.contains(support.failure(layerlab.replay), "replay takes a file name")
+    support.contains(support.failure(layerlab.read_points, {}), "read_points takes a file name")
+  end)
 end)
 
 describe("the stock interpreter", function()

@@ -265,3 +265,26 @@ describe("layerlab fit", function()
     assert.same({ 1, "layerlab: the time limit was reached\n" }, { result.status, result.err })
   end)
 end)
+
+describe("measurements in a list", function()
+  it("are picked by their stations, as a table's rows are", function()
+    local data = { { s = 0, u = 1 }, { s = 0, u = 3 }, { s = 1, u = 50 } }
+    local fit = fitted(LINE, {}, { vary = "p", data = data, breakthrough = 0 })
+    assert.equal(2, #fit.points)
+    assert.near(2, fit.parameters.p.value, 0.02)
+    contains(support.failure(fitted, LINE, {}, { vary = "p", data = data, breakthrough = 0.5 }), "no row of data has s")
+  end)
+
+  it("are refused if their squares would leave the range of a double", function()
+    for _, size in ipairs { 1e-200, 1e200 } do
+      local options = { vary = "p", data = { { s = 0, u = size }, { s = 0, u = 2 * size } } }
+      contains(support.failure(fitted, LINE, { p = size }, options), "row 2: the largest measurement has the size")
+    end
+  end)
+
+  it("cannot be of a species that is named as their weights are", function()
+    local source = LINE:gsub("steady", 'species = { { name = "weight" } }, %0')
+    contains(support.failure(fitted, source, {}, { vary = "p", data = { { s = 0, weight = 1 } } }),
+      "the species weight cannot be measured")
+  end)
+end)

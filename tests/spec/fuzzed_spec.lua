@@ -20,6 +20,11 @@ describe("a damaged record", function()
     assert_refused('"N":%[8,16,32%]', '"N":[8,null,32]', "settings.N")
   end)
 
+  it("is refused if a setting is of the wrong kind", function()
+    assert_refused('"tol":null', '"T":{},%0', "settings.T")
+    assert_refused('"tol":null', '"log_orders":0,%0', "settings.log_orders")
+  end)
+
   it("with half a surrogate pair in a key merges to valid UTF-8", function()
     local damaged = whole:gsub('"params":{', '%0"\\ud800":1,')
     assert.is_truthy(utf8.len(support.output("merge", support.file(damaged, "part.json"), "--format", "json")))

@@ -1,4 +1,5 @@
 -- Ready-made step hooks. annotations.lua documents them.
+local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
 
 local hooks = {}
@@ -38,6 +39,9 @@ function hooks.at_times(times, hook)
   expect(hook, "function", "the hook")
   local sorted, due = numbers.sorted(times), 1
   return function(level)
+    if not level.t then
+      fail("the hook at_times needs times, but the problem is steady")
+    end
     due = level.j == 0 and 1 or due
     while sorted[due] and sorted[due] <= level.t do
       due = due + 1
@@ -55,7 +59,7 @@ function hooks.probe(s)
   expect(s, "number", "s")
   local readings = { t = {}, u = {} }
   return function(level)
-    if level.t == 0 then
+    if (level.t or 0) == 0 then
       readings.t, readings.u = {}, {}
     end
     table.insert(readings.t, level.t)
@@ -99,7 +103,7 @@ function hooks.csv(path)
         profile[name], names[#names + 1] = own:at(level.s), name
       end
       table.sort(names)
-      local keys = csv.profile_keys(profile, names)
+      local keys = csv.profile_keys(level.t, names, level.x ~= nil)
       parts = (level.t or 0) > 0 and parts[1] and parts or { csv.row(table.unpack(keys)) }
       parts[#parts + 1] = csv.profile(profile, keys)
     end,

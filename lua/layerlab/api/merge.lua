@@ -2,6 +2,7 @@
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
 local record = require "layerlab.output.record"
+local schema = require "layerlab.problem.schema"
 local studies = require "layerlab.study"
 
 ---@param a any
@@ -41,6 +42,9 @@ end
 ---@param paths string[]
 ---@return layerlab.Study study with its rows from the largest eps down
 return function(paths)
+  if type(paths) ~= "table" or type(paths[1]) ~= "string" then
+    fail("%s: merge takes a list of file names", schema.caller())
+  end
   local first, rows, eps = nil, {}, {}
   for index, path in ipairs(paths) do
     local part = record.read(path)
@@ -60,7 +64,7 @@ return function(paths)
       rows[value], eps[#eps + 1] = { D = part.D[row], path = path }, value
     end
   end
-  local D, settings = {}, (first or fail("there are no parts to merge")).settings
+  local D, settings = {}, first.settings
   settings.eps = numbers.sorted(eps)
   table.sort(settings.eps, function(a, b) return a > b end)
   for row, value in ipairs(settings.eps) do

@@ -16,6 +16,9 @@ local create = results.class("fit", {})
 
 local PROGRESS_COLUMNS = 78
 
+-- Sums of squares would overflow, or be 0, if the largest weighted measurement lay far outside this range.
+local SMALLEST, LARGEST = 1e-100, 1e100
+
 -- A line on standard error that is drawn over and over, and wiped when it is closed.
 ---@param shown boolean?
 ---@return { notify: fun(trials: layerlab.Trials, trial: layerlab.Trial?) }
@@ -33,6 +36,21 @@ local function progress_line(shown)
     return shown and io.stderr:write("\r", text.cut(line, PROGRESS_COLUMNS), "\27[K")
   end
   return setmetatable({ notify = notify }, { __close = function() return shown and io.stderr:write("\r\27[K") end })
+end
+
+---@param data layerlab.Measurement[]
+local function check_size(data)
+  local largest, size = nil, 0
+  for _, point in ipairs(data) do
+    local weighted = math.abs(point.measured + 0.0) * math.sqrt(point.weight or 1)
+    if weighted > size then
+      largest, size = point, weighted
+    end
+  end
+  if largest and (size < SMALLEST or size > LARGEST) then
+    fail("%s: the largest%s measurement has the size %.3g, and a fit takes sizes from %g to %g; use another unit",
+      largest.where, largest.weight and " weighted" or "", size, SMALLEST, LARGEST)
+  end
 end
 
 -- The measurements that count: a weight of 0 leaves one out.
@@ -56,6 +74,7 @@ local function data_of(problem, options, count, warn)
     fail("%s: there are %d measurements for %d parameters; a fit needs more measurements than parameters",
       all[#all].where, #data, count)
   end
+  check_size(data)
   return data
 end
 

@@ -4,6 +4,7 @@ local fail = require "layerlab.base.fail"
 local labels = require "layerlab.problem.labels"
 local numbers = require "layerlab.input.numbers"
 local points = require "layerlab.input.points"
+local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 
 ---@class layerlab.Measurement
@@ -22,6 +23,33 @@ local schema = require "layerlab.problem.schema"
 ---@field warn fun(message: string)
 
 local measurements = {}
+
+-- The keys of a row of measurements, beside s, t and the species.
+local TAKEN = { sigma = true, weight = true, where = true }
+
+---@param problem table
+---@return string[]
+local function measurable_species(problem)
+  local species = labels.species(problem)
+  for _, name in ipairs(species) do
+    if TAKEN[name] then
+      fail("%s: the species %s cannot be measured, since that name has another use in a table; rename it",
+        problems.where(problem, "species"), name)
+    end
+  end
+  return species
+end
+
+-- Whether a row is at one of the stations, if any are given.
+---@param stations number[]?
+---@return fun(s: any): boolean
+local function picker(stations)
+  local picked = {}
+  for _, s in ipairs(stations or {}) do
+    picked[s] = true
+  end
+  return function(s) return not stations or picked[s] == true end
+end
 
 ---@param options layerlab.TableOptions
 ---@param columns (string|integer)[]
@@ -51,13 +79,10 @@ end
 ---@param request layerlab.DataRequest
 ---@return table[] rows
 function measurements.read(problem, paths, request)
-  local all, origins, picked = {}, coverage.tables_of(problem), {}
-  for _, s in ipairs(request.stations or {}) do
-    picked[s] = true
-  end
+  local all, origins, is_picked = {}, coverage.tables_of(problem), picker(request.stations)
   for _, part in ipairs(plan(paths, request)) do
     local rows = points.measured(part.path, { options = part.options, steady = request.steady, flags = request.flags,
-      labels = labels.of(problem), warn = request.warn }, labels.species(problem), request.stations ~= nil)
+      labels = labels.of(problem), warn = request.warn }, measurable_species(problem), request.stations ~= nil)
     if not rows.found.s and not part.station then
       fail("%s: the table has no column s, and there are %d stations. Give a table for each, or list the column of "
         .. "times and then that of each station in %s", part.path, #request.stations,
@@ -66,7 +91,7 @@ function measurements.read(problem, paths, request)
     local before = #all
     for _, row in ipairs(rows) do
       row.s = row.s or part.station
-      all[#all + 1] = (picked[row.s] or not request.stations) and row or nil
+      all[#all + 1] = is_picked(row.s) and row or nil
     end
     if #all == before then
       fail("%s: no row has s = %s", part.path, table.concat(request.stations, " or "))
@@ -103,23 +128,26 @@ end
 function measurements.of(problem, data, request)
   data = type(data) == "string" and { data } or data
   local list, station = {}, request.stations and not request.stations[2] and request.stations[1] or nil
+  local names, is_picked = measurable_species(problem), picker(request.stations)
   for index, row in ipairs(type(data[1]) == "string" and measurements.read(problem, data, request) or data) do
-    local where = type(row) == "table" and row.where or ("%s: data, row %d"):format(schema.caller(), index)
-    local before = #list
-    for _, species in ipairs(type(row) == "table" and labels.species(problem) or {}) do
-      list[#list + 1] = row[species] ~= nil and { s = row.s or station, t = row.t, species = species,
-        measured = row[species], weight = weight_of(row, species, where), where = where } or nil
-    end
-    for place = before + 1, math.max(before + 1, #list) do
-      local point = list[place] or {}
-      if not (numbers.is_finite(point.measured) and numbers.is_finite(point.s)
-          and (request.steady or numbers.is_finite(point.t))) then
-        fail("%s: a measurement needs the numbers s%s and %s", where, request.steady and "" or ", t",
-          table.concat(labels.species(problem), " or "))
+    row = type(row) == "table" and row or {}
+    local where, s, own = row.where or ("%s: data, row %d"):format(schema.caller(), index), row.s or station, {}
+    local whole = numbers.is_finite(s) and (request.steady or numbers.is_finite(row.t))
+    for _, species in ipairs(names) do
+      if row[species] ~= nil then
+        whole = whole and numbers.is_finite(row[species])
+        table.insert(own, { s = s, t = row.t, species = species, measured = row[species],
+          weight = weight_of(row, species, where), where = where })
       end
     end
+    if not (whole and own[1]) then
+      fail("%s: a measurement needs the numbers s%s and %s", where, request.steady and "" or ", t",
+        table.concat(names, " or "))
+    end
+    table.move(own, 1, is_picked(s) and #own or 0, #list + 1, list)
   end
-  return list[1] and list or fail("%s: data is empty", schema.caller())
+  return list[1] and list or fail("%s: %s", schema.caller(),
+    data[1] and "no row of data has s = " .. table.concat(request.stations, " or ") or "data is empty")
 end
 
 return measurements

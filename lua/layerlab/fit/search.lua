@@ -58,7 +58,8 @@ local function exact_tol(trials, trial)
   for _, value in ipairs(trials:exposure(trial)) do
     exposure = math.max(exposure, value)
   end
-  local tol = exposure > 0 and power_below(math.max(limits.tightest_tol, SCATTER_SHARE * scatter / exposure)) or 1
+  local share = exposure > 0 and math.min(1, SCATTER_SHARE * scatter / exposure) or 1
+  local tol = power_below(math.max(limits.tightest_tol, share))
   return trials.options.tol or math.min(trials.problem.tol or 1, tightened(trials, trial, LOOSEST_TOL),
     math.max(tol, tightened(trials, trial, TIGHTEST_TOL)))
 end

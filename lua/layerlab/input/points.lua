@@ -14,9 +14,6 @@ local text = require "layerlab.input.text"
 
 local points = {}
 
--- The keys of a row of measurements, beside s, t and the species.
-local TAKEN = { sigma = true, weight = true, where = true }
-
 ---@param request layerlab.PointsRequest
 ---@return layerlab.Column[] columns s, and t unless the problem is steady
 local function coordinates(request)
@@ -76,9 +73,6 @@ function points.measured(path, request, species, station)
   columns[1].optional = not request.steady
   local order = table.move(columns, (count == 2 or station and count == 0) and #columns or 1, #columns, 1, {})
   for _, name in ipairs(species) do
-    if TAKEN[name] then
-      fail("%s: the species %s cannot be read from a table, where that name has another use; rename it", path, name)
-    end
     table.insert(columns, { key = name, headers = { name, (request.labels or {})[name] },
       spare = alone and { "value" } or nil, optional = true, measured = true })
     order[#order + 1] = (name == species[1] or #order < count) and columns[#columns] or nil

@@ -58,12 +58,13 @@ local function is_param(value) return type(value) ~= "table" end
 
 local COMMON = {
   name = "string", version = "string", settings = { scheme = "string", params = map_of(is_param), ["tol?"] = positive,
-    ["stencil?"] = "string", ["theta?"] = finite, ["extrapolate?"] = positive },
+    ["stencil?"] = "string", ["theta?"] = finite, ["extrapolate?"] = positive, ["T?"] = positive,
+    ["steady?"] = "boolean", ["nodal?"] = "boolean", ["log_orders?"] = "boolean", ["constants?"] = "boolean" },
   ["problem?"] = { file = "string", text = "string", modules = map_of("string"), data = map_of("string") },
 }
 local SHAPES = {
   solve = {
-    settings = { eps = schema.solve.named.eps.kind.accepts, ["steady?"] = "boolean" },
+    settings = { eps = schema.solve.named.eps.kind.accepts },
     ["species?"] = list_of { name = "string" }, points = list_of {}, profiles = list_of {},
   },
   study = {
@@ -72,7 +73,7 @@ local SHAPES = {
     D = list_of(list_of(finite)),
   },
   fit = {
-    settings = { ["steady?"] = "boolean" }, request = { params = map_of(is_param) }, rms = finite,
+    request = { params = map_of(is_param) }, rms = finite,
     varied = list_of("string"),
     parameters = map_of { value = finite, ["standard_error?"] = finite, ["low?"] = finite, ["high?"] = finite },
     points = list_of { s = finite, ["t?"] = finite, species = "string", measured = finite, fitted = finite,

@@ -34,14 +34,16 @@ function csv.profile(profile, keys)
   return table.concat(rows)
 end
 
--- The columns of a profile: t and s, the given values, and x and y where the scheme has them.
----@param profile table
+-- The columns of a profile: t and s, the given values, and x and y where the scheme has them. Species may be named x
+-- and y too, so the profile's own keys cannot tell.
+---@param t number? nil for a steady problem
 ---@param values string[]
+---@param mapped boolean
 ---@return string[]
-function csv.profile_keys(profile, values)
-  local keys = profile.t and { "t", "s" } or { "s" }
+function csv.profile_keys(t, values, mapped)
+  local keys = t and { "t", "s" } or { "s" }
   table.move(values, 1, #values, #keys + 1, keys)
-  return table.move({ "x", "y" }, 1, profile.x and 2 or 0, #keys + 1, keys)
+  return table.move({ "x", "y" }, 1, mapped and 2 or 0, #keys + 1, keys)
 end
 
 return csv

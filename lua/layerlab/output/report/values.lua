@@ -89,7 +89,7 @@ function values.csv(solution, mapped)
     parts[index] = csv.row(table.unpack(cells))
   end
   for index, profile in ipairs(solution.points[1] and {} or values.profiles(solution)) do
-    keys = csv.profile_keys(mapped and profile or { t = profile.t }, with_values(solution, {}))
+    keys = csv.profile_keys(profile.t, with_values(solution, {}), mapped and not solution.species and profile.x ~= nil)
     parts[index] = csv.profile(profile, keys)
   end
   return csv.row(table.unpack(header(solution, keys))), table.concat(parts)
