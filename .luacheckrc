@@ -9,5 +9,6 @@ files["problems"] = { read_globals = predefined }
 files["tests/cases"] = { read_globals = predefined }
 files["tests/stencils"] = { read_globals = predefined }
 files["tests/bench/stencil.lua"] = { read_globals = predefined }
+files["tests/fuzz/problem.lua"] = { read_globals = predefined }
 files["tests/spec"] = { std = "+busted" }
 files["tests/release-1"] = { read_globals = predefined, max_line_length = false }
