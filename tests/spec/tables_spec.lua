@@ -137,6 +137,8 @@ describe("a gap", function()
     local fn = read("t u\n2024-05-30 06:00\n2024-05-30 07:00 1\n2024-05-30 09:00 5\n",
       { unit = "hours", gaps = "skip" })
     assert.equal(3, fn(2))
+    fn = read("n t u\n1. 2. 2024\n1 2.2.2024 1\n2 4.2.2024 5\n", { unit = "days", gaps = "skip" })
+    assert.equal(5, fn(2))
   end)
 
   it("written -9999 is read as a number, with a warning unless other values come near it", function()

@@ -79,9 +79,10 @@ end
 ---@return string[]
 local function cells_of(line, layout, where)
   local row, spaced = cells.split(line.text, layout.separator), layout.separator == " "
-  -- With spaces between the cells, only a row that has lost all its values shows which are missing.
-  local bare = spaced and #row <= layout.width and not (cells.number(row[1] or "") and cells.number(row[2] or ""))
-    and dates.gather(row, 1)
+  -- With spaces between the cells, only a row that has lost all its values shows which are missing. Such a row is one
+  -- date, so it does not begin with two numbers, unless as in 1. 2. 2024.
+  local has_values = spaced and row[2] and cells.number(row[2]) and cells.number(row[1]) and row[1]:find("%d$")
+  local bare = spaced and not has_values and #row <= layout.width and dates.gather(row, 1)
   if bare and not bare[2] then
     return bare
   end
