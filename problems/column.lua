@@ -4,5 +4,5 @@ local dispersivity = param("dispersivity", 0.5, "in cm")
 return {
   name = "Soil column", domain = { 0, 30 }, T = 12,
   a = velocity, eps = dispersivity * velocity,
-  phi = 0, left = 1, right = { u_s = 1, value = 0 },
+  phi = 0, left = 1, right = { slope = 0 },
 }

@@ -3,5 +3,5 @@ return {
   name = "Measured inlet", domain = { 0, 5000 }, eps = 2000, T = 6, phi = 0,
   a = tabulated { { 0, 600 }, { 2000, 900 }, { 5000, 700 } }, -- against s, joined by straight lines
   left = tabulated("data/synthetic-inlet.csv", { stepped = true }), -- against t, each value held until the next
-  right = { u_s = 1, value = 0 },
+  right = { slope = 0 },
 }
