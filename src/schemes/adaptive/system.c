@@ -164,10 +164,11 @@ static bool iterate(System *system, const Samples *samples, Load load, const Req
  * polynomials. */
 static bool is_worthwhile(const Tangent *tangent, const Request *request, double softness)
 {
-    if (request->use != FOR_ANSWER || tangent->slab.species > 1)
+    bool cached = tangent->slab.cells <= CACHED_CELLS;
+    if ((request->use != FOR_ANSWER && cached) || tangent->slab.species > 1)
         return softness >= SOFTNESS.from;
     double rate = (1 - sqrt(softness)) / (1 + sqrt(softness));
-    return pow(rate, tangent->slab.cells > CACHED_CELLS ? WORTHWHILE_UNCACHED : WORTHWHILE) <
+    return pow(rate, cached ? WORTHWHILE : WORTHWHILE_UNCACHED) <
            ANSWER_LEAVES.to * request->demands->relative;
 }
 
