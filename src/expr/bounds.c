@@ -1,6 +1,7 @@
 #include "expr/bounds.h"
 
 #include "expr/elementary.h"
+#include "expr/undefined.h"
 
 #include <float.h>
 
@@ -9,8 +10,13 @@ static double radius_of(const Bound *x) { return fabs(x->lean[0]) + fabs(x->lean
 static Bound within(Interval range, double hidden)
 {
     double radius = interval_width(range) / 2;
-    return (Bound){range, interval_middle(range),      {0, 0}, isfinite(radius) ? radius : INFINITY,
-                   0,     smaller(hidden, 2 * radius), false};
+    return (Bound){range,
+                   interval_middle(range),
+                   {0, 0},
+                   isfinite(radius) ? radius : INFINITY,
+                   0,
+                   smaller(hidden, 2 * radius),
+                   .unresolved = false};
 }
 
 /* Adds this operation's rounding, and lets the affine form narrow the range. */
@@ -37,7 +43,7 @@ static Bound negative(const Bound *x)
                    x->error,
                    x->rounding,
                    x->hidden,
-                   false};
+                   .unresolved = false};
 }
 
 static Bound sum(const Bound *a, const Bound *b)
@@ -51,7 +57,7 @@ static Bound sum(const Bound *a, const Bound *b)
                           a->error + b->error,
                           a->rounding + b->rounding,
                           a->hidden + b->hidden,
-                          false});
+                          .unresolved = false});
 }
 
 static Bound difference(const Bound *a, const Bound *b)
@@ -90,7 +96,7 @@ static Bound composed(const Bound *x, Image image, bool counts)
                        fabs(slope) * x->error + interval_width(image.slope) / 2 * reach,
                        fabs(slope) * x->rounding,
                        unresolved ? INFINITY : bound_product(interval_size(image.slope), x->hidden),
-                       false});
+                       .unresolved = false});
     result.unresolved = unresolved;
     return result;
 }
@@ -120,9 +126,13 @@ static Bound power(const Bound *x, const Bound *y, bool counts)
 {
     if (y->range.from == y->range.to)
         return composed(x, power_image(x->range, y->range.from, pivot_of(x)), counts);
-    Bound logarithm = function_of(OP_log, x, counts), exponent = product(&logarithm, y);
-    Bound result = function_of(OP_exp, &exponent, counts);
-    result.unresolved |= logarithm.unresolved;
+    /* A whole power of a negative number has either sign, as in (-1)^floor(t). */
+    bool alternates = x->range.from < 0 && ceil(y->range.from) <= y->range.to;
+    Bound base = alternates ? within(interval_abs(x->range), x->hidden) : *x;
+    Bound logarithm = function_of(OP_log, &base, counts), exponent = product(&logarithm, y);
+    Bound size = function_of(OP_exp, &exponent, counts);
+    Bound result = alternates ? within((Interval){-size.range.to, size.range.to}, size.hidden) : size;
+    result.unresolved = size.unresolved || logarithm.unresolved;
     return result;
 }
 
@@ -144,7 +154,7 @@ static Bound remainder_of(const Bound *x, const Bound *y, bool floored)
     double (*const operation)(double, double) = floored ? floored_remainder : fmod;
     Bound turns = quotient(x, y, false);
     double first = (floored ? floor : trunc)(turns.range.from), size = interval_size(y->range);
-    if (first != (floored ? floor : trunc)(turns.range.to)) {
+    if (!isfinite(first) || first != (floored ? floor : trunc)(turns.range.to)) {
         Interval sign = floored ? y->range : x->range;
         return within((Interval){sign.from < 0 ? -size : 0, sign.to > 0 ? size : 0}, x->hidden);
     }
@@ -173,14 +183,18 @@ static Bound looked_up(const Lookup *lookup, const Bound *x)
 
 static Bound condition(bool surely, bool possibly) { return within((Interval){surely, possibly}, 0); }
 
+/* A comparison with NaN is false. */
 static Bound comparison(Operation operation, const Bound *a, const Bound *b)
 {
+    if (a->nan == NAN_THROUGHOUT || b->nan == NAN_THROUGHOUT)
+        return condition(false, false);
     Interval gap = difference(a, b).range, x = a->range, y = b->range;
+    bool numbers = a->nan == NAN_NOWHERE && b->nan == NAN_NOWHERE;
     if (operation == OP_lt)
-        return condition(gap.to < 0 || x.to < y.from, !(gap.from >= 0) && x.from < y.to);
+        return condition(numbers && (gap.to < 0 || x.to < y.from), !(gap.from >= 0) && x.from < y.to);
     if (operation == OP_le)
-        return condition(gap.to <= 0 || x.to <= y.from, !(gap.from > 0) && x.from <= y.to);
-    return condition(gap.from == 0 && gap.to == 0, interval_holds(gap, 0));
+        return condition(numbers && (gap.to <= 0 || x.to <= y.from), !(gap.from > 0) && x.from <= y.to);
+    return condition(numbers && gap.from == 0 && gap.to == 0, interval_holds(gap, 0));
 }
 
 static Bound passed_on(const Bound *x)
@@ -259,6 +273,7 @@ void bounds_over(const Program *program, const Box *box, Dependence dependence, 
         bounds[i] =
             bound_of(now, bounds, box,
                      depends_so(now->operation == OP_div ? &program->code[now->source[1]] : now, dependence));
+        bounds[i].nan = undefined_extent(now, bounds);
     }
 }
 
@@ -277,7 +292,8 @@ bool bounds_switch(const Program *program, const Bound *bounds, size_t i, Switch
     case OP_lt:
     case OP_le:
     case OP_eq:
-        found->argument = difference(a, b);
+        /* The edge of a NaN may be anywhere in the box. */
+        found->argument = a->nan || b->nan ? within(EVERYTHING, 0) : difference(a, b);
         return bounds[i].range.from < bounds[i].range.to;
     case OP_abs:
         return a->range.from < 0 && a->range.to >= 0;

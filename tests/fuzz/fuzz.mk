@@ -18,10 +18,11 @@ fuzz: all ## fuzz each parser (or those in TARGETS) for SECONDS
 $(BUILD)/fuzzer: tests/fuzz/driver.c $(STATE) $(CORE)
 	$(call say,link,$@) $(LINK) $(LANGUAGE) $(WARNINGS) -fsanitize=fuzzer $^ $(LUA_LIBS) $(LIBS) -o $@
 
+# Lua frees late, so a search for leaks would follow nearly every input. The sanitizer still makes one at the end.
 fuzz-targets: $(BUILD)/fuzzer
 	@for target in $(TARGETS); do \
 	  mkdir -p $(BUILD)/corpus/$$target && echo "Fuzzing $$target for $(SECONDS) s" && \
 	  LUA_PATH_5_4='tests/fuzz/?.lua;;' FUZZ_TARGET=targets.$$target $< $(BUILD)/corpus/$$target \
-	    -max_total_time=$(SECONDS) -max_len=4096 -len_control=10 -timeout=20 -dict=tests/fuzz/words.dict \
+	    -max_total_time=$(SECONDS) -max_len=4096 -len_control=10 -timeout=20 -detect_leaks=0 -dict=tests/fuzz/words.dict \
 	    -artifact_prefix=$(BUILD)/$$target- -verbosity=0 -print_final_stats=1 || exit 1; \
 	done

@@ -63,6 +63,27 @@ describe("a long table", function()
   end)
 end)
 
+describe("a narrow pulse is found where it is switched on by", function()
+  for name, is_on in pairs {
+    ["a power of -1"] = function(s) return (-1) ^ math.floor(2 * s) < 0 end,
+    ["a comparison with the NaN of a root"] = function(s)
+      local far = math.sqrt(0.5 - s) < 1
+      return not far
+    end,
+    ["a comparison with a NaN in one branch"] = function(s)
+      local far = (s < 0.5 and 0 or 0 / 0) < 1
+      return not far
+    end,
+  } do
+    it(name, function()
+      local function phi(s) return is_on(s) and math.abs(1000 * s - 700) < 2 ^ -12 and 1 or 0 end
+      local check = layerlab.check({ T = 1, eps = 1, left = 0, right = 0, phi = phi }, { scheme = "adaptive" })
+      assert.same({ 2, {} }, { #check.found, check.sampled })
+      assert.near(0.7 - 2 ^ -12 / 1000, check.found[1].s, 1e-14)
+    end)
+  end
+end)
+
 describe("a thousand layers are all found", function()
   local layers, values = {}, {}
   for index = 1, LAYERS do

@@ -8,8 +8,11 @@ local is_finite = require("layerlab.input.numbers").is_finite
 local source_from = require "source"
 
 local POINTS, EPS = { -2.0, -0.5, -0.0, 0.0, 0.1, 0.5, 1.0, 3.0, 1e17 }, 0.25
-local INPUTS = { { 0.37, -1.3, 2.21, 0.0, 0.5, 0.83, -0.29, 1.0, 4.7 }, { 1.63, 0.41, -0.77, 0.0, 3.0, 0.5, 2.9, -2.3, 0.19 } }
+local INPUTS = { { 0.37, -1.3, 2.21, 0.0, 0.5, 0.83, -0.29, 1.0, 4.7 },
+  { 1.63, 0.41, -0.77, 0.0, 3.0, 0.5, 2.9, -2.3, 0.19 } }
 local STEP = 1e-4
+-- The search places a switch only to within this fraction of its coordinate.
+local RESOLUTION = 2e-15
 
 local globals = environment.new(true, false)
 globals.ramp = require("layerlab.compile.library").lookup({ 0, 0.5, 0.5, 2 }, { 1, 2, -1, 0 }, false)
@@ -41,7 +44,8 @@ end
 ---@return string? fault
 local function check_bounds(program, point, value)
   for _, reach in ipairs { 0, 0.3 } do
-    local low, high = driver.range(program, point[1] - reach, point[1] + reach / 2, point[2] - reach, point[2])
+    local s, t = reach + RESOLUTION * math.abs(point[1]), reach + RESOLUTION * math.abs(point[2])
+    local low, high = driver.range(program, point[1] - s, point[1] + s / 2, point[2] - t, point[2] + t / 4)
     local slack = 1e-9 * (1 + math.abs(value))
     if value < low - slack or value > high + slack then
       return ("%.17g is outside the bounds %.17g and %.17g, %g around"):format(value, low, high, reach)
