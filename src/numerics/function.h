@@ -23,6 +23,7 @@ typedef struct Function {
     void *context;
     const char *name;         /* of the user's field, with which a message about it begins */
     bool varies[2];           /* by Axis; false only where the function is known to be constant */
+    bool ignores_t;           /* its code makes no use of the argument t, even if it is not compiled */
     const double *candidates; /* increasing coordinates at which the function may break */
     size_t candidate_count;
     const struct Program *program; /* what it computes, if it could be compiled */
