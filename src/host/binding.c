@@ -216,6 +216,7 @@ static void read_description(lua_State *L, Binding *binding, int holder)
     function->name = lua_tostring(L, -1);
     binding->takes[ALONG_S] = field_flag(L, description, "takes_s");
     binding->takes[ALONG_T] = field_flag(L, description, "takes_t");
+    function->ignores_t = field_flag(L, description, "ignores_t");
     binding->watched = field_flag(L, description, "refresh");
     binding->constant = lua_getfield(L, description, "value") != LUA_TFUNCTION;
     binding->value = lua_tonumber(L, -1);

@@ -102,6 +102,10 @@ static bool search(Features *along, const Function *function, const Box *domain,
 
 bool sampled_search(Features *along, const Function *function, const Box *domain, Error *error)
 {
+    /* One line along s then shows all that a dozen would. */
+    Function known = *function;
+    known.varies[ALONG_T] &= !function->ignores_t;
+    function = &known;
     return search(along, function, domain, ALONG_S, error) &&
            search(along, function, domain, ALONG_T, error) &&
            (along[ALONG_T].knots.count <= 2 || search(along, function, domain, ALONG_S, error));

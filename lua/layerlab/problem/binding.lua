@@ -18,6 +18,7 @@ local text = require "layerlab.input.text"
 ---@field parameters layerlab.Parameters?
 ---@field takes_s boolean
 ---@field takes_t boolean
+---@field ignores_t boolean? it is a Lua function of s and t that makes no use of t
 ---@field candidates number[] places where it may break
 ---@field program userdata?
 ---@field lookups layerlab.Node[]? where it reads a table
@@ -173,6 +174,8 @@ local function describe(model, field, value, species)
     takes_s = coordinates[1] == "s", takes_t = coordinates[#coordinates] == "t" }
   if type(value) == "function" then
     binding.parameters, binding.explain = arguments.of(value, coordinates, species), explainer(model, binding)
+    binding.ignores_t = coordinates[2] and not binding.parameters.named and bytecode.read(value)
+      and not debug.getinfo(value, "u").isvararg and not bytecode.uses_parameter(value, 2)
   end
   return binding
 end
