@@ -28,14 +28,6 @@ void inspector_free(Inspector *inspector)
     free(inspector->uses);
 }
 
-bool program_depends_so(const Program *program, Dependence dependence)
-{
-    for (size_t i = 0; i < program->length; i++)
-        if (depends_so(&program->code[i], dependence))
-            return true;
-    return false;
-}
-
 /* The result does not depend on a branch that is never taken in the box, nor on what is multiplied by 0
  * there. */
 static void pass_use_on(Inspector *inspector, size_t i)

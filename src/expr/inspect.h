@@ -30,6 +30,3 @@ void inspector_free(Inspector *inspector);
 /* With `centres`, the middles of bumps and smooth steps count as switches, in place of the true ones: the
  * zeros of what is squared, and of the arguments of exp, tanh and their kin. */
 Inspection inspect(Inspector *inspector, const Box *box, Dependence dependence, bool centres);
-
-/* Whether any operation depends on the coordinates in that way. */
-bool program_depends_so(const Program *program, Dependence dependence);

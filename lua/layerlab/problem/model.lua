@@ -5,6 +5,7 @@ local coverage = require "layerlab.problem.coverage"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.loader"
 local mistakes = require "layerlab.problem.mistakes"
+local posed = require "layerlab.problem.posed"
 local print_warning = require("layerlab.base.warnings").print
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
@@ -61,26 +62,6 @@ local models = {}
 
 local AREAS = { slab = 1, cylinder = function(s) return s end, sphere = function(s) return s * s end }
 
----@param model layerlab.Model
-local function check_d(model)
-  for _, d in ipairs(schema.list(model.problem.d) or {}) do
-    local nearest
-    for _, species in ipairs(model.species) do
-      for _, found in ipairs(species.survey.breaks) do
-        nearest = (not nearest or math.abs(found.at - d) < math.abs(nearest.at - d)) and found or nearest
-      end
-    end
-    if d < model.from or d > model.to then
-      fail("%s: d = %.10g is outside the domain [%g, %g]", problems.where(model.problem, "d"), d, model.from, model.to)
-    elseif d > model.from and d < model.to
-        and not (nearest and math.abs(nearest.at - d) <= 1e-9 * (model.to - model.from)) then
-      fail("%s: d = %.12g, but phi does not jump there; %s", problems.where(model.problem, "d"), d,
-        nearest and ("it %s at s = %.12g"):format(nearest.jump and "jumps" or "has a kink", nearest.at)
-          or "it is continuous")
-    end
-  end
-end
-
 -- The core's own messages begin with the field at fault, or with none; this puts the user's line before them.
 ---@param model layerlab.Model
 ---@param fn function
@@ -112,74 +93,6 @@ function models.minimum(model, name, sign)
 end
 
 ---@param model layerlab.Model
----@param name string
----@param needed boolean
-local function check_given(model, name, needed)
-  local problem = model.problem
-  local origin = loader.origins[problem]
-  local global = origin and schema.problem.named[name].kind.accepts(rawget(origin.globals, name))
-  if problem[name] == nil and (needed or global and name == "a" and not problem.species) then
-    fail("%s: the field '%s' (%s) is missing%s", problems.where(problem, global and name or nil), name,
-      schema.problem.named[name].help:match("^[^;]*"),
-      global and "; it is set as a global, but belongs inside the table" or "")
-  end
-end
-
----@param model layerlab.Model
-local function check_domain(model)
-  local problem = model.problem
-  local round = problem.geometry == "cylinder" or problem.geometry == "sphere"
-  if model.to - model.from < 1e-11 * math.abs(model.from) then
-    fail("%s: the domain is too short for its distance from 0; shift it", problems.where(problem, "domain"))
-  elseif round and model.from < 0 then
-    fail("%s: in a %s, s is the radius, which cannot be negative; start the domain at 0, the axis, or beyond",
-      problems.where(problem, "domain"), problem.geometry)
-  elseif round and problem.periodic then
-    fail("%s: the radius of a %s cannot be periodic; leave one of the two out", problems.where(problem, "periodic"),
-      problem.geometry)
-  end
-end
-
----@param model layerlab.Model
----@param species layerlab.BoundSpecies
----@param warn fun(message: string)
-local function review_ends(model, species, warn)
-  local survey = species.survey
-  survey.size = math.max(survey.phi_size, survey.left.size, survey.right.size)
-  for _, side in ipairs { "left", "right" } do
-    local found, description = survey[side], species.description[side]
-    local function where() return problems.where(model.problem, table.unpack(model.bindings[description.g].path)) end
-    found.meets_phi = math.abs(found.corner) <= 1e-9 * survey.size
-    if found.gain > 1 then
-      warn(("%s: the signs in the %s condition make u grow by about exp(%.3g); check them")
-        :format(where(), description.name, found.gain))
-    elseif found.ignored then
-      warn(("%s: the %s condition is ignored while nothing flows in there, as there is no diffusion to carry it inward")
-        :format(where(), description.name))
-    end
-    for _, source in ipairs(species.description.sources) do
-      if found.axis and not source.amount and source.s == (side == "left" and model.from or model.to) then
-        fail("%s: a rate on the axis would make u infinite there. Start the domain at a small radius, with a flux",
-          problems.where(model.problem, table.unpack(model.bindings[source.rate].path)))
-      end
-    end
-  end
-end
-
--- Without diffusion, a speed that depends on u makes shocks whose place the equation does not fix.
----@param model layerlab.Model
----@param bound table<string, layerlab.Binding>
-local function check_diffuses(model, bound)
-  local flows = bound.a.value ~= 0 or bound.v.value ~= 0
-  local cause = bound.a.full and bound.a or bound.v.full and bound.v or flows and bound.c.full and bound.c
-  if cause and (model.eps == 0 or bound.k.value == 0 and not bound.k.full) then
-    fail("%s: %s makes the speed depend on the solution, and then shocks need diffusion to fix their place. Give "
-      .. "a small %s, such as 1e-6", problems.where(model.problem, table.unpack(cause.path)), cause.name,
-      model.eps == 0 and "eps in place of 0" or "k in place of 0, or a small eps")
-  end
-end
-
----@param model layerlab.Model
 ---@param options layerlab.ModelOptions
 local function bind_species(model, options)
   local all, states = species_fields.list(model)
@@ -189,7 +102,7 @@ local function bind_species(model, options)
   end
   for number, fields in ipairs(all) do
     model.species[number] = species_fields.bind(model, number, fields, options)
-    check_diffuses(model, model.species[number].bound)
+    posed.diffusion(model, model.species[number].bound)
   end
 end
 
@@ -204,9 +117,9 @@ function models.new(problem, eps, options)
   if steady and options.T then
     fail("%s: a steady problem has no final time; leave out -T", problems.where(problem, "steady"))
   end
-  check_given(model, "a", false)
-  check_given(model, "phi", not steady and not problem.species)
-  check_given(model, "T", not steady and not options.T)
+  posed.given(model, "a", false)
+  posed.given(model, "phi", not steady and not problem.species)
+  posed.given(model, "T", not steady and not options.T)
   model.T = (options.T or problem.T or 1) + 0.0
   local has_k = problem.k
   for number, species in ipairs(problem.species or { { name = "u" } }) do
@@ -215,7 +128,7 @@ function models.new(problem, eps, options)
   end
   model.eps = (eps or problem.eps or has_k and 1
     or fail("%s: eps is missing; set the field 'eps', or give it with --eps", problems.where(problem))) + 0.0
-  check_domain(model)
+  posed.domain(model)
   mistakes.check_file(problem, model.eps, options.warn)
   bind_species(model, options)
   model.area = bindings.add(model, { name = "geometry", path = { "geometry" }, coordinates = { "s" } },
@@ -228,7 +141,7 @@ function models.new(problem, eps, options)
   model.core = models.located(model, core.model, table.move(model.bindings, 1, #model.bindings, 1, description))
   for index, species in ipairs(model.species) do
     species.survey = model.core:survey(index)
-    review_ends(model, species, options.warn)
+    posed.ends(model, species, options.warn)
   end
   model.survey = setmetatable(model.species[1].survey, { __index = function(survey, key)
     if key == "delta" or key == "arrival" then
@@ -236,7 +149,7 @@ function models.new(problem, eps, options)
       return survey[key]
     end
   end })
-  check_d(model)
+  posed.jumps(model)
   coverage.review(model, options.warn)
   return model
 end

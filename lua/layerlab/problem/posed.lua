@@ -1,0 +1,99 @@
+-- Checks that a model is completely and properly posed. These need its eps, its options or its survey, which the
+-- validation of a problem's table has not.
+local fail = require "layerlab.base.fail"
+local loader = require "layerlab.problem.loader"
+local problems = require "layerlab.problem"
+local schema = require "layerlab.problem.schema"
+
+local posed = {}
+
+---@param model layerlab.Model
+---@param name string
+---@param needed boolean
+function posed.given(model, name, needed)
+  local problem = model.problem
+  local origin = loader.origins[problem]
+  local global = origin and schema.problem.named[name].kind.accepts(rawget(origin.globals, name))
+  if problem[name] == nil and (needed or global and name == "a" and not problem.species) then
+    fail("%s: the field '%s' (%s) is missing%s", problems.where(problem, global and name or nil), name,
+      schema.problem.named[name].help:match("^[^;]*"),
+      global and "; it is set as a global, but belongs inside the table" or "")
+  end
+end
+
+---@param model layerlab.Model
+function posed.domain(model)
+  local problem = model.problem
+  local round = problem.geometry == "cylinder" or problem.geometry == "sphere"
+  if model.to - model.from < 1e-11 * math.abs(model.from) then
+    fail("%s: the domain is too short for its distance from 0; shift it", problems.where(problem, "domain"))
+  elseif round and model.from < 0 then
+    fail("%s: in a %s, s is the radius, which cannot be negative; start the domain at 0, the axis, or beyond",
+      problems.where(problem, "domain"), problem.geometry)
+  elseif round and problem.periodic then
+    fail("%s: the radius of a %s cannot be periodic; leave one of the two out", problems.where(problem, "periodic"),
+      problem.geometry)
+  end
+end
+
+---@param model layerlab.Model
+---@param species layerlab.BoundSpecies
+---@param warn fun(message: string)
+function posed.ends(model, species, warn)
+  local survey = species.survey
+  survey.size = math.max(survey.phi_size, survey.left.size, survey.right.size)
+  for _, side in ipairs { "left", "right" } do
+    local found, description = survey[side], species.description[side]
+    local function where() return problems.where(model.problem, table.unpack(model.bindings[description.g].path)) end
+    found.meets_phi = math.abs(found.corner) <= 1e-9 * survey.size
+    if found.gain > 1 then
+      warn(("%s: the signs in the %s condition make u grow by about exp(%.3g); check them")
+        :format(where(), description.name, found.gain))
+    elseif found.ignored then
+      warn(("%s: the %s condition is ignored while nothing flows in there, as there is no diffusion to carry it inward")
+        :format(where(), description.name))
+    end
+    for _, source in ipairs(species.description.sources) do
+      if found.axis and not source.amount and source.s == (side == "left" and model.from or model.to) then
+        fail("%s: a rate on the axis would make u infinite there. Start the domain at a small radius, with a flux",
+          problems.where(model.problem, table.unpack(model.bindings[source.rate].path)))
+      end
+    end
+  end
+end
+
+-- Without diffusion, a speed that depends on u makes shocks whose place the equation does not fix.
+---@param model layerlab.Model
+---@param bound table<string, layerlab.Binding>
+function posed.diffusion(model, bound)
+  local flows = bound.a.value ~= 0 or bound.v.value ~= 0
+  local cause = bound.a.full and bound.a or bound.v.full and bound.v or flows and bound.c.full and bound.c
+  if cause and (model.eps == 0 or bound.k.value == 0 and not bound.k.full) then
+    fail("%s: %s makes the speed depend on the solution, and then shocks need diffusion to fix their place. Give "
+      .. "a small %s, such as 1e-6", problems.where(model.problem, table.unpack(cause.path)), cause.name,
+      model.eps == 0 and "eps in place of 0" or "k in place of 0, or a small eps")
+  end
+end
+
+-- phi must break at each place in the field d.
+---@param model layerlab.Model
+function posed.jumps(model)
+  for _, d in ipairs(schema.list(model.problem.d) or {}) do
+    local nearest
+    for _, species in ipairs(model.species) do
+      for _, found in ipairs(species.survey.breaks) do
+        nearest = (not nearest or math.abs(found.at - d) < math.abs(nearest.at - d)) and found or nearest
+      end
+    end
+    if d < model.from or d > model.to then
+      fail("%s: d = %.10g is outside the domain [%g, %g]", problems.where(model.problem, "d"), d, model.from, model.to)
+    elseif d > model.from and d < model.to
+        and not (nearest and math.abs(nearest.at - d) <= 1e-9 * (model.to - model.from)) then
+      fail("%s: d = %.12g, but phi does not jump there; %s", problems.where(model.problem, "d"), d,
+        nearest and ("it %s at s = %.12g"):format(nearest.jump and "jumps" or "has a kink", nearest.at)
+          or "it is continuous")
+    end
+  end
+end
+
+return posed
