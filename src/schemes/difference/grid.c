@@ -102,7 +102,7 @@ Solver *grid_create(const Solver *base, const Settings *settings, void (*own_mes
 {
     const Problem *problem = base->problem;
     const Survey *survey = base->survey;
-    Grid *grid = aligned_alloc(_Alignof(Grid), sizeof *grid);
+    Grid *grid = malloc(sizeof *grid);
     if (!grid)
         return (void)error_no_memory(error), NULL;
     Side inflow = survey->direction < 0 ? RIGHT : LEFT;

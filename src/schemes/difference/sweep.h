@@ -7,7 +7,6 @@
 #pragma once
 
 #include "numerics/isa.h"
-#include "numerics/memory.h"
 #include "numerics/singular.h"
 
 #include <stddef.h>
@@ -30,14 +29,15 @@ typedef struct {
 
 /* A slot with offset 0 has no time derivative, source or convection: it only joins its neighbours. */
 typedef struct {
+    /* These two come first, so that they are aligned in an aligned copy. */
+    double last[3][CHUNKS];  /* y, next and spike for the row just eliminated */
+    double first[3][CHUNKS]; /* the same for each run's first unknown */
     size_t slots;
-    double *offset;                                 /* x less the anchor of the map */
-    double *diffusion;                              /* 2 eps / (h_i + h_(i+1)) */
-    double *behind, *ahead;                         /* 1 / h_i and 1 / h_(i+1) */
-    double *gaussian, *psi0;                        /* E and psi0 */
-    double *next, *spike;                           /* after elimination, y_k = y + next y_(k+1) + spike Y */
-    _Alignas(ROW_ALIGNMENT) double last[3][CHUNKS]; /* those three for the row just eliminated */
-    double first[3][CHUNKS];                        /* those three for each run's first unknown */
+    double *offset;          /* x less the anchor of the map */
+    double *diffusion;       /* 2 eps / (h_i + h_(i+1)) */
+    double *behind, *ahead;  /* 1 / h_i and 1 / h_(i+1) */
+    double *gaussian, *psi0; /* E and psi0 */
+    double *next, *spike;    /* after elimination, y_k = y + next y_(k+1) + spike Y */
 } Sweep;
 
 /* The coefficients on the slots from `start` to `start + count`, both multiples of CHUNKS. */

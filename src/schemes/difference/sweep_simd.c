@@ -64,7 +64,7 @@ static void eliminate(Sweep *shared, const SweepLevel *shared_level, const Sweep
                       const double *old, double *y)
 {
     /* Local copies cannot be changed by the stores below, so they stay in registers. */
-    Sweep sweep = *shared;
+    _Alignas(ROW_ALIGNMENT) Sweep sweep = *shared;
     const SweepLevel level = *shared_level;
     const SweepBlock block = *shared_block;
     const double inverse_span = 1 / level.span;
@@ -93,7 +93,7 @@ static void eliminate(Sweep *shared, const SweepLevel *shared_level, const Sweep
 
 static void eliminate_given(Sweep *shared, const Tridiagonal *shared_system, double *y)
 {
-    Sweep sweep = *shared;
+    _Alignas(ROW_ALIGNMENT) Sweep sweep = *shared;
     const Tridiagonal system = *shared_system;
     begin_runs(&sweep);
     for (size_t row = 0; row < sweep.slots; row += CHUNKS)
