@@ -84,6 +84,14 @@ describe("a narrow pulse is found where it is switched on by", function()
   end
 end)
 
+it("an interpreted coefficient is sampled in t only if it can read t", function()
+  for fn, in_time in pairs { [function(s) return ({ 1 + s })[1] end] = false,
+      [function(_, t) return ({ 1 + t })[1] end] = true, [function(...) return 1 + select(2, ...) end] = true } do
+    local check = layerlab.check({ T = 1, k = fn, periodic = true, phi = 0 })
+    assert.equal(in_time, check.sampled[1].t ~= nil)
+  end
+end)
+
 describe("a thousand layers are all found", function()
   local layers, values = {}, {}
   for index = 1, LAYERS do

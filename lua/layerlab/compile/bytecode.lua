@@ -157,7 +157,10 @@ end
 ---@param index integer from 1
 ---@return boolean
 function bytecode.uses_parameter(fn, index)
-  local prototype, register = bytecode.read(fn) or { code = {}, children = {} }, index - 1
+  local prototype, register = bytecode.read(fn), index - 1
+  if not prototype or index > prototype.parameters then
+    return false
+  end
   for _, instruction in ipairs(prototype.code) do
     local operands = REGISTERS[instruction.op] or ""
     if not operands:find("-", 1, true) and instruction.A == register or operands:find("B") and instruction.B == register
