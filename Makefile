@@ -53,7 +53,7 @@ say = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,printf '  %-8
 
 SOURCES := $(sort $(shell find src -name '*.c'))
 SIMD := $(filter %_simd.c,$(SOURCES))
-PROGRAM_ONLY := src/main.c src/host/state.c src/host/pool.c src/build/embed.c
+PROGRAM_ONLY := src/main.c src/host/state.c src/host/pool.c src/host/heap.c src/build/embed.c
 CORE := $(patsubst src/%.c,$(BUILD)/obj/%.o,$(filter-out $(SIMD) $(PROGRAM_ONLY),$(SOURCES))) \
         $(foreach isa,$(ISAS),$(SIMD:src/%.c=$(BUILD)/obj/%.$(isa).o))
 STATE := $(BUILD)/obj/host/state.o $(BUILD)/obj/host/pool.o $(BUILD)/obj/embedded.o
@@ -94,7 +94,7 @@ test: test-prerequisites
 test-prerequisites:
 	@LUA='$(LUA)' LUA_PC='$(LUA_PC)' sh src/build/setup.sh --list test
 
-$(PROGRAM): $(BUILD)/obj/main.o $(STATE) $(CORE)
+$(PROGRAM): $(BUILD)/obj/main.o $(BUILD)/obj/host/heap.o $(STATE) $(CORE)
 	$(call say,link,$@) $(LINK) $^ $(LUA_LIBS) $(LIBS) -o $@
 
 $(MODULE): $(CORE)

@@ -1,3 +1,4 @@
+#include "host/heap.h"
 #include "host/host.h"
 #include "host/state.h"
 
@@ -59,6 +60,7 @@ static int protected_main(lua_State *L)
 int main(int argc, char **argv)
 {
     (void)argc;
+    heap_prepare();
     Budget budget = {.limit = LUA_MEMORY};
     lua_State *L = state_create(&budget);
     if (!L) {

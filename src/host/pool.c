@@ -1,5 +1,7 @@
 #include "host/pool.h"
 
+#include "host/heap.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -8,7 +10,7 @@
 
 /* A freed block serves only its own size again, so the pool is kept too small for that waste to matter. The
  * system supplies its pages as they are touched. */
-enum { HUGE_PAGE = 2 << 20, POOL_BYTES = 8 * HUGE_PAGE };
+enum { POOL_BYTES = 8 * HUGE_PAGE };
 
 void pool_create(Pool *pool)
 {
