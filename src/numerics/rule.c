@@ -42,6 +42,8 @@ static void prepare_interpolation(Rule *rule)
         for (size_t k = 0; k < rule->n; k++)
             product *= k == i ? 1 : rule->node[i] - rule->node[k];
         rule->lead[i] = 1 / product;
+        for (size_t k = 1; k <= i; k++)
+            rule->closeness[k][i] = 1 / (rule->node[i] - rule->node[i - k]);
     }
     for (size_t i = 0; i < rule->n; i++)
         for (size_t k = 0; k < rule->n; k++)
@@ -81,6 +83,20 @@ void rule_radau(Rule *rule, size_t stages)
     for (size_t i = 1; i < stages; i++)
         rule->node[i] = polish_root(stages, 1, M_PI * ((double)i - 0.25) / (double)stages, &derivative);
     rule->node[stages] = 1;
+    prepare_interpolation(rule);
+}
+
+void rule_lobatto(Rule *rule, size_t n)
+{
+    *rule = (Rule){.n = n};
+    double degree = (double)(n - 1);
+    for (size_t i = 0; i < n; i++) {
+        double angle = M_PI * (degree - (double)i) / degree;
+        rule->node[i] = (1 + cos(angle)) / 2;
+        for (size_t k = 0; k < n; k++)
+            rule->modal[k][i] =
+                cos((double)k * angle) * (i % (n - 1) ? 2 : 1) / (k % (n - 1) ? 1 : 2) / degree;
+    }
     prepare_interpolation(rule);
 }
 

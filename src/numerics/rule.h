@@ -10,12 +10,14 @@ enum { RULE_MAX = 17 };
 typedef struct {
     size_t n;
     double node[RULE_MAX];
-    double lead[RULE_MAX];            /* the leading coefficient of each Lagrange polynomial */
-    double slope[RULE_MAX][RULE_MAX]; /* values to derivatives at the nodes */
+    double lead[RULE_MAX];                /* the leading coefficient of each Lagrange polynomial */
+    double slope[RULE_MAX][RULE_MAX];     /* values to derivatives at the nodes */
+    double closeness[RULE_MAX][RULE_MAX]; /* [k][j]: 1 / (node j - node (j - k)) */
+    double modal[RULE_MAX]
+                [RULE_MAX]; /* values to coefficients: Legendre's for Gauss, Chebyshev's for Lobatto */
     /* Gauss rules only: */
     double weight[RULE_MAX];
-    double modal[RULE_MAX][RULE_MAX]; /* values to Legendre coefficients */
-    double mean[RULE_MAX][RULE_MAX];  /* values to their mean over [0, node] */
+    double mean[RULE_MAX][RULE_MAX]; /* values to their mean over [0, node] */
 } Rule;
 
 void rule_gauss(Rule *rule, size_t n);
@@ -23,13 +25,16 @@ void rule_gauss(Rule *rule, size_t n);
 /* The node 0, then the `stages` nodes of the Radau IIA method, of which the last is 1. */
 void rule_radau(Rule *rule, size_t stages);
 
+/* The n extrema of a Chebyshev polynomial, from 0 to 1. */
+void rule_lobatto(Rule *rule, size_t n);
+
 /* The n Lagrange polynomials at x, and their derivatives. */
 void rule_basis(const Rule *rule, double x, double *basis);
 void rule_basis_slope(const Rule *rule, double x, double *basis);
 
 double rule_interpolate(const Rule *rule, const double *values, double x);
 
-/* The sum of the sizes of the last `count` Legendre coefficients. */
+/* The sum of the sizes of the last `count` coefficients. */
 double rule_tail(const Rule *rule, const double *values, size_t count);
 
 /* The first n Legendre polynomials, shifted to [0, 1]. */

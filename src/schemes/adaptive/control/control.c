@@ -93,6 +93,5 @@ bool pass_step(Pass *pass, Error *error)
     /* The rows of a table open much the same fans, one after the other. */
     if (pass->span.root[0] == 0 && pass->span.origin > 0)
         pass->opening_step = OPENING_AIM * pass->step.size;
-    review_balance(&pass->trial.samples, pass->trial.field[MAIN].item, pass->balance);
-    return solve_check(pass, error) && accept_slab(pass, error);
+    return accept_balance(pass, error) && solve_check(pass, error) && accept_slab(pass, error);
 }

@@ -105,6 +105,7 @@ void pass_free(Pass *pass)
     motion_free(&pass->motion);
     trial_free(&pass->trial);
     errors_free(&pass->errors);
+    free(pass->shares.item);
     history_free(&pass->history);
     *pass = (Pass){0};
 }

@@ -16,6 +16,7 @@ typedef struct {
     Events events;
     double tol;
     size_t work_limit; /* solves of a cell that a pass may take even without headway */
+    bool itemised;     /* the mass balance is kept stage by stage, and not summed */
 } Plan;
 
 /* The step, in the span's root, and what predicts the next. */
@@ -64,6 +65,7 @@ typedef struct {
     Tally tally[MOST_SPECIES];
     double initial[MOST_SPECIES]; /* the integral of c u A at t = 0 */
     Balance balance[MOST_SPECIES];
+    LIST(Balance) shares; /* if itemised: by slab, stage and species */
     size_t rejected, work;
     size_t earned; /* the work that its headway allows it */
     bool finished, exhausted;

@@ -100,6 +100,7 @@ static double add_stage(const Slice *slice, size_t stage, double duration, Balan
             leaving = normal * samples->area[stage][samples_end(samples, i, side)] *
                       samples->part[stage][species][side][PART_G];
         add_signed(duration * leaving, &balance->out, &balance->in);
+        balance->left_by[side] += duration * leaving;
     }
     balance->gained += duration * gained;
     add_signed(duration * width * sourced, &balance->made, &balance->lost);
@@ -107,7 +108,8 @@ static double add_stage(const Slice *slice, size_t stage, double duration, Balan
     return by_a;
 }
 
-void review_balance(const Samples *samples, const Stages *state, Balance *balance)
+/* Each stage's balances are `stride` after those of the stage before. */
+static void add_slab(const Samples *samples, const Stages *state, Balance *balance, size_t stride)
 {
     const Problem *problem = samples->equation->problem;
     const Order *order = samples->order;
@@ -124,12 +126,24 @@ void review_balance(const Samples *samples, const Stages *state, Balance *balanc
         for (size_t i = 0; i < samples->slab.cells; i++) {
             kernels->take(&slice, state, i, species);
             for (size_t stage = 1; stage <= order->stages; stage++)
-                by_a[stage] += add_stage(&slice, stage, duration[stage], &balance[species]);
+                by_a[stage] +=
+                    add_stage(&slice, stage, duration[stage], &balance[(stage - 1) * stride + species]);
         }
         const Function *a = &problem->species[species].term[TERM_A];
         for (size_t stage = 1;
              (a->varies[ALONG_S] || a->full || problem->area.varies[ALONG_S]) && stage <= order->stages;
              stage++)
-            add_signed(duration[stage] * by_a[stage], &balance[species].made, &balance[species].lost);
+            add_signed(duration[stage] * by_a[stage], &balance[(stage - 1) * stride + species].made,
+                       &balance[(stage - 1) * stride + species].lost);
     }
+}
+
+void review_balance(const Samples *samples, const Stages *state, Balance *balance)
+{
+    add_slab(samples, state, balance, 0);
+}
+
+void review_stages(const Samples *samples, const Stages *state, Balance *shares)
+{
+    add_slab(samples, state, shares, samples->slab.species);
 }

@@ -21,7 +21,11 @@ void review_flow(const Samples *samples, CellFlow *flows);
 typedef struct {
     double gained; /* the integral of c u_t */
     double in, out, made, lost;
+    double left_by[2]; /* what has gone out through each end less what has come in, by Side */
 } Balance;
 
 /* Adds the slab to the balance of each species. */
 void review_balance(const Samples *samples, const Stages *state, Balance *balance);
+
+/* Adds each stage to a balance of its own, by stage and species. */
+void review_stages(const Samples *samples, const Stages *state, Balance *shares);
