@@ -37,6 +37,7 @@ Settings settings_read(lua_State *L, int table, int holder)
                          .flux_form = field_flag(L, table, "flux_form"),
                          .tol = field_number(L, table, "tol", 0),
                          .brief = field_flag(L, table, "brief"),
+                         .superposes = field_flag(L, table, "superposes"),
                          .steered = field_flag(L, table, "steered")};
     settings.stencil = lua_getfield(L, table, "stencil") == LUA_TNIL ? NULL : stencil_check(L, -1);
     lua_pop(L, 1);
@@ -370,6 +371,10 @@ static int run_work(lua_State *L)
     set_count(L, "passes", work.passes);
     set_count(L, "degree", work.degree);
     set_count(L, "stages", work.stages);
+    if (work.responses) {
+        set_count(L, "responses", work.responses);
+        set_count(L, "pieces", work.pieces);
+    }
     return 1;
 }
 

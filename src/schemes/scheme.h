@@ -32,8 +32,9 @@ typedef struct {
     bool subtracts; /* the singular part is taken out of u, as it always is without a stencil */
     bool flux_form; /* v is differenced as a flux, and not by the stencil */
     double tol;
-    bool brief;   /* the adaptive scheme makes two passes at most */
-    bool steered; /* the problem's functions may change between steps */
+    bool brief;      /* the adaptive scheme makes two passes at most */
+    bool steered;    /* the problem's functions may change between steps */
+    bool superposes; /* it may sum step responses, which is quick to solve but slower to evaluate */
     Keep keep;
     const Wanted *wanted; /* in increasing t, and in increasing s at each t */
     size_t wanted_count;

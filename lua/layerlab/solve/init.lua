@@ -13,6 +13,10 @@ local schemes = require "layerlab.problem.schemes"
 local validate = require "layerlab.problem.validate"
 local solutions = require "layerlab.solve.solution"
 
+-- A superposed solution has a level for each row of its data, and each profile is dear. So it is measured against
+-- `exact` in about this many steps.
+local SUPERPOSED_CHECKS = 16
+
 -- Shows the newest level to the step hook. If that changes the problem, the adaptive scheme searches the data again,
 -- and a check against the problem as it was is void.
 ---@param levels layerlab.Levels
@@ -54,6 +58,7 @@ local function march(levels, queries, step, crosscheck)
   for index, species in ipairs(model.species) do
     worst[index] = species.has_exact and 0 or nil
   end
+  local due, gap = 0, not levels.M and levels.run:work().responses and model.T / SUPERPOSED_CHECKS or 0
   while true do
     queries:answer(levels)
     if crosscheck then
@@ -64,8 +69,11 @@ local function march(levels, queries, step, crosscheck)
     end
     last = levels:advance(step ~= nil)
     local j = levels.newest
-    for index, error_so_far in pairs(worst) do
-      worst[index] = math.max(error_so_far, levels.run:error(levels:get(j - 1), levels:get(j), levels:time(j), index))
+    if last or levels:time(j) >= due then
+      due = levels:time(j) + gap
+      for index, error_so_far in pairs(worst) do
+        worst[index] = math.max(error_so_far, levels.run:error(levels:get(j - 1), levels:get(j), levels:time(j), index))
+      end
     end
   end
   queries:check_answered(levels:time(levels.newest))
@@ -124,7 +132,8 @@ return function(problem, options)
   end
   local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep)
   local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M)
-    or { scheme = "adaptive", tol = settings.tol, keep = slabs_to_keep(options, hooks), wanted = queries:wanted() }
+    or { scheme = "adaptive", tol = settings.tol, superposes = true, keep = slabs_to_keep(options, hooks),
+      wanted = queries:wanted() }
   request.steered, request.progress = hooks.step ~= nil, options.progress
   local run, first = models.located(model, core.start, model.core, request)
   local levels = Levels.new(run, first, model, settings.M, stride)

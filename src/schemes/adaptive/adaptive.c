@@ -1,7 +1,11 @@
-/* The adaptive scheme as its consumers see it. */
+/* The adaptive scheme as its consumers see it: either a direct march, or a sum of step responses. */
 #include "schemes/adaptive/adaptive.h"
 
 #include "schemes/adaptive/direct.h"
+#include "schemes/adaptive/superposed/balance.h"
+#include "schemes/adaptive/superposed/convolve.h"
+#include "schemes/adaptive/superposed/outline.h"
+#include "schemes/adaptive/superposed/superposed.h"
 
 #include <stdlib.h>
 
@@ -10,15 +14,46 @@ enum { MOST_PASSES = 8, BRIEF_PASSES = 2 };
 typedef struct {
     Solver solver;
     Direct direct;
-    bool ended; /* the caller has stepped to the last level */
+    Superposition *sum; /* if there is one, `direct` holds the plan, and is not asked for u */
+    bool ended;         /* the caller has stepped to the last level */
 } Adaptive;
 
 static const Direct *direct_of(const Solver *solver) { return &((const Adaptive *)solver)->direct; }
 
+static const Superposition *sum_of(const Solver *solver) { return ((const Adaptive *)solver)->sum; }
+
 static void adaptive_free(Solver *solver)
 {
+    superposition_free(((Adaptive *)solver)->sum);
     direct_free(&((Adaptive *)solver)->direct);
     free(solver);
+}
+
+/* The largest relative estimate of any species: of the sum, or of the direct march if that is NULL. */
+static double worst_relative(const Adaptive *adaptive, const Superposition *sum)
+{
+    double worst = 0;
+    for (size_t k = 0; k < adaptive->solver.problem->species_count; k++)
+        worst = larger(
+            worst, (sum ? superposition_accuracy(sum, k) : direct_accuracy(&adaptive->direct, k)).relative);
+    return worst;
+}
+
+/* If the sum misses the tolerance, the direct march is tried as well, and the better of the two is kept. */
+static bool solve(Adaptive *adaptive, const Settings *settings, Error *error)
+{
+    Direct *direct = &adaptive->direct;
+    if (settings->superposes && !settings->steered)
+        adaptive->sum = superposition_create(&direct->plan.equation, settings);
+    if (adaptive->sum && worst_relative(adaptive, adaptive->sum) <= settings->tol)
+        return true;
+    if (!direct_solve(direct, settings->brief ? BRIEF_PASSES : MOST_PASSES, error))
+        return adaptive->sum && direct->gave_up;
+    if (adaptive->sum && worst_relative(adaptive, NULL) <= worst_relative(adaptive, adaptive->sum)) {
+        superposition_free(adaptive->sum);
+        adaptive->sum = NULL;
+    }
+    return true;
 }
 
 static Solver *create(const Problem *problem, const Survey *survey, const Settings *settings, Error *error)
@@ -27,8 +62,7 @@ static Solver *create(const Problem *problem, const Survey *survey, const Settin
     if (!adaptive)
         return (void)error_no_memory(error), NULL;
     adaptive->solver = (Solver){&adaptive_scheme, problem, survey, 0};
-    if (direct_plan(&adaptive->direct, problem, survey, settings, error) &&
-        direct_solve(&adaptive->direct, settings->brief ? BRIEF_PASSES : MOST_PASSES, error))
+    if (direct_plan(&adaptive->direct, problem, survey, settings, error) && solve(adaptive, settings, error))
         return &adaptive->solver;
     adaptive_free(&adaptive->solver);
     return NULL;
@@ -42,9 +76,10 @@ bool adaptive_revise(Solver *solver, Error *error)
 Level adaptive_level(const Solver *solver, size_t j)
 {
     const Pass *pass = &direct_of(solver)->best.pass;
-    const Numbers *times = &pass->history.times;
-    return (Level){j, j && j < times->count ? times->item[j] : 0, pass->finished && j + 1 == times->count,
-                   NULL};
+    const Superposition *sum = sum_of(solver);
+    const Numbers *times = sum ? &sum->times : &pass->history.times;
+    return (Level){j, j && j < times->count ? times->item[j] : 0,
+                   (sum || pass->finished) && j + 1 == times->count, NULL};
 }
 
 static bool start(Solver *solver, Level *level, Error *error)
@@ -57,7 +92,8 @@ static bool start(Solver *solver, Level *level, Error *error)
 static bool step(Solver *solver, const Level *from, Level *to, Error *error)
 {
     Adaptive *adaptive = (Adaptive *)solver;
-    if (from->j >= adaptive->direct.best.pass.history.slabs.count && !direct_step(&adaptive->direct, error))
+    if (!adaptive->sum && from->j >= adaptive->direct.best.pass.history.slabs.count &&
+        !direct_step(&adaptive->direct, error))
         return false;
     *to = adaptive_level(solver, from->j + 1);
     adaptive->ended |= to->last;
@@ -72,7 +108,7 @@ static const double *answers_at(const Solver *solver, double t, double s)
 
 bool adaptive_holds(const Solver *solver, const Moment *moment, const double *s, size_t count)
 {
-    if (moment->t <= 0 || direct_slab(direct_of(solver), moment->after->j - 1))
+    if (moment->t <= 0 || sum_of(solver) || direct_slab(direct_of(solver), moment->after->j - 1))
         return true;
     size_t i = 0;
     while (s && i < count && answers_at(solver, moment->t, s[i]))
@@ -89,6 +125,10 @@ bool adaptive_recall(Solver *solver, const Moment *moment, Error *error)
 static void evaluate(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
                      double *values)
 {
+    if (sum_of(solver)) {
+        superposition_evaluate(sum_of(solver), moment->species, moment->t, s, count, slope, values);
+        return;
+    }
     const Direct *direct = direct_of(solver);
     const StoredSlab *slab = direct_slab(direct, moment->after->j - 1);
     if (slab)
@@ -103,6 +143,8 @@ static bool nodes(const Solver *solver, const Moment *moment, bool layers, Numbe
 {
     (void)layers; /* the nodes resolve them all */
     const Direct *direct = direct_of(solver);
+    if (moment->t > 0 && sum_of(solver))
+        return superposition_nodes(sum_of(solver), moment->t, s, error);
     if (moment->t > 0) {
         const StoredSlab *slab = direct_slab(direct, moment->after->j - 1);
         return slab ? stored_nodes(slab, &direct->plan.method, moment->t, s, error)
@@ -123,35 +165,30 @@ const Scheme adaptive_scheme = {"adaptive", create, start, step, evaluate, nodes
 
 Work adaptive_work(const Solver *solver)
 {
-    const Direct *direct = direct_of(solver);
-    const Pass *pass = &direct->best.pass;
-    const Order *order = &direct->plan.method.order[MAIN];
-    size_t slabs = pass->history.slabs.count;
-    return (Work){direct->exhausted,
-                  slabs,
-                  pass->rejected,
-                  direct->passes,
-                  order->n - 1,
-                  order->stages,
-                  slabs ? (double)pass->history.cells / (double)(slabs * pass->cells.species) : 0};
+    return sum_of(solver) ? superposition_work(sum_of(solver)) : direct_work(direct_of(solver));
 }
 
 Accuracy adaptive_accuracy(const Solver *solver, size_t species)
 {
-    return direct_accuracy(direct_of(solver), species);
+    return sum_of(solver) ? superposition_accuracy(sum_of(solver), species)
+                          : direct_accuracy(direct_of(solver), species);
 }
 
 double adaptive_estimate(const Solver *solver, const Moment *moment)
 {
     const Pass *pass = &direct_of(solver)->best.pass;
-    return moment->t > 0
-               ? pass->history.errors.item[(moment->after->j - 1) * pass->cells.species + moment->species]
-                     .error
-               : 0;
+    if (moment->t <= 0)
+        return 0;
+    return sum_of(solver)
+               ? superposition_estimate(sum_of(solver), moment->species, moment->t)
+               : pass->history.errors.item[(moment->after->j - 1) * pass->cells.species + moment->species]
+                     .error;
 }
 
 MassBalance adaptive_balance(const Solver *solver, size_t species)
 {
+    if (sum_of(solver))
+        return superposition_balance(sum_of(solver), species);
     const Pass *pass = &direct_of(solver)->best.pass;
     const Balance *balance = &pass->balance[species];
     return (MassBalance){pass->initial[species], balance->gained, balance->in,

@@ -19,27 +19,17 @@ static const double CLOSE_ENOUGH = 4;
 static const double OTHERS_SHARE = 0.01;
 /* How many times tighter the first pass over a nonlinear system may be. */
 static const double MOST_CAUTION = 16;
-/* Errors below this are underflow. */
-static const double NO_ERROR = 1e-280;
 
 static Accuracy accuracy_of(const Pass *pass, size_t species, const Tally *known, double tol)
 {
     const History *history = &pass->history;
-    Accuracy accuracy = {.largest = larger(pass->tally[species].largest, known->largest),
-                         .mean = larger(pass->tally[species].mean, known->mean),
-                         .short_times = {INFINITY, -INFINITY}};
+    Accuracy accuracy = accuracy_start(larger(pass->tally[species].largest, known->largest),
+                                       larger(pass->tally[species].mean, known->mean));
     for (size_t j = 0; j < history->slabs.count; j++) {
         SlabError slab = history->errors.item[j * pass->cells.species + species];
-        double relative = slab.error > NO_ERROR ? slab.error / larger(slab.size, accuracy.mean) : 0;
-        accuracy.estimate = larger(accuracy.estimate, slab.error);
-        accuracy.relative = larger(accuracy.relative, relative);
-        if (relative > tol) {
-            accuracy.short_times = interval_hull(
-                accuracy.short_times, (Interval){history->times.item[j], history->times.item[j + 1]});
-            accuracy.short_error = larger(accuracy.short_error, slab.error);
-        }
+        accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]}, slab.error,
+                     slab.size, tol);
     }
-    accuracy.met = accuracy.estimate <= tol * accuracy.largest + NO_ERROR;
     return accuracy;
 }
 
@@ -153,6 +143,7 @@ static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Err
         const Pass *pass = &attempt.pass;
         bool ok = attempt_run(&attempt, direct, error), exhausted = pass->exhausted;
         long_passes += pass->work > LONG_WORK;
+        direct->gave_up = !ok && exhausted;
         if (!ok) {
             attempt_clear(&attempt);
             direct->exhausted |= exhausted;
@@ -299,6 +290,21 @@ Accuracy direct_accuracy(const Direct *direct, size_t species)
     const Pass *pass = &direct->best.pass;
     return accuracy_of(pass, species, pass->finished ? &pass->tally[species] : &direct->rehearsed[species],
                        direct->settings.tol);
+}
+
+Work direct_work(const Direct *direct)
+{
+    const Pass *pass = &direct->best.pass;
+    const Order *order = &direct->plan.method.order[MAIN];
+    size_t slabs = pass->history.slabs.count;
+    return (Work){.exhausted = direct->exhausted,
+                  .slabs = slabs,
+                  .rejected = pass->rejected,
+                  .passes = direct->passes,
+                  .degree = order->n - 1,
+                  .stages = order->stages,
+                  .mean_cells =
+                      slabs ? (double)pass->history.cells / (double)(slabs * pass->cells.species) : 0};
 }
 
 void direct_free(Direct *direct)

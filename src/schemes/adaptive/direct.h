@@ -17,9 +17,10 @@ typedef struct {
 typedef struct {
     Plan plan;
     Settings settings;
-    Attempt best;  /* if steered, the one under way */
-    Attempt again; /* makes the slabs that `best` has dropped */
-    bool exhausted, revised, broken;
+    Attempt best;            /* if steered, the one under way */
+    Attempt again;           /* makes the slabs that `best` has dropped */
+    bool exhausted, gave_up; /* some pass, and the last one, ran into the work limit */
+    bool revised, broken;
     size_t passes;
     Tally rehearsed[MOST_SPECIES];
 } Direct;
@@ -41,4 +42,5 @@ const StoredSlab *direct_slab(const Direct *direct, size_t j);
 bool direct_recall(Direct *direct, size_t j, bool passing, Error *error);
 
 Accuracy direct_accuracy(const Direct *direct, size_t species);
+Work direct_work(const Direct *direct);
 void direct_free(Direct *direct);

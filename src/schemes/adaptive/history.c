@@ -27,7 +27,8 @@ bool history_append(History *history, const Slab *slab, const Trial *trial, doub
         return error_no_memory(error);
     double *u = stored->u;
     for (size_t i = 0; i <= slab->cells; i++) {
-        stored->vertex[i] = (Vertex){slab->cell[i].left, slab->vertex[i].track};
+        stored->vertex[i] =
+            (Vertex){slab->cell[i].left, slab->vertex[i].track, cell_is_pinned(&slab->cell[i])};
         for (size_t k = 0; i < slab->cells && k < slab->species; k++)
             for (size_t stage = 0; stage <= order->stages; stage++, u += order->n)
                 memcpy(u, trial_at(trial, slab, MAIN, i, k)->u[stage], order->n * sizeof *u);
@@ -60,7 +61,7 @@ void history_free(History *history)
 /* A slab at one time. */
 typedef struct {
     const StoredSlab *slab;
-    double shift[TRACK_NODES], in_time[MOST_STAGES + 1];
+    double theta, shift[TRACK_NODES], in_time[MOST_STAGES + 1];
 } Section;
 
 static Section section_at(const StoredSlab *slab, const Method *method, double t)
@@ -70,6 +71,7 @@ static Section section_at(const StoredSlab *slab, const Method *method, double t
     /* The slab's end times are rounded, so theta may be a little outside [0, 1]. */
     double theta =
         clamp((sqrt(t - span->origin) - span->root[0]) / (span->root[1] - span->root[0]), -0.01, 1.01);
+    section.theta = theta;
     rule_basis(&method->order[MAIN].time, theta, section.in_time);
     rule_basis(&method->track_rule, theta, section.shift);
     for (size_t k = 0; k < TRACK_NODES; k++)
@@ -93,23 +95,27 @@ static size_t find_cell(const Section *section, Place s)
     return low;
 }
 
-/* u or du/dx on a cell, in Newton's form on the nodes. */
+/* u or du/dx on a cell, in Newton's form on the nodes. For the slope, each stage's first value is taken out,
+ * so that the rounding of u does not show in a thin cell. */
 static void cell_polynomial(const Section *section, const Order *order, size_t cell, bool slope,
                             double *newton)
 {
     const Rule *rule = &order->space;
-    const double *stored = section->slab->u + cell * (order->stages + 1) * order->n;
-    double u[MOST_NODES] = {0};
-    for (size_t j = 0; j < order->n; j++) {
-        u[j] = stored[j];
-        for (size_t i = 1; i <= order->stages; i++)
-            u[j] += section->in_time[i] * (stored[i * order->n + j] - stored[j]);
+    size_t n = order->n;
+    const double *stored = section->slab->u + cell * (order->stages + 1) * n;
+    double u[MOST_NODES] = {0}, start[MOST_NODES] = {0};
+    for (size_t j = 0; j < n; j++)
+        u[j] = start[j] = stored[j] - (slope ? stored[0] : 0);
+    for (size_t i = 1; i <= order->stages; i++) {
+        double offset = slope ? stored[i * n] : 0;
+        for (size_t j = 0; j < n; j++)
+            u[j] += section->in_time[i] * (stored[i * n + j] - offset - start[j]);
     }
-    for (size_t j = 0; j < order->n; j++)
-        newton[j] = slope ? dot(rule->slope[j], u, order->n) : u[j];
-    for (size_t k = 1; k < order->n; k++)
-        for (size_t j = order->n - 1; j >= k; j--)
-            newton[j] = (newton[j] - newton[j - 1]) / (rule->node[j] - rule->node[j - k]);
+    for (size_t j = 0; j < n; j++)
+        newton[j] = slope ? dot(rule->slope[j], u, n) : u[j];
+    for (size_t k = 1; k < n; k++)
+        for (size_t j = n - 1; j >= k; j--)
+            newton[j] = (newton[j] - newton[j - 1]) * rule->closeness[k][j];
 }
 
 void stored_evaluate(const StoredSlab *slab, const Method *method, size_t species, double t, const double *s,
@@ -150,4 +156,46 @@ bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Number
         }
     }
     return true;
+}
+
+/* Gives what turns a vertex's track into its speed. */
+static Track pace_at(const Section *section, const Method *method)
+{
+    Track pace;
+    double basis[TRACK_NODES], rate = span_rate(&section->slab->span, section->theta);
+    rule_basis(&method->track_rule, section->theta, basis);
+    rule_basis_slope(&method->track_rule, section->theta, pace.mean);
+    for (size_t k = 0; k < TRACK_NODES; k++)
+        pace.mean[k] = (basis[k] + section->theta * pace.mean[k]) / rate;
+    return pace;
+}
+
+bool stored_marks(const StoredSlab *slab, const Method *method, double t, Marks *marks, Error *error)
+{
+    Section section = section_at(slab, method, t);
+    Track pace = pace_at(&section, method);
+    Place here = vertex_place(&section, 0);
+    double behind = 0;
+    for (size_t i = 0; i <= slab->cells; i++) {
+        const Vertex *vertex = &slab->vertex[i];
+        Place next = i < slab->cells ? vertex_place(&section, i + 1) : here;
+        double ahead = place_gap(here, next);
+        Mark mark = {here.high, dot(pace.mean, vertex->track.mean, TRACK_NODES),
+                     vertex->pinned ? 0 : smaller(behind, ahead)};
+        if (!list_push(marks, mark, error))
+            return false;
+        here = next;
+        behind = ahead;
+    }
+    return true;
+}
+
+double stored_speed(const StoredSlab *slab, const Method *method, double t, double s)
+{
+    Section section = section_at(slab, method, t);
+    Track pace = pace_at(&section, method);
+    size_t cell = find_cell(&section, (Place){s, 0});
+    bool right = s - vertex_place(&section, cell).high > vertex_place(&section, cell + 1).high - s;
+    double speed = dot(pace.mean, slab->vertex[cell + right].track.mean, TRACK_NODES);
+    return speed != 0 ? speed : dot(pace.mean, slab->vertex[cell + !right].track.mean, TRACK_NODES);
 }

@@ -6,6 +6,7 @@
 typedef struct {
     Place start;
     Track track;
+    bool pinned;
 } Vertex;
 
 typedef struct {
@@ -48,3 +49,17 @@ void stored_evaluate(const StoredSlab *slab, const Method *method, size_t specie
 
 /* Appends the vertices at time t and the nodes between them. */
 bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Numbers *s, Error *error);
+
+/* A vertex at one time. */
+typedef struct {
+    double s, speed;
+    double room; /* the width of the narrower cell beside it; 0 if it is pinned, as u may break there */
+} Mark;
+
+typedef LIST(Mark) Marks;
+
+/* Appends the vertices at time t. */
+bool stored_marks(const StoredSlab *slab, const Method *method, double t, Marks *marks, Error *error);
+
+/* The speed of the mesh about s: that of the nearer vertex of its cell, or of the other if that one rests. */
+double stored_speed(const StoredSlab *slab, const Method *method, double t, double s);

@@ -6,10 +6,15 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Errors below this are underflow. */
+static const double NO_ERROR = 1e-280;
+
 typedef struct {
     bool exhausted; /* a tighter pass ran into the work limit */
     size_t slabs, rejected, passes, degree, stages;
     double mean_cells;
+    size_t responses,
+        pieces; /* the step responses that are superposed, if any, and the pieces of their inputs */
 } Work;
 
 /* Of one species. At each time, errors are measured against the largest abs(u) then, or against `mean` if
@@ -22,6 +27,11 @@ typedef struct {
     Interval short_times; /* where `relative` is above tol; empty if it is not */
     double short_error;   /* the largest estimate at those times */
 } Accuracy;
+
+Accuracy accuracy_start(double largest, double mean);
+
+/* Takes in some times, with the estimate there and the least that the largest abs(u) is. */
+void accuracy_add(Accuracy *accuracy, Interval times, double error, double size, double tol);
 
 /* Amounts of one species since t = 0; for a steady problem, rates. */
 typedef struct {

@@ -33,6 +33,10 @@ local function add_adaptive(solution, add)
   add("work", "%d slab%s (%d rejected) of %.0f cells on average, degree %d, %d stage%s, %d pass%s", work.slabs,
     work.slabs == 1 and "" or "s", work.rejected, work.mean_cells, work.degree, work.stages,
     work.stages == 1 and "" or "s", work.passes, work.passes == 1 and "" or "es")
+  if work.responses then
+    add("", "%d step response%s superposed over %d pieces of data; the balance nets what crosses each end",
+      work.responses, work.responses == 1 and "" or "s", work.pieces)
+  end
   for _, label in ipairs { "mass balance", "error estimate" } do
     for index, species in ipairs(solutions.species_of(solution)) do
       local part = solution.species and solution.species[species.name] or solution

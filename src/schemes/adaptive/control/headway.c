@@ -53,6 +53,5 @@ void headway_reward(Pass *pass, double tol)
            reward = pass->astray > 0 ? 0 : each * (double)pieces_passed(pass, times);
     if (is_on_course(pass, tol))
         reward += MOST_WORK * interval_width(times) / pass->plan->equation.problem->T;
-    pass->earned = (size_t)smaller((double)(pass->earned ? pass->earned : BASE_WORK) + reward,
-                                   (double)pass->work + SAVED_PIECES * each);
+    pass->earned = (size_t)smaller((double)pass->earned + reward, (double)pass->work + SAVED_PIECES * each);
 }

@@ -1,0 +1,8 @@
+/* Evaluates a superposed solution. */
+#pragma once
+
+#include "schemes/adaptive/superposed/parts.h"
+
+/* u, or u_s if `slope`, for t > 0. A point's value does not depend on the other points. */
+void superposition_evaluate(const Superposition *sum, size_t species, double t, const double *s, size_t count,
+                            bool slope, double *values);

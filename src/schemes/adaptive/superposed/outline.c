@@ -1,0 +1,72 @@
+/* Each knot of an input starts a front, which the response's own mesh resolves at the age of that knot. All
+ * those meshes are laid over each other, and thinned to the width that the finest of them has at each place.
+ */
+#include "schemes/adaptive/superposed/outline.h"
+
+#include <stdlib.h>
+
+enum { NODES_PER_CELL = 7 };
+/* A vertex is dropped if it is nearer than this fraction of its room to the one before. */
+static const double CROWDED = 0.9;
+
+/* Adds the meshes at the ages of the knots. One that has hardly moved since the last is passed over, so the
+ * work depends on how many fronts can be told apart, and not on the length of the data. */
+static bool add_response(const Response *response, double t, Marks *marks, Error *error)
+{
+    const Signal *signal = &response->signal;
+    const History *history = &part_pass(&response->step)->history;
+    size_t knots = signal->count + 1;
+    for (size_t i = interval_find(signal->knot, knots, nextafter(t, 0));;) {
+        double age = t - signal->knot[i];
+        size_t slab = history_find(history, age), first = marks->count;
+        if (!stored_marks(&history->slabs.item[slab], part_method(&response->step), age, marks, error))
+            return false;
+        /* Where g is smooth there is no front, and u varies as g does along the flow. */
+        double smooth = signal->pieces.item[i].broken ? 0
+                                                      : smaller(signal->knot[i + 1] - signal->knot[i],
+                                                                signal->knot[i] - signal->knot[i - 1]) /
+                                                            2,
+               lasts = history->times.item[slab + 1] - age;
+        for (Mark *mark = marks->item + first; mark < marks->item + marks->count; mark++) {
+            if (mark->speed != 0)
+                lasts = smaller(lasts, mark->room / fabs(mark->speed) / 2);
+            mark->room = larger(mark->room, fabs(mark->speed) * smaller(smooth, age));
+        }
+        if (i == 0)
+            return true;
+        i = size_min(i - 1, interval_find(signal->knot, knots, signal->knot[i] - lasts) + 1);
+    }
+}
+
+bool superposition_vertices(const Superposition *sum, double t, Numbers *s, Error *error)
+{
+    const Problem *problem = sum->equation->problem;
+    Marks marks = {0};
+    bool ok = stored_marks(part_slab(&sum->base, t), part_method(&sum->base), t, &marks, error);
+    for (size_t k = 0; ok && k < sum->responses; k++)
+        ok = add_response(&sum->response[k], t, &marks, error);
+    if (ok)
+        qsort(marks.item, marks.count, sizeof *marks.item, compare_numbers);
+    ok = ok && list_push(s, problem->from, error);
+    for (size_t i = 0; ok && i < marks.count && marks.item[i].s < problem->to; i++)
+        if (marks.item[i].s - s->item[s->count - 1] > CROWDED * larger(0, marks.item[i].room))
+            ok = list_push(s, marks.item[i].s, error);
+    free(marks.item);
+    return ok && list_push(s, problem->to, error);
+}
+
+bool superposition_nodes(const Superposition *sum, double t, Numbers *s, Error *error)
+{
+    Rule rule;
+    rule_gauss(&rule, NODES_PER_CELL);
+    Numbers vertices = {0};
+    bool ok = superposition_vertices(sum, t, &vertices, error) && list_push(s, vertices.item[0], error);
+    for (size_t i = 0; ok && i + 1 < vertices.count; i++)
+        for (size_t j = 0; ok && j <= rule.n; j++) {
+            const double *vertex = &vertices.item[i];
+            double at = j < rule.n ? vertex[0] + rule.node[j] * (vertex[1] - vertex[0]) : vertex[1];
+            ok = at <= s->item[s->count - 1] || list_push(s, at, error);
+        }
+    free(vertices.item);
+    return ok;
+}

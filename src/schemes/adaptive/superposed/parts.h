@@ -1,0 +1,63 @@
+/* The parts of a superposed solution, u = base + the sum over the inputs of the integral of U(s, t - tau)
+ * dg(tau). docs/long-runs.md describes the method. */
+#pragma once
+
+#include "schemes/adaptive/direct.h"
+#include "schemes/adaptive/equation/split.h"
+#include "schemes/adaptive/superposed/tree.h"
+
+/* A problem with short data, and its solution. */
+typedef struct {
+    Variant variant;
+    Direct direct;
+    double tol;
+} Part;
+
+/* An input, and the response U to a unit step in it. */
+typedef struct {
+    Signal signal;
+    Tree tree;
+    Part step;
+    double s; /* where it acts */
+} Response;
+
+/* Of one species. */
+typedef struct {
+    double largest, mean; /* lower bounds on the largest abs(u), and on the largest mean of it */
+    double floor;         /* errors are never measured against less than this */
+    double quadrature;    /* the error allowed in each integral */
+} Sizes;
+
+typedef struct {
+    const Equation *equation; /* of the whole problem */
+    double tol;
+    Part base;
+    Response *response;
+    size_t responses, rounds;
+    Sizes sizes[MOST_SPECIES];
+    double added[MOST_SPECIES]; /* what the integrals add to the base's error */
+    Numbers times;              /* of the levels */
+} Superposition;
+
+static inline const Pass *part_pass(const Part *part) { return &part->direct.best.pass; }
+static inline const Method *part_method(const Part *part) { return &part->direct.plan.method; }
+
+static inline const StoredSlab *part_slab(const Part *part, double t)
+{
+    const History *history = &part_pass(part)->history;
+    return &history->slabs.item[history_find(history, t)];
+}
+
+static inline SlabError part_error(const Part *part, size_t slab, size_t species)
+{
+    return part_pass(part)->history.errors.item[slab * part->variant.problem.species_count + species];
+}
+
+/* A bound on abs(u - base). */
+static inline double superposition_reach(const Superposition *sum, size_t species)
+{
+    double reach = 0;
+    for (const Response *each = sum->response; each < sum->response + sum->responses; each++)
+        reach += interval_size(each->signal.range) * part_pass(&each->step)->tally[species].largest;
+    return reach;
+}

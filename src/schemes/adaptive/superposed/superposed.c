@@ -1,0 +1,232 @@
+#include "schemes/adaptive/superposed/superposed.h"
+
+#include "schemes/adaptive/superposed/sizes.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MOST_ROUNDS = 4 };
+/* The first tolerances of the base and of a response, as fractions of tol, and the tightest that is of use.
+ */
+static const double BASE_SHARE = 0.1, RESPONSE_SHARE = 1e-3, TIGHTEST = 5e-13;
+/* A part that is solved again aims at this share of the tolerance. */
+static const double AIM = 0.1;
+/* In one slab the error of U, as a function of its age, is about a polynomial of the next degree. An
+ * integration by parts shows that it then changes u by no more than this many times its size times the range
+ * of g. */
+static const double OSCILLATIONS = 10;
+/* The rounding of a front's place is one error, of one shape, whichever slabs the front passes a point in. */
+static const double FRONT_SWINGS = 4;
+
+/* The error that one input adds to u. */
+static double response_error(const Response *response, size_t species)
+{
+    const Signal *signal = &response->signal;
+    const Pass *pass = part_pass(&response->step);
+    const double *time = pass->history.times.item;
+    double range = interval_width(signal->range), by_slabs = 0, worst = 0, rounding = 0;
+    for (size_t j = 0; j < pass->history.slabs.count; j++) {
+        SlabError slab = part_error(&response->step, j, species);
+        by_slabs += (slab.error - slab.rounding) *
+                    smaller(signal_variation_within(signal, time[j + 1] - time[j]), OSCILLATIONS * range);
+        worst = larger(worst, slab.error);
+        rounding = larger(rounding, slab.rounding);
+    }
+    const Piece *last = &signal->pieces.item[signal->count];
+    return smaller(by_slabs + FRONT_SWINGS * range * rounding, worst * (last->jumped + last->slid)) +
+           signal->misfit * pass->tally[species].largest;
+}
+
+/* With `added` for the error of the integrals. */
+static Accuracy accuracy_with(const Superposition *sum, size_t species, double added)
+{
+    const Sizes *sizes = &sum->sizes[species];
+    const History *history = &part_pass(&sum->base)->history;
+    Accuracy accuracy = accuracy_start(sizes->largest, sizes->mean);
+    double reach = superposition_reach(sum, species);
+    for (size_t j = 0; j < history->slabs.count; j++) {
+        SlabError slab = part_error(&sum->base, j, species);
+        accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]},
+                     slab.error + added, larger(sizes->floor, slab.size - reach), sum->tol);
+    }
+    return accuracy;
+}
+
+Accuracy superposition_accuracy(const Superposition *sum, size_t species)
+{
+    return accuracy_with(sum, species, sum->added[species]);
+}
+
+double superposition_estimate(const Superposition *sum, size_t species, double t)
+{
+    return part_error(&sum->base, history_find(&part_pass(&sum->base)->history, t), species).error +
+           sum->added[species];
+}
+
+/* Solves a part in one pass, unless it has been solved to this tolerance. */
+static bool solve_part(Part *part, double tol, bool itemised, Error *error)
+{
+    tol = larger(TIGHTEST, tol);
+    if (tol == part->tol)
+        return true;
+    direct_free(&part->direct);
+    part->direct = (Direct){0};
+    part->tol = tol;
+    if (!direct_plan(&part->direct, &part->variant.problem, part->variant.survey,
+                     &(Settings){.tol = tol, .keep = KEEP_ALL}, error))
+        return false;
+    part->direct.plan.itemised = itemised;
+    return direct_solve(&part->direct, 1, error);
+}
+
+/* The tolerance for a part whose error is `excess` times its share of what is allowed. */
+static double tightened(const Part *part, double excess)
+{
+    return excess > 1 ? larger(TIGHTEST, part->tol * 2 * AIM / excess) : part->tol;
+}
+
+/* Sets the errors, and the next tolerances: the base's, then those of the responses. Gives whether those are
+ * worth trying. */
+static bool assess(Superposition *sum, double *tols)
+{
+    bool met = true, tighter = false;
+    for (size_t k = 0; k < sum->equation->problem->species_count; k++) {
+        const Sizes *sizes = &sum->sizes[k];
+        double share = 0.6 * sum->tol * sizes->floor / (double)sum->responses + NO_ERROR;
+        sum->added[k] = 0;
+        for (size_t i = 0; i < sum->responses; i++) {
+            const Part *step = &sum->response[i].step;
+            double error = response_error(&sum->response[i], k);
+            sum->added[k] += error + (part_pass(step)->tally[k].largest > 0 ? sizes->quadrature : 0);
+            tols[i + 1] = smaller(tols[i + 1], tightened(step, error / share));
+            tighter |= tols[i + 1] < step->tol;
+            if (getenv("HBDEBUG"))
+                fprintf(stderr,
+                        "k %zu U tol %g slabs %zu cells %zu est %g err %g misfit %g floor %g largest %g base "
+                        "%g\n",
+                        k, step->tol, part_pass(step)->history.slabs.count, part_pass(step)->history.cells,
+                        direct_accuracy(&step->direct, k).estimate, error, sum->response[i].signal.misfit,
+                        sizes->floor, sizes->largest, accuracy_with(sum, k, 0).relative);
+        }
+        tols[0] =
+            smaller(tols[0], tightened(&sum->base, accuracy_with(sum, k, 0).relative / (0.3 * sum->tol)));
+        met &= superposition_accuracy(sum, k).relative <= sum->tol;
+    }
+    return !met && (tighter || tols[0] < sum->base.tol);
+}
+
+static bool solve_parts(Superposition *sum, Error *error)
+{
+    Numbers tols = {0};
+    bool ok = list_push(&tols, larger(TIGHTEST, BASE_SHARE * sum->tol), error);
+    for (size_t i = 0; ok && i < sum->responses; i++)
+        ok = list_push(&tols, larger(TIGHTEST, RESPONSE_SHARE * sum->tol), error);
+    for (bool again = true; ok && again && sum->rounds < MOST_ROUNDS; sum->rounds++) {
+        ok = solve_part(&sum->base, tols.item[0], false, error);
+        for (size_t i = 0; ok && i < sum->responses; i++)
+            ok = solve_part(&sum->response[i].step, tols.item[i + 1], true, error);
+        ok = ok && superposition_measure(sum, error);
+        again = ok && assess(sum, tols.item);
+    }
+    free(tols.item);
+    return ok;
+}
+
+static bool append_times(Numbers *times, const double *more, size_t count, double T, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = list_push(times, clamp(more[i], 0, T), error);
+    return ok;
+}
+
+/* There is a level wherever the direct march would have had to end a slab, and at the end of each of the
+ * base's. */
+static bool list_times(Superposition *sum, Error *error)
+{
+    const Problem *problem = sum->equation->problem;
+    const Numbers *base = &part_pass(&sum->base)->history.times;
+    bool ok = append_times(&sum->times, base->item, base->count, problem->T, error) &&
+              append_times(&sum->times, problem->breaks, problem->break_count, problem->T, error);
+    for (const Response *each = sum->response; ok && each < sum->response + sum->responses; each++)
+        ok = append_times(&sum->times, each->signal.knot, each->signal.count, problem->T, error);
+    numbers_sort(&sum->times);
+    return ok;
+}
+
+static bool prepare(Superposition *sum, const Inputs *inputs, Error *error)
+{
+    const Problem *problem = sum->equation->problem;
+    sum->response = calloc(inputs->count, sizeof *sum->response);
+    bool ok = sum->response && split_base(&sum->base.variant, problem, inputs, error);
+    while (ok && sum->responses < inputs->count) {
+        const Input *input = &inputs->item[sum->responses];
+        Response *response = &sum->response[sum->responses++];
+        response->s = input->s;
+        ok = signal_fit(&response->signal, input->function, input->features, error) &&
+             response->signal.misfit <= sum->tol * features_size(input->features) &&
+             tree_build(&response->tree, &response->signal, error) &&
+             split_response(&response->step.variant, problem, input, error);
+    }
+    return ok;
+}
+
+Superposition *superposition_create(const Equation *equation, const Settings *settings)
+{
+    Error error;
+    Inputs inputs = {0};
+    Superposition *sum =
+        split_find_inputs(equation, &inputs, &error) && inputs.count ? calloc(1, sizeof *sum) : NULL;
+    if (sum) {
+        sum->equation = equation;
+        sum->tol = settings->tol;
+        if (!prepare(sum, &inputs, &error) || !solve_parts(sum, &error) || !list_times(sum, &error)) {
+            if (getenv("HBDEBUG"))
+                fprintf(stderr, "failed %s\n", error.message);
+            superposition_free(sum);
+            sum = NULL;
+        }
+    }
+    free(inputs.item);
+    return sum;
+}
+
+static void part_free(Part *part)
+{
+    direct_free(&part->direct);
+    variant_free(&part->variant);
+}
+
+void superposition_free(Superposition *sum)
+{
+    if (!sum)
+        return;
+    for (size_t i = 0; i < sum->responses; i++) {
+        signal_free(&sum->response[i].signal);
+        tree_free(&sum->response[i].tree);
+        part_free(&sum->response[i].step);
+    }
+    part_free(&sum->base);
+    free(sum->response);
+    free(sum->times.item);
+    free(sum);
+}
+
+Work superposition_work(const Superposition *sum)
+{
+    Work work = direct_work(&sum->base.direct);
+    double cells = work.mean_cells * (double)work.slabs;
+    for (size_t i = 0; i < sum->responses; i++) {
+        Work own = direct_work(&sum->response[i].step.direct);
+        cells += own.mean_cells * (double)own.slabs;
+        work.slabs += own.slabs;
+        work.rejected += own.rejected;
+        work.degree = own.degree > work.degree ? own.degree : work.degree;
+        work.stages = own.stages > work.stages ? own.stages : work.stages;
+        work.pieces += sum->response[i].signal.count;
+    }
+    work.mean_cells = cells / (double)work.slabs;
+    work.passes = sum->rounds;
+    work.responses = sum->responses;
+    return work;
+}
