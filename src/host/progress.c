@@ -54,23 +54,24 @@ void bar_finish(Bar *bar)
 SolveBar solve_bar_start(void)
 {
     double now = clock_now();
-    return (SolveBar){.started = now, .pass_started = now};
+    return (SolveBar){.started = now, .pass_started = now, .pass = 1};
 }
 
-void solve_bar_tell(void *shown, size_t pass, double fraction)
+void solve_bar_tell(void *shown, double fraction)
 {
     SolveBar *bar = shown;
     double now = clock_now();
-    if (pass != bar->pass) {
-        bar->pass = pass;
+    if (fraction < bar->fraction) {
+        bar->pass++;
         bar->pass_started = now;
     }
+    bar->fraction = fraction;
     if (now < bar->started + SECONDS_BEFORE_SOLVE_BAR ||
         now < larger(bar->drawn, bar->pass_started) + SECONDS_BETWEEN_DRAWS)
         return;
     char note[40] = "";
-    if (pass > 1)
-        (void)snprintf(note, sizeof note, " in pass %zu", pass);
+    if (bar->pass > 1)
+        (void)snprintf(note, sizeof note, " in pass %zu", bar->pass);
     bar->drawn = now;
     draw(note, fraction, now - bar->pass_started);
 }

@@ -18,14 +18,14 @@ void bar_finish(Bar *bar);
 
 /* The bar of one solve, which one thread draws. It appears only if the solve is slow. */
 typedef struct {
-    double started, drawn, pass_started;
+    double started, drawn, pass_started, fraction;
     size_t pass;
 } SolveBar;
 
 SolveBar solve_bar_start(void);
 
-/* Shows how far a pass has come. The loop over the levels is pass 0. */
-void solve_bar_tell(void *bar, size_t pass, double fraction);
+/* Shows how far a pass has come. A fraction lower than the last starts the next pass. */
+void solve_bar_tell(void *bar, double fraction);
 
 /* Wipes the bar from the terminal, until it is next told of progress. */
 void solve_bar_clear(SolveBar *bar);

@@ -196,7 +196,7 @@ static int run_advance(lua_State *L)
     run->busy = false;
     leave(L, run, outer, ok, &error);
     if (run->bar.started > 0)
-        solve_bar_tell(&run->bar, 0, to->t / run->model->problem.T);
+        solve_bar_tell(&run->bar, to->t / run->model->problem.T);
     lua_pushnumber(L, to->t);
     lua_pushboolean(L, to->last);
     return 3;

@@ -15,9 +15,9 @@ typedef enum {
     KEEP_WANTED, /* all while they are few, and then only what is wanted */
 } Keep;
 
-/* Is told what fraction of a pass from 0 to T is done. Passes count from 1. */
+/* Is told what fraction of the way from 0 to T a march has come. It falls when the next march starts. */
 typedef struct {
-    void (*tell)(void *context, size_t pass, double fraction);
+    void (*tell)(void *context, double fraction);
     void *context;
 } Observer;
 

@@ -109,7 +109,7 @@ static bool attempt_run(Attempt *attempt, const Direct *direct, Error *error)
     while (ok && !attempt->pass.finished) {
         ok = attempt_step(attempt, direct, error);
         if (ok && observer->tell)
-            observer->tell(observer->context, direct->passes,
+            observer->tell(observer->context,
                            times->item[times->count - 1] / direct->plan.equation.problem->T);
     }
     return ok;

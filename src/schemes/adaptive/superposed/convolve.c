@@ -19,8 +19,8 @@ static const double SUDDEN = 1e-7;
 static const double SLOPE_SHARE = 0.05, SLOPE_ROUNDING = 1e-9;
 /* U is sampled at this fraction of the root of a stretch of ages, in place of the age 0. */
 static const double NEAR_ZERO = 1e-9;
-/* Without diffusion, u_s at an input is taken this fraction of the domain away, where U has a front to show.
- */
+/* Without diffusion, u_s at an end or a source is taken this fraction of the domain away, where a front can
+ * be seen to pass. */
 static const double NUDGE = 1e-10;
 
 /* The points of the batch that are still to be done with some branch. */
@@ -347,9 +347,8 @@ void superposition_evaluate(const Superposition *sum, size_t species, double t, 
         for (size_t start = 0; start < count; start += BATCH) {
             size_t batch = size_min(BATCH, count - start);
             for (size_t i = 0; i < batch; i++)
-                walk.s[i] = s[start + i] + (s[start + i] != walk.response->s ? 0
-                                            : s[start + i] < problem->to     ? nudge
-                                                                             : -nudge);
+                walk.s[i] = clamp(s[start + i] + (s[start + i] == walk.response->s ? nudge : 0),
+                                  problem->from + nudge, problem->to - nudge);
             integrate(&walk, batch, sum->sizes[species].quadrature, values + start);
         }
 }

@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     const Equation *equation; /* of the whole problem */
     double tol;
+    Observer observer;
     Part base;
     Response *response;
     size_t responses, rounds;

@@ -4,6 +4,8 @@
 
 /* Coefficients below this fraction of g are rounding. */
 static const double ROUNDING = 2e-15;
+/* The tangent is trusted over this fraction of a piece. */
+static const double TANGENT_REACH = 1e-7;
 /* What a polynomial misses of g is taken to be no more than this many of its last coefficients. */
 enum { TAIL = 3 };
 
@@ -32,6 +34,19 @@ static size_t compress(const Rule *rule, const double *values, double noise, dou
     return count;
 }
 
+/* Late in a long run the times of the samples are rounded by enough to look like noise. This moves the values
+ * to the nodes, along the tangent. */
+static void correct_times(const Rule *rule, Interval piece, const double *t, double *g)
+{
+    double rise[MOST_TERMS], length = piece.to - piece.from;
+    for (size_t j = 0; j < MOST_TERMS; j++)
+        rise[j] = g[j] - g[0];
+    if (resolution(piece.to, 0) > TANGENT_REACH * length || largest_in(rise, MOST_TERMS) == 0)
+        return;
+    for (size_t j = 0; j < MOST_TERMS; j++)
+        g[j] += (rule->node[j] - (t[j] - piece.from) / length) * dot(rule->slope[j], rise, MOST_TERMS);
+}
+
 /* Fills in the newest piece, which is sampled in `inside`, and appends the next. */
 static bool add_piece(Signal *signal, const Function *function, const Rule *rule, Interval inside,
                       double size, Error *error)
@@ -44,6 +59,7 @@ static bool add_piece(Signal *signal, const Function *function, const Rule *rule
     if (!function_along(function, ALONG_T, t, MOST_TERMS, 0, g, error) ||
         !list_reserve(&signal->terms, signal->terms.count + MOST_TERMS, error))
         return false;
+    correct_times(rule, (Interval){from, signal->knot[i + 1]}, t, g);
     for (size_t j = 0; j < MOST_TERMS; j++) {
         g[j] -= signal->first;
         signal->range = (Interval){smaller(signal->range.from, g[j]), larger(signal->range.to, g[j])};

@@ -64,7 +64,7 @@ double superposition_estimate(const Superposition *sum, size_t species, double t
 }
 
 /* Solves a part in one pass, unless it has been solved to this tolerance. */
-static bool solve_part(Part *part, double tol, bool itemised, Error *error)
+static bool solve_part(const Superposition *sum, Part *part, double tol, Error *error)
 {
     tol = larger(TIGHTEST, tol);
     if (tol == part->tol)
@@ -73,9 +73,9 @@ static bool solve_part(Part *part, double tol, bool itemised, Error *error)
     part->direct = (Direct){0};
     part->tol = tol;
     if (!direct_plan(&part->direct, &part->variant.problem, part->variant.survey,
-                     &(Settings){.tol = tol, .keep = KEEP_ALL}, error))
+                     &(Settings){.tol = tol, .keep = KEEP_ALL, .observer = sum->observer}, error))
         return false;
-    part->direct.plan.itemised = itemised;
+    part->direct.plan.itemised = part != &sum->base;
     return direct_solve(&part->direct, 1, error);
 }
 
@@ -122,9 +122,9 @@ static bool solve_parts(Superposition *sum, Error *error)
     for (size_t i = 0; ok && i < sum->responses; i++)
         ok = list_push(&tols, larger(TIGHTEST, RESPONSE_SHARE * sum->tol), error);
     for (bool again = true; ok && again && sum->rounds < MOST_ROUNDS; sum->rounds++) {
-        ok = solve_part(&sum->base, tols.item[0], false, error);
+        ok = solve_part(sum, &sum->base, tols.item[0], error);
         for (size_t i = 0; ok && i < sum->responses; i++)
-            ok = solve_part(&sum->response[i].step, tols.item[i + 1], true, error);
+            ok = solve_part(sum, &sum->response[i].step, tols.item[i + 1], error);
         ok = ok && superposition_measure(sum, error);
         again = ok && assess(sum, tols.item);
     }
@@ -180,6 +180,7 @@ Superposition *superposition_create(const Equation *equation, const Settings *se
     if (sum) {
         sum->equation = equation;
         sum->tol = settings->tol;
+        sum->observer = settings->observer;
         if (!prepare(sum, &inputs, &error) || !solve_parts(sum, &error) || !list_times(sum, &error)) {
             if (getenv("HBDEBUG"))
                 fprintf(stderr, "failed %s\n", error.message);
