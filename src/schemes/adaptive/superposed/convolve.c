@@ -5,18 +5,16 @@
 
 #include <stdint.h>
 
-enum { BATCH = 64, TAIL = 3 };
+enum { BATCH = 64 };
 /* One branch may take this share of the error that is allowed. If all take too much, the walk is repeated. */
 static const double SHARE = 1.0 / 32;
-/* The error of a polynomial in multiples of its last coefficients, when it is worst: for a step at one end.
- */
-static const double TAIL_WEIGHT = 4;
+/* U is seldom a polynomial over ages in a higher ratio than this. Nor is it where the change over one half of
+ * them is less than this fraction of the whole. */
+static const double WIDEST_RATIO = 4, LOPSIDED = 1e-4;
 /* No stretch of ages is halved that is this short beside its age, or beside its piece. */
 static const double SHORTEST = 1e-15, SHORTEST_IN_PIECE = 1e-24;
 /* For u_s, a front that passes in this fraction of its age is taken to be a jump that the mesh carries. */
 static const double SUDDEN = 1e-7;
-/* u_s is integrated to this fraction of tol, but no closer than its rounding allows. */
-static const double SLOPE_SHARE = 0.05, SLOPE_ROUNDING = 1e-9;
 /* U is sampled at this fraction of the root of a stretch of ages, in place of the age 0. */
 static const double NEAR_ZERO = 1e-9;
 /* Without diffusion, u_s at an end or a source is taken this fraction of the domain away, where a front can
@@ -31,6 +29,7 @@ typedef struct {
 
 typedef struct {
     const Response *response;
+    const Station *station; /* if the batch is its one point */
     size_t species;
     double t;
     bool slope;
@@ -56,6 +55,8 @@ typedef struct {
 /* Sets U or U_s at the open points. */
 static void sample(const Walk *walk, const Open *open, double age, bool slope, double *values)
 {
+    if (walk->station && age > 0 && open->count && station_look_up(walk->station, age, slope, values))
+        return;
     const Part *step = &walk->response->step;
     double s[BATCH], found[BATCH];
     for (size_t i = 0; i < open->count; i++)
@@ -89,12 +90,9 @@ static void settle_flat(Walk *walk, Open *open, const double *old, const double 
 /* Gathers the samples of one point, and gives the error of their polynomial. */
 static double gather(const Walk *walk, const Quadrature *rule, size_t p, bool slope, double *values)
 {
-    double rise[SAMPLES];
-    for (size_t k = 0; k < SAMPLES; k++) {
+    for (size_t k = 0; k < SAMPLES; k++)
         values[k] = walk->samples[slope][k][p] * (slope ? rule->taper[k] : 1);
-        rise[k] = values[k] - values[0];
-    }
-    return TAIL_WEIGHT * rule_tail(&walk->response->tree.lobatto, rise, TAIL);
+    return tree_misfit(&walk->response->tree.lobatto, values);
 }
 
 /* U_s may have a peak between the samples only where U has a step, so both must be smooth. */
@@ -131,7 +129,6 @@ static void settle_smooth(Walk *walk, Open *open, const Quadrature *rule, bool l
 static Open set_aside_lopsided(const Walk *walk, Open *open, const double *old, const double *middle,
                                const double *young)
 {
-    static const double LOPSIDED = 1e-4;
     Open aside = {0};
     size_t kept = 0;
     for (size_t i = 0; i < open->count; i++) {
@@ -195,8 +192,7 @@ static void settle_sudden(Walk *walk, Open *open, const Stretch *stretch, const 
         double speed =
             stored_speed(part_slab(step, stretch->young), part_method(step), stretch->young, walk->s[p]);
         if (fabs(speed) * stretch->young > SUDDEN * NUDGE * walk->length &&
-            fabs(old[p] - young[p]) >
-                walk->precision * part_pass(step)->tally[walk->species].largest / TAIL_WEIGHT)
+            fabs(old[p] - young[p]) > walk->precision * part_pass(step)->tally[walk->species].largest / 4)
             walk->sum[p] -= (old[p] - young[p]) / speed * rate;
         else
             open->point[kept++] = p;
@@ -290,7 +286,9 @@ static void walk_branch(Walk *walk, Open open, Branch branch, const double *old,
     Branch later = branch_half(branch, true);
     sample(walk, &open, walk->t - signal->knot[later.first], false, middle);
     /* A few jumps take fewer samples one by one. */
-    if (over && ruled && open.count && (branch.past - branch.first > SAMPLES || past->slid > first->slid)) {
+    if (ruled && open.count &&
+        walk->t - signal->knot[branch.first] < WIDEST_RATIO * (walk->t - signal->knot[branch.past]) &&
+        (branch.past - branch.first > SAMPLES || past->slid > first->slid)) {
         Open aside = set_aside_lopsided(walk, &open, old, middle, young);
         if (open.count) {
             Quadrature rule = node_rule(walk, branch, smaller(variation, SAMPLES * range));
@@ -329,6 +327,32 @@ static void integrate(Walk *walk, size_t count, double allowed, double *values)
         values[i] += walk->sum[i];
 }
 
+static const Station *station_at(const Walk *walk, double s)
+{
+    for (size_t i = 0; i < walk->response->stations.count; i++) {
+        const Station *station = &walk->response->stations.item[i];
+        if (station->s == s && station->species == walk->species)
+            return station;
+    }
+    return NULL;
+}
+
+/* Takes the next batch from the points, and gives its size. The points are moved this far off the ends and
+ * the input. */
+static size_t take_batch(Walk *walk, const Problem *problem, const double *s, size_t count, double nudge)
+{
+    size_t taken = 0;
+    for (walk->station = NULL; taken < size_min(BATCH, count) && !walk->station; taken++) {
+        walk->s[taken] = clamp(s[taken] + (s[taken] == walk->response->s ? nudge : 0), problem->from + nudge,
+                               problem->to - nudge);
+        const Station *station = station_at(walk, walk->s[taken]);
+        if (station && taken)
+            break;
+        walk->station = station;
+    }
+    return taken;
+}
+
 void superposition_evaluate(const Superposition *sum, size_t species, double t, const double *s, size_t count,
                             bool slope, double *values)
 {
@@ -340,15 +364,13 @@ void superposition_evaluate(const Superposition *sum, size_t species, double t, 
     walk.species = species;
     walk.t = t;
     walk.slope = slope;
-    walk.precision = larger(SLOPE_ROUNDING, SLOPE_SHARE * sum->tol);
+    walk.precision = superposition_slope_precision(sum);
     walk.length = problem_length(problem);
     double nudge = slope && end[LEFT].degenerate && end[RIGHT].degenerate ? NUDGE * walk.length : 0;
     for (walk.response = sum->response; walk.response < sum->response + sum->responses; walk.response++)
-        for (size_t start = 0; start < count; start += BATCH) {
-            size_t batch = size_min(BATCH, count - start);
-            for (size_t i = 0; i < batch; i++)
-                walk.s[i] = clamp(s[start + i] + (s[start + i] == walk.response->s ? nudge : 0),
-                                  problem->from + nudge, problem->to - nudge);
-            integrate(&walk, batch, sum->sizes[species].quadrature, values + start);
+        for (size_t start = 0, batch; start < count; start += batch) {
+            batch = take_batch(&walk, problem, s + start, count - start, nudge);
+            /* A station's table takes half of the error. */
+            integrate(&walk, batch, sum->sizes[species].quadrature / (walk.station ? 2 : 1), values + start);
         }
 }

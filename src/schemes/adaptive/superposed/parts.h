@@ -4,7 +4,7 @@
 
 #include "schemes/adaptive/direct.h"
 #include "schemes/adaptive/equation/split.h"
-#include "schemes/adaptive/superposed/tree.h"
+#include "schemes/adaptive/superposed/station.h"
 
 /* A problem with short data, and its solution. */
 typedef struct {
@@ -19,6 +19,7 @@ typedef struct {
     Tree tree;
     Part step;
     double s; /* where it acts */
+    LIST(Station) stations;
 } Response;
 
 /* Of one species. */
@@ -61,4 +62,10 @@ static inline double superposition_reach(const Superposition *sum, size_t specie
     for (const Response *each = sum->response; each < sum->response + sum->responses; each++)
         reach += interval_size(each->signal.range) * part_pass(&each->step)->tally[species].largest;
     return reach;
+}
+
+/* The relative error to which U_s is integrated. It is well below tol, unless rounding forbids that. */
+static inline double superposition_slope_precision(const Superposition *sum)
+{
+    return larger(1e-9, sum->tol / 20);
 }

@@ -109,19 +109,12 @@ void signal_free(Signal *signal)
     free(signal->terms.item);
 }
 
-/* Both use Clenshaw's recurrence. The derivative of T_k is k times U_(k-1), of the second kind. */
 double signal_value(const Signal *signal, size_t i, double x)
 {
-    const double *term = signal->terms.item + signal->pieces.item[i].first;
-    double y = 2 * x - 1, near = 0, far = 0;
-    for (size_t k = signal_terms(signal, i) - 1; k > 0; k--) {
-        double next = term[k] - far + 2 * y * near;
-        far = near;
-        near = next;
-    }
-    return term[0] - far + y * near;
+    return chebyshev_value(signal->terms.item + signal->pieces.item[i].first, signal_terms(signal, i), x);
 }
 
+/* The derivative of T_k is k times U_(k-1), of the second kind, which has the same recurrence. */
 double signal_slope(const Signal *signal, size_t i, double x)
 {
     const double *term = signal->terms.item + signal->pieces.item[i].first;

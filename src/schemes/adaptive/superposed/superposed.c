@@ -6,6 +6,10 @@
 #include <stdlib.h>
 
 enum { MOST_ROUNDS = 4 };
+/* A place gets a table if it is wanted at so many times, and there are at most so many such places. */
+enum { STATION_TIMES = 100, MOST_STATIONS = 32 };
+/* A table's error is shared among about this many segments. */
+static const double STATION_SEGMENTS = 30;
 /* The first tolerances of the base and of a response, as fractions of tol, and the tightest that is of use.
  */
 static const double BASE_SHARE = 0.1, RESPONSE_SHARE = 1e-3, TIGHTEST = 5e-13;
@@ -154,6 +158,45 @@ static bool list_times(Superposition *sum, Error *error)
     return ok;
 }
 
+/* A table is kept only if it changes u by less than half of what the quadrature may. */
+static bool add_station(const Superposition *sum, Response *response, Station station, Error *error)
+{
+    double allowed =
+        sum->sizes[station.species].quadrature / 2 / (SAMPLES * interval_width(response->signal.range));
+    bool ok = station_build(&station, &part_pass(&response->step)->history, part_method(&response->step),
+                            &response->tree.lobatto, allowed / STATION_SEGMENTS,
+                            superposition_slope_precision(sum) / SAMPLES, error);
+    bool good = ok && station.error <= allowed;
+    if (getenv("HBDEBUG"))
+        fprintf(stderr, "k station %zu segments %g\n", station.segments.count, station.error / allowed);
+    if (good && list_push(&response->stations, station, error))
+        return true;
+    station_free(&station);
+    return ok && !good;
+}
+
+static bool add_stations(Superposition *sum, const Settings *settings, Error *error)
+{
+    size_t species = sum->equation->problem->species_count, stations = 0;
+    Numbers places = {0};
+    bool ok = list_reserve(&places, settings->wanted_count, error);
+    for (size_t i = 0; ok && i < settings->wanted_count; i++)
+        if (!isnan(settings->wanted[i].s))
+            places.item[places.count++] = settings->wanted[i].s;
+    if (ok)
+        qsort(places.item, places.count, sizeof *places.item, compare_numbers);
+    for (size_t first = 0, past = 0; ok && first < places.count && stations < MOST_STATIONS; first = past) {
+        while (past < places.count && places.item[past] == places.item[first])
+            past++;
+        stations += past - first >= STATION_TIMES;
+        for (size_t k = 0; ok && past - first >= STATION_TIMES && k < sum->responses * species; k++)
+            ok = add_station(sum, &sum->response[k / species],
+                             (Station){.s = places.item[first], .species = k % species}, error);
+    }
+    free(places.item);
+    return ok;
+}
+
 static bool prepare(Superposition *sum, const Inputs *inputs, Error *error)
 {
     const Problem *problem = sum->equation->problem;
@@ -181,7 +224,8 @@ Superposition *superposition_create(const Equation *equation, const Settings *se
         sum->equation = equation;
         sum->tol = settings->tol;
         sum->observer = settings->observer;
-        if (!prepare(sum, &inputs, &error) || !solve_parts(sum, &error) || !list_times(sum, &error)) {
+        if (!prepare(sum, &inputs, &error) || !solve_parts(sum, &error) || !list_times(sum, &error) ||
+            !add_stations(sum, settings, &error)) {
             if (getenv("HBDEBUG"))
                 fprintf(stderr, "failed %s\n", error.message);
             superposition_free(sum);
@@ -203,6 +247,9 @@ void superposition_free(Superposition *sum)
     if (!sum)
         return;
     for (size_t i = 0; i < sum->responses; i++) {
+        for (size_t k = 0; k < sum->response[i].stations.count; k++)
+            station_free(&sum->response[i].stations.item[k]);
+        free(sum->response[i].stations.item);
         signal_free(&sum->response[i].signal);
         tree_free(&sum->response[i].tree);
         part_free(&sum->response[i].step);

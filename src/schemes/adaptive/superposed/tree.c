@@ -2,6 +2,19 @@
 
 #include <stdlib.h>
 
+/* The error of a polynomial in multiples of its last three coefficients, when it is worst: for a step at one
+ * end. */
+static const double TAIL_WEIGHT = 4;
+
+double tree_misfit(const Rule *lobatto, const double *values)
+{
+    double tail[3] = {0};
+    for (size_t j = 1; j < SAMPLES; j++)
+        for (size_t k = 0; k < 3; k++)
+            tail[k] += lobatto->modal[SAMPLES - 1 - k][j] * (values[j] - values[0]);
+    return TAIL_WEIGHT * (fabs(tail[0]) + fabs(tail[1]) + fabs(tail[2]));
+}
+
 void tree_spread(const Tree *tree, double amount, double x, double *weight)
 {
     double basis[SAMPLES];

@@ -36,6 +36,9 @@ static inline const Rule *tree_gauss(const Tree *tree, const Signal *signal, siz
     return &tree->gauss[signal_terms(signal, piece) > 2];
 }
 
+/* The error of the polynomial through these samples of a monotone function. */
+double tree_misfit(const Rule *lobatto, const double *values);
+
 /* Adds to the weights an amount that stands at the fraction x of their interval. */
 void tree_spread(const Tree *tree, double amount, double x, double *weight);
 
