@@ -243,6 +243,15 @@ static int run_values(lua_State *L)
     return 1;
 }
 
+/* From a copy, since a finaliser that runs while the list is built could ask for points again. */
+static void push_points(lua_State *L, const Numbers *points, bool reversed)
+{
+    size_t count = points->count;
+    const double *copy =
+        memcpy(lua_newuserdatauv(L, count * sizeof *copy, 0), points->item, count * sizeof *copy);
+    push_numbers(L, copy, count, reversed);
+}
+
 /* run:nodes(before, after, t, species, outline), in increasing s. */
 static int run_nodes(lua_State *L)
 {
@@ -256,10 +265,7 @@ static int run_nodes(lua_State *L)
     if (outline ? !solution_outline(run->solver, &moment, points, &error)
                 : !run->solver->scheme->nodes(run->solver, &moment, false, points, &error))
         return raise_error(L, &error);
-    /* A copy, since a finaliser that runs while the list is built could ask for nodes again. */
-    size_t count = points->count;
-    double *s = memcpy(lua_newuserdatauv(L, count * sizeof *s, 0), points->item, count * sizeof *s);
-    push_numbers(L, s, count, s[0] > s[count - 1]);
+    push_points(L, points, points->item[0] > points->item[points->count - 1]);
     return 1;
 }
 
@@ -356,6 +362,20 @@ static int run_level(lua_State *L)
     Level level = adaptive_level(adaptive_check(L), (size_t)luaL_checkinteger(L, 2));
     luaL_argcheck(L, level.j == 0 || level.t > 0, 2, "there is no such level");
     *level_push(L, run_check(L)) = level;
+    return 1;
+}
+
+/* run:arrivals(species, s) */
+static int run_arrivals(lua_State *L)
+{
+    Run *run = run_check(L);
+    Error error;
+    run->points.count = 0;
+    if (!list_push(&run->points, 0, &error) ||
+        !adaptive_arrivals(adaptive_check(L), species_check(L, 2, run->model), luaL_checknumber(L, 3),
+                           &run->points, &error))
+        return raise_error(L, &error);
+    push_points(L, &run->points, false);
     return 1;
 }
 
@@ -467,6 +487,7 @@ void run_register(lua_State *L)
                                        {"revise", run_revise},
                                        {"inspect", run_inspect},
                                        {"level", run_level},
+                                       {"arrivals", run_arrivals},
                                        {"hide_progress", run_hide_progress},
                                        {NULL, NULL}};
     class_create(L, RUN, methods, run_finalise);

@@ -116,15 +116,19 @@ bool solution_integral(const Solver *solver, const Moment *moment, double from, 
     Numbers outline = {0};
     bool ok = solution_outline(solver, moment, &outline, error);
     *integral = 0;
-    for (size_t i = 0; ok && i + 1 < outline.count; i++) {
-        double start = larger(from, outline.item[i]), width = smaller(to, outline.item[i + 1]) - start;
-        if (width <= 0)
-            continue;
-        double s[INTEGRAL_NODES], u[INTEGRAL_NODES] = {0};
-        for (size_t k = 0; k < INTEGRAL_NODES; k++)
-            s[k] = start + width * rule.node[k];
-        ok = solution_values(solver, moment, s, INTEGRAL_NODES, false, u, error);
-        *integral += width * dot(rule.weight, u, INTEGRAL_NODES);
+    for (size_t i = 0; ok && i + 1 < outline.count;) {
+        double s[BLOCK], u[BLOCK] = {0}, width[BLOCK / INTEGRAL_NODES];
+        size_t parts = 0;
+        for (; parts < BLOCK / INTEGRAL_NODES && i + 1 < outline.count; i++) {
+            double start = larger(from, outline.item[i]);
+            width[parts] = smaller(to, outline.item[i + 1]) - start;
+            for (size_t k = 0; k < INTEGRAL_NODES; k++)
+                s[parts * INTEGRAL_NODES + k] = start + width[parts] * rule.node[k];
+            parts += width[parts] > 0;
+        }
+        ok = solution_values(solver, moment, s, parts * INTEGRAL_NODES, false, u, error);
+        for (size_t k = 0; k < parts; k++)
+            *integral += width[k] * dot(rule.weight, u + k * INTEGRAL_NODES, INTEGRAL_NODES);
     }
     free(outline.item);
     return ok;

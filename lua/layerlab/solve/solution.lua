@@ -92,6 +92,19 @@ function solution.species_of(value)
   return views[value] and { views[value] } or stores[value].model.species
 end
 
+-- For the adaptive scheme: times, in no order, between which no pulse is likely to pass s unseen.
+---@param value layerlab.Solution of one species
+---@param s number
+---@return number[]
+function solution.arrivals(value, s)
+  local levels = stores[value]
+  for index, species in ipairs(levels.model.species) do
+    if species == (views[value] or species) then
+      return levels.run:arrivals(index, level.inside("s", s, levels.model.from, levels.model.to))
+    end
+  end
+end
+
 ---@param value any
 ---@return layerlab.Model? model nil if the value is no solution
 function solution.model_of(value)

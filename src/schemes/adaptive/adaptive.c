@@ -163,6 +163,17 @@ static bool nodes(const Solver *solver, const Moment *moment, bool layers, Numbe
 
 const Scheme adaptive_scheme = {"adaptive", create, start, step, evaluate, nodes, adaptive_free};
 
+bool adaptive_arrivals(const Solver *solver, size_t species, double s, Numbers *times, Error *error)
+{
+    if (sum_of(solver))
+        return superposition_arrivals(sum_of(solver), species, s, times, error);
+    const Numbers *ends = &direct_of(solver)->best.pass.history.times;
+    bool ok = true;
+    for (size_t j = 0; ok && j < ends->count; j++)
+        ok = list_push(times, ends->item[j], error);
+    return ok;
+}
+
 Work adaptive_work(const Solver *solver)
 {
     return sum_of(solver) ? superposition_work(sum_of(solver)) : direct_work(direct_of(solver));

@@ -18,6 +18,9 @@ MassBalance adaptive_balance(const Solver *solver, size_t species);
 bool adaptive_holds(const Solver *solver, const Moment *moment, const double *s, size_t count);
 bool adaptive_recall(Solver *solver, const Moment *moment, Error *error);
 
+/* Appends times, in no order, between which no pulse is likely to pass s unseen. */
+bool adaptive_arrivals(const Solver *solver, size_t species, double s, Numbers *times, Error *error);
+
 /* Level j, once a step has reached it. */
 Level adaptive_level(const Solver *solver, size_t j);
 

@@ -58,6 +58,8 @@ void history_free(History *history)
     *history = (History){0};
 }
 
+_Static_assert(TRACK_NODES % 4 == 0, "a track is summed in fours");
+
 /* A slab at one time. */
 typedef struct {
     const StoredSlab *slab;
@@ -79,10 +81,15 @@ static Section section_at(const StoredSlab *slab, const Method *method, double t
     return section;
 }
 
-static Place vertex_place(const Section *section, size_t i)
+static inline Place vertex_place(const Section *section, size_t i)
 {
     const Vertex *vertex = &section->slab->vertex[i];
-    return place_add(vertex->start, dot(section->shift, vertex->track.mean, TRACK_NODES));
+    /* Sums side by side do not wait for each other. */
+    double sum[4] = {0};
+    for (size_t k = 0; k < TRACK_NODES; k += 4)
+        for (size_t j = 0; j < 4; j++)
+            sum[j] += section->shift[k + j] * vertex->track.mean[k + j];
+    return place_add(vertex->start, (sum[0] + sum[2]) + (sum[1] + sum[3]));
 }
 
 static size_t find_cell(const Section *section, Place s)
@@ -137,6 +144,25 @@ void stored_evaluate(const StoredSlab *slab, const Method *method, size_t specie
         for (size_t k = 0; k < run; k++)
             values[i++] = x[k] * (slope ? inverse : 1);
     }
+}
+
+double stored_value(const StoredSlab *slab, const Method *method, size_t species, double t, double s)
+{
+    const Order *order = &method->order[MAIN];
+    Section section = section_at(slab, method, t);
+    size_t cell = find_cell(&section, (Place){s, 0}), n = order->n;
+    Place left = vertex_place(&section, cell), right = vertex_place(&section, cell + 1);
+    const double *stored = slab->u + (cell * slab->species + species) * (order->stages + 1) * n;
+    double basis[MOST_NODES], change = 0;
+    rule_basis(&order->space,
+               clamp(((s - left.high) - left.low) / larger(place_gap(left, right), 1e-300), 0, 1), basis);
+    for (size_t i = 0; i <= order->stages; i++) {
+        double own = 0;
+        for (size_t j = 0; j < n; j++)
+            own += basis[j] * (stored[i * n + j] - stored[0]);
+        change += section.in_time[i] * own;
+    }
+    return stored[0] + change;
 }
 
 bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Numbers *s, Error *error)

@@ -47,6 +47,9 @@ static inline size_t history_find(const History *history, double t)
 void stored_evaluate(const StoredSlab *slab, const Method *method, size_t species, double t, const double *s,
                      size_t count, bool slope, double *values);
 
+/* u at one point. It is quicker than `stored_evaluate`, from which it differs by rounding. */
+double stored_value(const StoredSlab *slab, const Method *method, size_t species, double t, double s);
+
 /* Appends the vertices at time t and the nodes between them. */
 bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Numbers *s, Error *error);
 

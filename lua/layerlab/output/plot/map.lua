@@ -9,13 +9,20 @@ local view = require "layerlab.output.plot.view"
 
 local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STRIDE = 400, 300, 32, 96, 6
 
+-- More fronts than this at one time would hide the map, so then none is marked.
+local MOST_FRONTS = 24
+
 -- Adds the fronts at one time: d(t) where the scheme has it, else those that the profile shows.
 ---@param path number[][]
+---@param solution layerlab.Solution
 ---@param level layerlab.Level
-local function extend_path(path, level)
-  for _, layer in ipairs(level.d and { { centre = level.d } } or find_layers(curve.of_level(level))) do
+---@return number[][]? path nil if there are too many
+local function extend_path(path, solution, level)
+  local layers = level.d and { { centre = level.d } } or find_layers(traces.section(solution, level))
+  for _, layer in ipairs(layers) do
     path[#path + 1] = not layer.side and { layer.centre, level.t } or nil
   end
+  return #layers <= MOST_FRONTS and path or nil
 end
 
 -- The first-order schemes have the same nodes on every level, which make lines. The adaptive scheme's are dots.
@@ -70,13 +77,13 @@ return function(subject, options, page)
     local level = solution:level(t)
     pixels[row], tracked = level:at(s), level.d ~= nil
     curves[row] = curve.zip(s, pixels[row])
-    if (row - 1) % PATH_STRIDE == 0 then
-      extend_path(path, level)
+    if path and (row - 1) % PATH_STRIDE == 0 then
+      path = extend_path(path, solution, level)
     end
   end
   local figure = Figure.new(HEIGHT, page)
   local function finish(title, left, right)
-    if path[1] then
+    if path and path[1] then
       figure:item(path, (tracked and "with lines lw 1.5" or "with points pt 7 ps 0.3") .. " lc rgb '#e0301e' title ?",
         tracked and "front d(t)" or "front")
     end

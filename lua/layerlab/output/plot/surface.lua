@@ -66,11 +66,8 @@ local function vertices(trace, family, low, high)
     local corner = corners[index]
     s[#s + 1] = (is_steep(corners[index - 1], corner) or is_steep(corner, corners[index + 1])) and corner[1] or nil
   end
-  local result = {}
-  for index, at in ipairs((curve.thin(numbers.sorted(s), 3 * MOST_CUTS))) do
-    result[index] = { at, trace.at(at) }
-  end
-  return result
+  s = curve.thin(numbers.sorted(s), 3 * MOST_CUTS)
+  return curve.zip(s, trace.at(s))
 end
 
 ---@param page layerlab.Page
@@ -120,7 +117,7 @@ end
 function surface.of_u(subject, _, page)
   local solution, labels = subject.groups[1].solution, subject.labels
   local times, curves = times_of(solution), {}
-  local family = traces.profiles(solution, times)
+  local family = traces.profiles(solution, times, nil, true)
   local low, high = curve.range(family.curves)
   for index, trace in ipairs(family.traces) do
     curves[index] = vertices(trace, family, low, high)

@@ -2,10 +2,11 @@
 local curve = require "layerlab.output.plot.curve"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
+local solutions = require "layerlab.solve.solution"
 
 ---@class layerlab.Trace
 ---@field value number? of the variable that is held; nil for a steady solution
----@field at fun(x: number): number
+---@field at fun(x: number): number a profile's also takes a list, and then gives one
 ---@field points layerlab.Curve
 ---@field marks layerlab.Curve? points to mark on it
 ---@field initial boolean? it shows phi, whose jumps are no layers
@@ -56,17 +57,31 @@ function traces.duration(solution)
   return solution.T > 0 and solution.T or error("this plot needs more than one level, but the run stopped at t = 0", 0)
 end
 
+-- One of the many profiles that make up a surface or a map. A superposed solution is slow to give single points, so
+-- its curve is not refined beyond its nodes, which show every front.
+---@param solution layerlab.Solution
+---@param level layerlab.Level
+---@return layerlab.Curve
+function traces.section(solution, level)
+  if not (solution.work and solution.work.responses) then
+    return curve.of_level(level)
+  end
+  local s = level:outline()
+  return curve.simplify(curve.zip(s, level:at(s)))
+end
+
 ---@param solution layerlab.Solution
 ---@param times number|number[]|nil
 ---@param steps integer? from 0 to T, if no times are given
+---@param sections boolean? they are to make up a surface
 ---@return layerlab.Family
-function traces.profiles(solution, times, steps)
+function traces.profiles(solution, times, steps, sections)
   local list = {}
   for index, t in ipairs(numbers.sorted(schema.list(times) or solution.T and numbers.even(0, solution.T, steps)
       or { 1 })) do
     local level = solution:level(t)
-    list[index] = { value = level.t, at = function(s) return level:at(s) end, points = curve.of_level(level),
-      initial = t == 0 }
+    list[index] = { value = level.t, at = function(s) return level:at(s) end, initial = t == 0,
+      points = sections and traces.section(solution, level) or curve.of_level(level) }
   end
   return family("s", "t", list)
 end
@@ -83,12 +98,12 @@ function traces.breakthrough(solution, stations, times)
     from, to = marked[1], marked[#marked]
   end
   stations = schema.list(stations or solution.breakthrough or (solution.domain[1] + solution.domain[2]) / 2)
-  -- A pulse may be shorter than the even steps, but the adaptive scheme has levels within it.
-  local seeds = numbers.even(from, to, BREAKTHROUGH_SAMPLES)
-  for _, t in ipairs(solution.work and solution:times() or {}) do
-    seeds[#seeds + 1] = t > from and t < to and t or nil
-  end
   for index, s in ipairs(numbers.sorted(stations)) do
+    -- A pulse may be shorter than the even steps, but the adaptive scheme knows of times within it.
+    local seeds = numbers.even(from, to, BREAKTHROUGH_SAMPLES)
+    for _, t in ipairs(solution.work and solutions.arrivals(solution, s) or {}) do
+      seeds[#seeds + 1] = t > from and t < to and t or nil
+    end
     local function at(t) return solution:at(s, t) end
     local marks = {}
     for rank, t in ipairs(marked and #marked <= MOST_MARKS and marked or {}) do

@@ -7,7 +7,7 @@
 
 enum { BATCH = 64 };
 /* One branch may take this share of the error that is allowed. If all take too much, the walk is repeated. */
-static const double SHARE = 1.0 / 32;
+static const double SHARE = 1.0 / 8;
 /* U is seldom a polynomial over ages in a higher ratio than this. Nor is it where the change over one half of
  * them is less than this fraction of the whole. */
 static const double WIDEST_RATIO = 4, LOPSIDED = 1e-4;
@@ -58,6 +58,11 @@ static void sample(const Walk *walk, const Open *open, double age, bool slope, d
     if (walk->station && age > 0 && open->count && station_look_up(walk->station, age, slope, values))
         return;
     const Part *step = &walk->response->step;
+    if (open->count == 1 && age > 0 && !slope) {
+        values[open->point[0]] = stored_value(part_slab(step, age), part_method(step), walk->species, age,
+                                              walk->s[open->point[0]]);
+        return;
+    }
     double s[BATCH], found[BATCH];
     for (size_t i = 0; i < open->count; i++)
         s[i] = walk->s[open->point[i]];

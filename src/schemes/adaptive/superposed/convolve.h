@@ -3,6 +3,6 @@
 
 #include "schemes/adaptive/superposed/parts.h"
 
-/* u, or u_s if `slope`, for t > 0. A point's value does not depend on the other points. */
+/* u, or u_s if `slope`, for t > 0. It is quickest for many points in increasing order. */
 void superposition_evaluate(const Superposition *sum, size_t species, double t, const double *s, size_t count,
                             bool slope, double *values);

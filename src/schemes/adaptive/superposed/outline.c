@@ -3,6 +3,7 @@
  */
 #include "schemes/adaptive/superposed/outline.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 enum { NODES_PER_CELL = 7 };
@@ -68,5 +69,38 @@ bool superposition_nodes(const Superposition *sum, double t, Numbers *s, Error *
             ok = at <= s->item[s->count - 1] || list_push(s, at, error);
         }
     free(vertices.item);
+    return ok;
+}
+
+/* The age at which the response at s is halfway to its last value. */
+static double delay_at(const Part *step, size_t species, double s, double T)
+{
+    double half = fabs(stored_value(part_slab(step, T), part_method(step), species, T, s)) / 2, young = 0,
+           old = T;
+    for (int halving = 0; halving < DBL_MANT_DIG; halving++) {
+        double age = (young + old) / 2;
+        *(fabs(stored_value(part_slab(step, age), part_method(step), species, age, s)) < half ? &young
+                                                                                              : &old) = age;
+    }
+    return old;
+}
+
+bool superposition_arrivals(const Superposition *sum, size_t species, double s, Numbers *times, Error *error)
+{
+    const Numbers *ends = &part_pass(&sum->base)->history.times;
+    double T = sum->equation->problem->T;
+    bool ok = true;
+    for (size_t j = 0; ok && j < ends->count; j++)
+        ok = list_push(times, ends->item[j], error);
+    for (const Response *each = sum->response; each < sum->response + sum->responses; each++) {
+        const double *knot = each->signal.knot;
+        double delay = delay_at(&each->step, species, s, T);
+        for (size_t i = 0; ok && i < each->signal.count; i++) {
+            /* A step shows best in its middle, and a ramp at its end. With diffusion, either may show at
+             * once. */
+            double t = signal_terms(&each->signal, i) > 1 ? knot[i + 1] : (knot[i] + knot[i + 1]) / 2;
+            ok = list_push(times, t, error) && (t + delay > T || list_push(times, t + delay, error));
+        }
+    }
     return ok;
 }

@@ -1,4 +1,4 @@
-/* A mesh that resolves a superposed solution at one time. */
+/* Places that resolve a superposed solution at one time, and times that outline it at one place. */
 #pragma once
 
 #include "schemes/adaptive/superposed/parts.h"
@@ -8,3 +8,6 @@ bool superposition_vertices(const Superposition *sum, double t, Numbers *s, Erro
 
 /* Appends those vertices, and nodes between them. */
 bool superposition_nodes(const Superposition *sum, double t, Numbers *s, Error *error);
+
+/* Appends the times at which each piece of the inputs shows at s, and the ends of the base's slabs. */
+bool superposition_arrivals(const Superposition *sum, size_t species, double s, Numbers *times, Error *error);

@@ -13,7 +13,7 @@ enum { MOST_CELLS = 500 };
 /* The error of those samples, as a fraction of what the inputs can add to u. */
 static const double SAMPLE_ERROR = 1e-6;
 /* The share of the tolerance that the quadrature may take. */
-static const double QUADRATURE_SHARE = 0.05;
+static const double QUADRATURE_SHARE = 0.1;
 
 /* The end of the stretch of about this length over which the integral of g is largest in size. */
 static double end_of_heaviest(const Signal *signal, const double *integral, double length)

@@ -2,7 +2,6 @@
 
 #include "schemes/adaptive/superposed/sizes.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 enum { MOST_ROUNDS = 4 };
@@ -13,8 +12,10 @@ static const double STATION_SEGMENTS = 30;
 /* The first tolerances of the base and of a response, as fractions of tol, and the tightest that is of use.
  */
 static const double BASE_SHARE = 0.1, RESPONSE_SHARE = 1e-3, TIGHTEST = 5e-13;
-/* A part that is solved again aims at this share of the tolerance. */
-static const double AIM = 0.1;
+/* The parts of the tolerance that the base and the responses may take. The quadrature has the rest. */
+static const double BASE_PART = 0.3, RESPONSES_PART = 0.6;
+/* A problem that is solved again aims at this fraction of its part. */
+static const double AIM = 0.2;
 /* In one slab the error of U, as a function of its age, is about a polynomial of the next degree. An
  * integration by parts shows that it then changes u by no more than this many times its size times the range
  * of g. */
@@ -86,7 +87,7 @@ static bool solve_part(const Superposition *sum, Part *part, double tol, Error *
 /* The tolerance for a part whose error is `excess` times its share of what is allowed. */
 static double tightened(const Part *part, double excess)
 {
-    return excess > 1 ? larger(TIGHTEST, part->tol * 2 * AIM / excess) : part->tol;
+    return excess > 1 ? larger(TIGHTEST, part->tol * AIM / excess) : part->tol;
 }
 
 /* Sets the errors, and the next tolerances: the base's, then those of the responses. Gives whether those are
@@ -96,7 +97,7 @@ static bool assess(Superposition *sum, double *tols)
     bool met = true, tighter = false;
     for (size_t k = 0; k < sum->equation->problem->species_count; k++) {
         const Sizes *sizes = &sum->sizes[k];
-        double share = 0.6 * sum->tol * sizes->floor / (double)sum->responses + NO_ERROR;
+        double share = RESPONSES_PART * sum->tol * sizes->floor / (double)sum->responses + NO_ERROR;
         sum->added[k] = 0;
         for (size_t i = 0; i < sum->responses; i++) {
             const Part *step = &sum->response[i].step;
@@ -104,16 +105,9 @@ static bool assess(Superposition *sum, double *tols)
             sum->added[k] += error + (part_pass(step)->tally[k].largest > 0 ? sizes->quadrature : 0);
             tols[i + 1] = smaller(tols[i + 1], tightened(step, error / share));
             tighter |= tols[i + 1] < step->tol;
-            if (getenv("HBDEBUG"))
-                fprintf(stderr,
-                        "k %zu U tol %g slabs %zu cells %zu est %g err %g misfit %g floor %g largest %g base "
-                        "%g\n",
-                        k, step->tol, part_pass(step)->history.slabs.count, part_pass(step)->history.cells,
-                        direct_accuracy(&step->direct, k).estimate, error, sum->response[i].signal.misfit,
-                        sizes->floor, sizes->largest, accuracy_with(sum, k, 0).relative);
         }
-        tols[0] =
-            smaller(tols[0], tightened(&sum->base, accuracy_with(sum, k, 0).relative / (0.3 * sum->tol)));
+        tols[0] = smaller(tols[0],
+                          tightened(&sum->base, accuracy_with(sum, k, 0).relative / (BASE_PART * sum->tol)));
         met &= superposition_accuracy(sum, k).relative <= sum->tol;
     }
     return !met && (tighter || tols[0] < sum->base.tol);
@@ -167,8 +161,6 @@ static bool add_station(const Superposition *sum, Response *response, Station st
                             &response->tree.lobatto, allowed / STATION_SEGMENTS,
                             superposition_slope_precision(sum) / SAMPLES, error);
     bool good = ok && station.error <= allowed;
-    if (getenv("HBDEBUG"))
-        fprintf(stderr, "k station %zu segments %g\n", station.segments.count, station.error / allowed);
     if (good && list_push(&response->stations, station, error))
         return true;
     station_free(&station);
@@ -226,8 +218,6 @@ Superposition *superposition_create(const Equation *equation, const Settings *se
         sum->observer = settings->observer;
         if (!prepare(sum, &inputs, &error) || !solve_parts(sum, &error) || !list_times(sum, &error) ||
             !add_stations(sum, settings, &error)) {
-            if (getenv("HBDEBUG"))
-                fprintf(stderr, "failed %s\n", error.message);
             superposition_free(sum);
             sum = NULL;
         }
