@@ -55,22 +55,21 @@ typedef struct {
 /* Sets U or U_s at the open points. */
 static void sample(const Walk *walk, const Open *open, double age, bool slope, double *values)
 {
-    if (walk->station && age > 0 && open->count && station_look_up(walk->station, age, slope, values))
-        return;
     const Part *step = &walk->response->step;
-    if (open->count == 1 && age > 0 && !slope) {
-        values[open->point[0]] = stored_value(part_slab(step, age), part_method(step), walk->species, age,
-                                              walk->s[open->point[0]]);
-        return;
-    }
+    size_t count = open->count;
     double s[BATCH], found[BATCH];
-    for (size_t i = 0; i < open->count; i++)
+    if (!count || (walk->station && age > 0 && station_look_up(walk->station, age, slope, values)))
+        return;
+    for (size_t i = 0; i < count; i++) {
         s[i] = walk->s[open->point[i]];
-    if (age > 0 && open->count)
-        stored_evaluate(part_slab(step, age), part_method(step), walk->species, age, s, open->count, slope,
-                        found);
-    for (size_t i = 0; i < open->count; i++)
-        values[open->point[i]] = age > 0 ? found[i] : 0;
+        found[i] = 0;
+    }
+    if (age > 0 && count == 1 && !slope)
+        found[0] = stored_value(part_slab(step, age), part_method(step), walk->species, age, s[0]);
+    else if (age > 0)
+        stored_evaluate(part_slab(step, age), part_method(step), walk->species, age, s, count, slope, found);
+    for (size_t i = 0; i < count; i++)
+        values[open->point[i]] = found[i];
 }
 
 /* Settles the points at which U is the same at both ends. By the second mean value theorem, the error is at
@@ -245,11 +244,14 @@ static void walk_piece(Walk *walk, const Open *open, size_t i, const double *old
 {
     const Signal *signal = &walk->response->signal;
     double jump = signal->pieces.item[i].jump, from = signal->knot[i],
-           to = smaller(walk->t, signal->knot[i + 1]), slopes[BATCH];
-    if (walk->slope && jump != 0)
-        sample(walk, open, walk->t - from, true, slopes);
+           to = smaller(walk->t, signal->knot[i + 1]);
+    const double *response = old;
+    if (walk->slope && jump != 0) {
+        sample(walk, open, walk->t - from, true, walk->samples[1][0]);
+        response = walk->samples[1][0];
+    }
     for (size_t k = 0; jump != 0 && k < open->count; k++)
-        walk->sum[open->point[k]] += jump * (walk->slope ? slopes : old)[open->point[k]];
+        walk->sum[open->point[k]] += jump * response[open->point[k]];
     if (signal_terms(signal, i) > 1)
         walk_stretch(walk, *open,
                      (Stretch){i, (to - from) / (signal->knot[i + 1] - from), walk->t - to, to - from}, old,
@@ -367,13 +369,13 @@ void superposition_evaluate(const Superposition *sum, size_t species, double t, 
     /* It is too large to be zeroed for each point. */
     Walk walk;
     walk.species = species;
-    walk.t = t;
     walk.slope = slope;
     walk.precision = superposition_slope_precision(sum);
     walk.length = problem_length(problem);
     double nudge = slope && end[LEFT].degenerate && end[RIGHT].degenerate ? NUDGE * walk.length : 0;
     for (walk.response = sum->response; walk.response < sum->response + sum->responses; walk.response++)
         for (size_t start = 0, batch; start < count; start += batch) {
+            walk.t = signal_snap(&walk.response->signal, t);
             batch = take_batch(&walk, problem, s + start, count - start, nudge);
             /* A station's table takes half of the error. */
             integrate(&walk, batch, sum->sizes[species].quadrature / (walk.station ? 2 : 1), values + start);

@@ -45,7 +45,7 @@ bool superposition_vertices(const Superposition *sum, double t, Numbers *s, Erro
     Marks marks = {0};
     bool ok = stored_marks(part_slab(&sum->base, t), part_method(&sum->base), t, &marks, error);
     for (size_t k = 0; ok && k < sum->responses; k++)
-        ok = add_response(&sum->response[k], t, &marks, error);
+        ok = add_response(&sum->response[k], signal_snap(&sum->response[k].signal, t), &marks, error);
     if (ok)
         qsort(marks.item, marks.count, sizeof *marks.item, compare_numbers);
     ok = ok && list_push(s, problem->from, error);

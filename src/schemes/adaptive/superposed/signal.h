@@ -34,6 +34,13 @@ static inline size_t signal_terms(const Signal *signal, size_t i)
     return signal->pieces.item[i + 1].first - signal->pieces.item[i].first;
 }
 
+/* A knot is known only to within rounding, so a time that close after one is taken to be the knot itself. */
+static inline double signal_snap(const Signal *signal, double t)
+{
+    double knot = signal->knot[interval_find(signal->knot, signal->count + 1, t)];
+    return t - knot <= resolution(knot, 0) ? knot : t;
+}
+
 /* g, and its derivative in x, at the fraction x of piece i. */
 double signal_value(const Signal *signal, size_t i, double x);
 double signal_slope(const Signal *signal, size_t i, double x);
