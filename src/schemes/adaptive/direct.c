@@ -97,7 +97,7 @@ static bool attempt_step(Attempt *attempt, const Direct *direct, Error *error)
 {
     if (!pass_step(&attempt->pass, error))
         return false;
-    headway_reward(&attempt->pass, direct->settings.tol);
+    headway_reward(&attempt->pass);
     return retention_apply(&attempt->retention, &attempt->pass.history, &direct->plan.method, error);
 }
 

@@ -36,22 +36,22 @@ static size_t pieces_passed(const Pass *pass, Interval times)
 }
 
 /* Whether the pass can still meet the tolerance. */
-static bool is_on_course(const Pass *pass, double tol)
+static bool is_on_course(const Pass *pass)
 {
     for (size_t k = 0; k < pass->cells.species; k++)
         if (pass->tally[k].estimate.error >
-            tol * larger(pass->tally[k].largest, pass->demands.scale[k].floor))
+            pass->plan->tol * larger(pass->tally[k].largest, pass->demands.scale[k].floor))
             return false;
     return true;
 }
 
-void headway_reward(Pass *pass, double tol)
+void headway_reward(Pass *pass)
 {
     const Numbers *ends = &pass->history.times;
     Interval times = {ends->item[ends->count - 2], ends->item[ends->count - 1]};
     double each = larger(WORK_PER_BREAK, MESHES_PER_PIECE * (double)pass->cells.count),
            reward = pass->astray > 0 ? 0 : each * (double)pieces_passed(pass, times);
-    if (is_on_course(pass, tol))
+    if (is_on_course(pass))
         reward += MOST_WORK * interval_width(times) / pass->plan->equation.problem->T;
     pass->earned = (size_t)smaller((double)pass->earned + reward, (double)pass->work + SAVED_PIECES * each);
 }

@@ -7,4 +7,4 @@
 size_t headway_work_limit(const Plan *plan);
 
 /* Allows the pass more work for the newest slab's headway. */
-void headway_reward(Pass *pass, double tol);
+void headway_reward(Pass *pass);
