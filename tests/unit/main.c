@@ -22,4 +22,4 @@ double random_next(uint64_t *seed)
     return ldexp((double)(*seed >> 11), -52) - 1;
 }
 
-int main(void) { return test_calculus() + test_features() + test_kernels() != 0; }
+int main(void) { return test_calculus() + test_features() + test_headway() + test_kernels() != 0; }

@@ -29,4 +29,5 @@ double random_next(uint64_t *seed);
 
 int test_calculus(void);
 int test_features(void);
+int test_headway(void);
 int test_kernels(void);
