@@ -15,9 +15,9 @@ typedef enum {
     KEEP_WANTED, /* all while they are few, and then only what is wanted */
 } Keep;
 
-/* Is told what fraction of a pass from 0 to T is done. Passes count from 1. */
+/* Is told what fraction of the way from 0 to T a march has come. It falls when the next march starts. */
 typedef struct {
-    void (*tell)(void *context, size_t pass, double fraction);
+    void (*tell)(void *context, double fraction);
     void *context;
 } Observer;
 
@@ -32,8 +32,9 @@ typedef struct {
     bool subtracts; /* the singular part is taken out of u, as it always is without a stencil */
     bool flux_form; /* v is differenced as a flux, and not by the stencil */
     double tol;
-    bool brief;   /* the adaptive scheme makes two passes at most */
-    bool steered; /* the problem's functions may change between steps */
+    bool brief;      /* the adaptive scheme makes two passes at most */
+    bool steered;    /* the problem's functions may change between steps */
+    bool superposes; /* it may sum step responses, which is quick to solve but slower to evaluate */
     Keep keep;
     const Wanted *wanted; /* in increasing t, and in increasing s at each t */
     size_t wanted_count;

@@ -18,11 +18,14 @@ MassBalance adaptive_balance(const Solver *solver, size_t species);
 bool adaptive_holds(const Solver *solver, const Moment *moment, const double *s, size_t count);
 bool adaptive_recall(Solver *solver, const Moment *moment, Error *error);
 
+/* Appends times, in no order, between which no pulse is likely to pass s unseen. */
+bool adaptive_arrivals(const Solver *solver, size_t species, double s, Numbers *times, Error *error);
+
 /* Level j, once a step has reached it. */
 Level adaptive_level(const Solver *solver, size_t j);
 
 /* Searches the data again, after a hook has changed them. The solver must be steered. */
 bool adaptive_revise(Solver *solver, Error *error);
 
-/* The first species as a function of (s, t > 0), along s. The solver must not be steered. */
+/* The first species as a function of (s, t > 0), along s. The solver must not be steered, nor superpose. */
 Function adaptive_as_function(Solver *solver);

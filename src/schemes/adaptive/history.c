@@ -27,7 +27,8 @@ bool history_append(History *history, const Slab *slab, const Trial *trial, doub
         return error_no_memory(error);
     double *u = stored->u;
     for (size_t i = 0; i <= slab->cells; i++) {
-        stored->vertex[i] = (Vertex){slab->cell[i].left, slab->vertex[i].track};
+        stored->vertex[i] =
+            (Vertex){slab->cell[i].left, slab->vertex[i].track, cell_is_pinned(&slab->cell[i])};
         for (size_t k = 0; i < slab->cells && k < slab->species; k++)
             for (size_t stage = 0; stage <= order->stages; stage++, u += order->n)
                 memcpy(u, trial_at(trial, slab, MAIN, i, k)->u[stage], order->n * sizeof *u);
@@ -57,10 +58,12 @@ void history_free(History *history)
     *history = (History){0};
 }
 
+_Static_assert(TRACK_NODES % 4 == 0, "a track is summed in fours");
+
 /* A slab at one time. */
 typedef struct {
     const StoredSlab *slab;
-    double shift[TRACK_NODES], in_time[MOST_STAGES + 1];
+    double theta, shift[TRACK_NODES], in_time[MOST_STAGES + 1];
 } Section;
 
 static Section section_at(const StoredSlab *slab, const Method *method, double t)
@@ -70,6 +73,7 @@ static Section section_at(const StoredSlab *slab, const Method *method, double t
     /* The slab's end times are rounded, so theta may be a little outside [0, 1]. */
     double theta =
         clamp((sqrt(t - span->origin) - span->root[0]) / (span->root[1] - span->root[0]), -0.01, 1.01);
+    section.theta = theta;
     rule_basis(&method->order[MAIN].time, theta, section.in_time);
     rule_basis(&method->track_rule, theta, section.shift);
     for (size_t k = 0; k < TRACK_NODES; k++)
@@ -77,10 +81,15 @@ static Section section_at(const StoredSlab *slab, const Method *method, double t
     return section;
 }
 
-static Place vertex_place(const Section *section, size_t i)
+static inline Place vertex_place(const Section *section, size_t i)
 {
     const Vertex *vertex = &section->slab->vertex[i];
-    return place_add(vertex->start, dot(section->shift, vertex->track.mean, TRACK_NODES));
+    /* Sums side by side do not wait for each other. */
+    double sum[4] = {0};
+    for (size_t k = 0; k < TRACK_NODES; k += 4)
+        for (size_t j = 0; j < 4; j++)
+            sum[j] += section->shift[k + j] * vertex->track.mean[k + j];
+    return place_add(vertex->start, (sum[0] + sum[2]) + (sum[1] + sum[3]));
 }
 
 static size_t find_cell(const Section *section, Place s)
@@ -93,23 +102,27 @@ static size_t find_cell(const Section *section, Place s)
     return low;
 }
 
-/* u or du/dx on a cell, in Newton's form on the nodes. */
+/* u or du/dx on a cell, in Newton's form on the nodes. For the slope, each stage's first value is taken out,
+ * so that the rounding of u does not show in a thin cell. */
 static void cell_polynomial(const Section *section, const Order *order, size_t cell, bool slope,
                             double *newton)
 {
     const Rule *rule = &order->space;
-    const double *stored = section->slab->u + cell * (order->stages + 1) * order->n;
-    double u[MOST_NODES] = {0};
-    for (size_t j = 0; j < order->n; j++) {
-        u[j] = stored[j];
-        for (size_t i = 1; i <= order->stages; i++)
-            u[j] += section->in_time[i] * (stored[i * order->n + j] - stored[j]);
+    size_t n = order->n;
+    const double *stored = section->slab->u + cell * (order->stages + 1) * n;
+    double u[MOST_NODES] = {0}, start[MOST_NODES] = {0};
+    for (size_t j = 0; j < n; j++)
+        u[j] = start[j] = stored[j] - (slope ? stored[0] : 0);
+    for (size_t i = 1; i <= order->stages; i++) {
+        double offset = slope ? stored[i * n] : 0;
+        for (size_t j = 0; j < n; j++)
+            u[j] += section->in_time[i] * (stored[i * n + j] - offset - start[j]);
     }
-    for (size_t j = 0; j < order->n; j++)
-        newton[j] = slope ? dot(rule->slope[j], u, order->n) : u[j];
-    for (size_t k = 1; k < order->n; k++)
-        for (size_t j = order->n - 1; j >= k; j--)
-            newton[j] = (newton[j] - newton[j - 1]) / (rule->node[j] - rule->node[j - k]);
+    for (size_t j = 0; j < n; j++)
+        newton[j] = slope ? dot(rule->slope[j], u, n) : u[j];
+    for (size_t k = 1; k < n; k++)
+        for (size_t j = n - 1; j >= k; j--)
+            newton[j] = (newton[j] - newton[j - 1]) * rule->closeness[k][j];
 }
 
 void stored_evaluate(const StoredSlab *slab, const Method *method, size_t species, double t, const double *s,
@@ -133,6 +146,25 @@ void stored_evaluate(const StoredSlab *slab, const Method *method, size_t specie
     }
 }
 
+double stored_value(const StoredSlab *slab, const Method *method, size_t species, double t, double s)
+{
+    const Order *order = &method->order[MAIN];
+    Section section = section_at(slab, method, t);
+    size_t cell = find_cell(&section, (Place){s, 0}), n = order->n;
+    Place left = vertex_place(&section, cell), right = vertex_place(&section, cell + 1);
+    const double *stored = slab->u + (cell * slab->species + species) * (order->stages + 1) * n;
+    double basis[MOST_NODES], change = 0;
+    rule_basis(&order->space,
+               clamp(((s - left.high) - left.low) / larger(place_gap(left, right), 1e-300), 0, 1), basis);
+    for (size_t i = 0; i <= order->stages; i++) {
+        double own = 0;
+        for (size_t j = 0; j < n; j++)
+            own += basis[j] * (stored[i * n + j] - stored[0]);
+        change += section.in_time[i] * own;
+    }
+    return stored[0] + change;
+}
+
 bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Numbers *s, Error *error)
 {
     const Rule *rule = &method->order[MAIN].space;
@@ -150,4 +182,46 @@ bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Number
         }
     }
     return true;
+}
+
+/* Gives what turns a vertex's track into its speed. */
+static Track pace_at(const Section *section, const Method *method)
+{
+    Track pace;
+    double basis[TRACK_NODES], rate = span_rate(&section->slab->span, section->theta);
+    rule_basis(&method->track_rule, section->theta, basis);
+    rule_basis_slope(&method->track_rule, section->theta, pace.mean);
+    for (size_t k = 0; k < TRACK_NODES; k++)
+        pace.mean[k] = (basis[k] + section->theta * pace.mean[k]) / rate;
+    return pace;
+}
+
+bool stored_marks(const StoredSlab *slab, const Method *method, double t, Marks *marks, Error *error)
+{
+    Section section = section_at(slab, method, t);
+    Track pace = pace_at(&section, method);
+    Place here = vertex_place(&section, 0);
+    double behind = 0;
+    for (size_t i = 0; i <= slab->cells; i++) {
+        const Vertex *vertex = &slab->vertex[i];
+        Place next = i < slab->cells ? vertex_place(&section, i + 1) : here;
+        double ahead = place_gap(here, next);
+        Mark mark = {here.high, dot(pace.mean, vertex->track.mean, TRACK_NODES),
+                     vertex->pinned ? 0 : smaller(behind, ahead)};
+        if (!list_push(marks, mark, error))
+            return false;
+        here = next;
+        behind = ahead;
+    }
+    return true;
+}
+
+double stored_speed(const StoredSlab *slab, const Method *method, double t, double s)
+{
+    Section section = section_at(slab, method, t);
+    Track pace = pace_at(&section, method);
+    size_t cell = find_cell(&section, (Place){s, 0});
+    bool right = s - vertex_place(&section, cell).high > vertex_place(&section, cell + 1).high - s;
+    double speed = dot(pace.mean, slab->vertex[cell + right].track.mean, TRACK_NODES);
+    return speed != 0 ? speed : dot(pace.mean, slab->vertex[cell + !right].track.mean, TRACK_NODES);
 }

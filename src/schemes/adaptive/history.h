@@ -6,6 +6,7 @@
 typedef struct {
     Place start;
     Track track;
+    bool pinned;
 } Vertex;
 
 typedef struct {
@@ -46,5 +47,22 @@ static inline size_t history_find(const History *history, double t)
 void stored_evaluate(const StoredSlab *slab, const Method *method, size_t species, double t, const double *s,
                      size_t count, bool slope, double *values);
 
+/* u at one point. It is quicker than `stored_evaluate`, from which it differs by rounding. */
+double stored_value(const StoredSlab *slab, const Method *method, size_t species, double t, double s);
+
 /* Appends the vertices at time t and the nodes between them. */
 bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Numbers *s, Error *error);
+
+/* A vertex at one time. */
+typedef struct {
+    double s, speed;
+    double room; /* the width of the narrower cell beside it; 0 if it is pinned, as u may break there */
+} Mark;
+
+typedef LIST(Mark) Marks;
+
+/* Appends the vertices at time t. */
+bool stored_marks(const StoredSlab *slab, const Method *method, double t, Marks *marks, Error *error);
+
+/* The speed of the mesh about s: that of the nearer vertex of its cell, or of the other if that one rests. */
+double stored_speed(const StoredSlab *slab, const Method *method, double t, double s);
