@@ -1,7 +1,7 @@
 /* Arithmetic on four complex numbers at once, for the *_simd.c files. */
 #pragma once
 
-#include "numerics/sparse.h"
+#include "numerics/quad.h"
 
 typedef double Four __attribute__((vector_size(QUAD * 8), aligned(8), may_alias));
 

@@ -4,14 +4,9 @@
 
 #include "numerics/isa.h"
 #include "numerics/memory.h"
+#include "numerics/quad.h"
 
 #include <stdint.h>
-
-enum { QUAD = 4 };
-
-typedef struct {
-    double re[QUAD], im[QUAD];
-} Quad;
 
 /* Where the entries of a matrix and its factors are kept, which is row by row. It starts zeroed. */
 typedef struct {

@@ -1,5 +1,7 @@
 /* The lower factor has a unit diagonal. The diagonal of the upper one is kept inverted. Each function is
  * built a second time for a full matrix, whose entries need not be looked up. */
+#include "numerics/sparse.h"
+
 #include "numerics/quad_simd.h"
 #include "numerics/simd.h"
 

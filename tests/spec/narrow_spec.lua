@@ -160,10 +160,13 @@ describe("the tolerance", function()
 
   it("holds the mass of a closed box to T = 1e10", function()
     for _, closed in ipairs { { u = 1, u_s = -0.1, value = 0 }, CLOSED } do
-      local solution = layerlab.solve({ T = 1e10, eps = 0.1, a = 1, left = closed, right = closed,
-        phi = function(s) return s < 0.3 and 1 or 0 end })
-      assert.is_true(solution.tolerance_met)
-      assert.near(0.3, solution:integral(), 1e-9)
+      -- Each place of the jump ends with other cells, whose widths must not round the condition.
+      for _, place in ipairs { 0.3, 0.17, 0.41, 0.55, 0.73 } do
+        local solution = layerlab.solve({ T = 1e10, eps = 0.1, a = 1, left = closed, right = closed,
+          phi = function(s) return s < place and 1 or 0 end })
+        assert.is_true(solution.tolerance_met)
+        assert.near(place, solution:integral(), 1e-9)
+      end
     end
   end)
 

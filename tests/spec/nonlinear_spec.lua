@@ -82,6 +82,10 @@ describe("a front into an unstable state", function()
     assert_exact(fisher(0.004), { tol = 1e-3 }, "Fisher")
   end)
 
+  it("is not disturbed by the rounding of the boundary value behind it", function()
+    assert_exact(fisher(0.003), { tol = 1e-3 }, "Fisher")
+  end)
+
   it("grows from a seed far below the tolerance", function()
     local solution = layerlab.solve({ T = 60, eps = 0.01, f = function(u) return u * (1 - u) end, phi = 1e-25,
       left = OPEN, right = OPEN }, { tol = 1e-4 })

@@ -1,5 +1,6 @@
 /* The parts of the iterative slab solve. */
 #include "numerics/gmres.h"
+#include "numerics/sparse.h"
 #include "schemes/adaptive/modes.h"
 #include "unit.h"
 

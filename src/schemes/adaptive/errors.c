@@ -87,7 +87,7 @@ static CellErrors measure_cell(const Slab *slab, const Trial *trial, size_t i, s
            duration = span_length(slab->span);
     double depth =
         sqrt(largest_in(flow->diffusivity, 2) * duration) + largest_in(flow->outflow, 2) * duration;
-    noise *= smaller(1, 3 * depth * flow->area / volume);
+    noise *= smaller(1, 3 * depth * flow->area / volume) / strictness;
     CellErrors errors = {
         .strictness = strictness,
         .tolerance = larger(noise, tolerance_in(relative, scale, volume)),

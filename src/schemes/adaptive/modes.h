@@ -3,8 +3,8 @@
 #pragma once
 
 #include "numerics/lanes.h"
+#include "numerics/quad.h"
 #include "numerics/rule.h"
-#include "numerics/sparse.h"
 
 /* One eigenvalue of each conjugate pair is enough, so there are at most QUAD modes. Spare ones have a
  * harmless eigenvalue, and are given nothing. */

@@ -12,17 +12,21 @@ static bool add_events(Events *events, const Features *features, Event event, Er
     return true;
 }
 
-/* Looks just inside each stretch between two interfaces, at both of its ends. */
+/* Looks just inside each stretch between two interfaces, at both of its ends. One look will do if the
+ * velocity is the same everywhere. */
 static bool add_stagnation(const Equation *equation, size_t species, Events *events, Error *error)
 {
     const Problem *problem = equation->problem;
     size_t ends =
-        equation_speed_varies(equation, species, ALONG_T) ? 2 * (equation->interfaces.count - 1) : 0;
+        equation_velocity_varies(equation, species, ALONG_T) ? 2 * (equation->interfaces.count - 1) : 0;
     Numbers times = {0};
     bool ok = true;
-    for (size_t k = 0; ok && k < ends; k++) {
+    bool everywhere = !equation_velocity_varies(equation, species, ALONG_S);
+    for (size_t k = 0; ok && k < (everywhere ? size_min(1, ends) : ends); k++) {
         double s = problem_beside(problem, equation->interfaces.item[(k + 1) / 2], k % 2 ? LEFT : RIGHT);
-        Event event = {.openings = {{k == 0, k + 1 == ends}, k > 0 && k + 1 < ends, true}};
+        Event event = {.openings = {{k == 0, everywhere || k + 1 == ends},
+                                    (everywhere && ends > 2) || (k > 0 && k + 1 < ends),
+                                    true}};
         times.count = 0;
         ok = equation_stagnation(equation, species, s, &times, error);
         for (size_t i = 0; ok && i < times.count; i++) {

@@ -86,16 +86,19 @@ static double rate_at(const Samples *samples, size_t stage, size_t at)
     Matrix matrix;
     double norm = 0, own = -INFINITY, duration = span_length(samples->slab.span), first = 0;
     bool unequal = false;
+    for (size_t k = 0; k < order; k++)
+        own = larger(own, growth_coupling(samples, stage, k, k, at));
+    if (samples->equation->one_way)
+        return own;
     for (size_t k = 0; k < order; k++) {
         for (size_t l = 0; l < order; l++)
             norm += fabs(matrix[k][l] = growth_coupling(samples, stage, k, l, at));
         double diffusivity = samples->row[stage][k][TERM_K][at] / samples->row[stage][k][TERM_C][at];
         first = k ? first : diffusivity;
         unequal |= diffusivity > 2 * first || first > 2 * diffusivity;
-        own = larger(own, matrix[k][k]);
     }
     duration = larger(duration, 1 / norm);
-    if (samples->equation->one_way || !(norm > 0 && norm < INFINITY))
+    if (!(norm > 0 && norm < INFINITY))
         return own;
     double step = STEP / norm, rate = 0;
     for (size_t k = 0; k < order; k++)

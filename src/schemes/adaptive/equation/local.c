@@ -88,10 +88,16 @@ bool equation_diffusivity_follows(const Equation *equation, size_t species)
            equation->problem->species[species].term[TERM_C].full;
 }
 
-bool equation_speed_varies(const Equation *equation, size_t species, Axis axis)
+bool equation_velocity_varies(const Equation *equation, size_t species, Axis axis)
 {
     const Function *term = equation->problem->species[species].term;
-    return term[TERM_A].varies[axis] || term[TERM_V].varies[axis] || term[TERM_C].varies[axis];
+    return term[TERM_A].varies[axis] || term[TERM_V].varies[axis];
+}
+
+bool equation_speed_varies(const Equation *equation, size_t species, Axis axis)
+{
+    return equation_velocity_varies(equation, species, axis) ||
+           equation->problem->species[species].term[TERM_C].varies[axis];
 }
 
 static bool sample_velocity(void *context, const Row *row, double *values, Error *error)

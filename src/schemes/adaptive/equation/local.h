@@ -16,6 +16,7 @@ typedef struct {
 bool equation_speed(const Equation *equation, const Places *places, double *speed, Error *error);
 bool equation_diffusivity(const Equation *equation, const Places *places, double *diffusivity, Error *error);
 bool equation_diffusivity_follows(const Equation *equation, size_t species); /* it depends on the solution */
+bool equation_velocity_varies(const Equation *equation, size_t species, Axis axis); /* the speed times c */
 bool equation_speed_varies(const Equation *equation, size_t species, Axis axis);
 
 /* The geometry's area, and c times that, which is what turns a change in u into an amount. */

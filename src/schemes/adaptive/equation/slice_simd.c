@@ -24,7 +24,7 @@ static void take_terms(Slice *slice)
         const double *rows[LANE_COUNT];
         for (size_t lane = 0; lane < LANE_COUNT; lane++)
             rows[lane] = slice->samples->row[slice->stage[lane]][slice->species][term] + first;
-        if (rows[0] == rows[SPARE_LANE])
+        if (rows[0] == rows[LANE_COUNT - 1])
             for (size_t j = 0; j < n; j++)
                 EACH_PART PART(slice->term[term][j]) = vec_all(rows[0][j]);
         else

@@ -47,8 +47,10 @@ static TraceRow boundary_row(const Samples *samples, size_t cell, size_t species
                           .by_g = -unit};
     }
     if (kind == END_ROBIN) {
-        double diffusion =
-            larger(edge->diffusion, 1e-12 * edge->penalised) * samples_shape(samples, stage, cell)->width;
+        /* This is eps k to the bit, so a condition that closes the end lets nothing through, however long the
+         * run. */
+        double diffusion = larger(samples->row[stage][species][TERM_K][samples_end(samples, cell, side)],
+                                  1e-12 * edge->penalised * samples_shape(samples, stage, cell)->width);
         double on_flux = -normal * part[PART_Q] / diffusion;
         return (TraceRow){.on_flux = on_flux,
                           .on_trace = part[PART_P],

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "numerics/lanes_simd.h"
-#include "schemes/adaptive/linear/tangent.h"
+#include "problem/problem.h"
+#include "schemes/adaptive/linear/form.h"
 
 /* From the values at the nodes, gives their slopes, then the values at the two ends, then the slopes there.
  */

@@ -3,6 +3,7 @@
  * side. */
 #pragma once
 
+#include "numerics/sparse.h"
 #include "schemes/adaptive/linear/tangent.h"
 
 /* The places of the entries in a cell's matrix, and what they were found for. Its unknowns are the nodes by

@@ -1,3 +1,5 @@
+#include "schemes/adaptive/linear/tangent.h"
+
 #include "schemes/adaptive/linear/form_simd.h"
 
 #include <string.h>
