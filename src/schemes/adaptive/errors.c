@@ -159,7 +159,7 @@ static bool measure_narrow_pieces(Errors *errors, const Equation *equation, cons
                           t,
                           trial->field[MAIN].item[k].u[stage],
                           0};
-        if (cell.width <= 2 * interval_width(piece->on))
+        if (cell.width <= 2 * interval_width(piece->on) || slab->cell[i].dormant)
             continue;
         double lost, x = clamp((interval_middle(piece->on) - cell.left) / cell.width, 0, 1);
         cell.speed =

@@ -184,7 +184,8 @@ static bool pin_cells(const Remeshing *remeshing, const Cells *cells, const Open
     for (const Cell *cell = cells->item; cell < end; cell++) {
         bool inside[] = {cell > cells->item, cell + 1 < end};
         Cell vertex = *cell;
-        vertex.opens |= (cell_is_pinned(cell) && openings->at_interfaces) ||
+        bool sleeps = cell->dormant || (inside[LEFT] && cell[-1].dormant);
+        vertex.opens |= (cell_is_pinned(cell) && openings->at_interfaces && !sleeps) ||
                         (!inside[LEFT] && (openings->at_end[LEFT] || seam)) ||
                         (!inside[RIGHT] && (openings->at_end[RIGHT] || seam));
         for (Interval part = {0, 0}; part.to < 1; inside[LEFT] = true) {
@@ -194,6 +195,8 @@ static bool pin_cells(const Remeshing *remeshing, const Cells *cells, const Open
                  path++)
                 if (!list_push(group, *path, error))
                     return false;
+            while (cell->dormant && path < after && path->s < cell[1].left.high)
+                path++;
             bool within =
                 path < after && inside[RIGHT] && place_gap((Place){path->s, 0}, cell[1].left) > path->margin;
             part.to = within ? place_gap(cell->left, (Place){path->s, 0}) / cell_width(cell) : 1;

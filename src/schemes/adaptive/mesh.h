@@ -18,6 +18,7 @@ typedef struct {
                             characteristic */
     bool opens;          /* the data break here now, so fans and contacts are to start from it */
     double birth;        /* in a fan of no width yet, the vertex's distance from the centre over 2 sqrt(t) */
+    bool dormant;        /* the cell spans many layers, in which u is flat; see dormancy.h */
     /* How the cell should move: */
     bool resting; /* u changes less when it keeps its place between the interfaces than when it follows the
                      flow */

@@ -72,7 +72,8 @@ static bool cut_cells(const Remeshing *remeshing, const Cells *cells, Chooser *c
     next->count = 0;
     for (size_t i = 0; i < cells->count; i++) {
         const Cell *cell = &cells->item[i];
-        Cuts cuts = i < cells_count(cells) ? choose(remeshing, cell, i, context) : (Cuts){.count = 0};
+        Cuts cuts = i < cells_count(cells) && !cell->dormant ? choose(remeshing, cell, i, context)
+                                                             : (Cuts){.count = 0};
         if (cuts.count ? !append_parts(remeshing, cell, &cuts, next, error) : !cells_push(next, cell, error))
             return false;
         if (!cuts.count)
@@ -254,7 +255,7 @@ bool refine_narrow_piece(const Remeshing *remeshing, const Cells *cells, const N
     for (Cell *cell = next->item; cell < next->item + cells_count(next); cell++) {
         double middle = cell->left.high + cell_width(cell) / 2;
         /* A front that is far sharper than the piece keeps moving. */
-        if (middle > piece->on.from && middle < piece->on.to &&
+        if (!cell->dormant && middle > piece->on.from && middle < piece->on.to &&
             cell->sharpness * interval_width(piece->on) < 100) {
             *changed |= !cell->resting;
             cell->resting = true;

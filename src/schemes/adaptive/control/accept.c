@@ -81,7 +81,8 @@ bool accept_slab(Pass *pass, Error *error)
     pass->spare_fans = old;
     if (!advance_meetings(&slab, &pass->spare_cells, &pass->cells, error))
         return false;
+    pass->margin -= pass->margin > LEAST_MARGIN ? 1 + pass->margin / 16 : 0;
     /* Parts of a cell that was just cut do not join again, as its tail is above what joining allows. */
     return (cells_count(&pass->cells) < slab.cells || pass_cut(pass, EARLY_CUT, 0, error)) &&
-           pass_remesh(pass, coarsen, error);
+           pass_remesh(pass, coarsen, error) && pass_update_dormancy(pass, error);
 }

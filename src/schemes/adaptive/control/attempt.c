@@ -1,5 +1,6 @@
 #include "schemes/adaptive/control/attempt.h"
 
+#include "schemes/adaptive/dormancy.h"
 #include "schemes/adaptive/refine.h"
 
 /* At one time. */
@@ -70,6 +71,17 @@ bool attempt_slab(Pass *pass, Error *error)
         return false;
     pass->work += task.slab.cells * (task.equation->problem->steady ? 1 : pass->trial.newton.iterations) + 3;
     return errors_measure(&pass->errors, task.equation, &task.slab, &pass->trial, &pass->demands, error);
+}
+
+/* A slab that is far too long reaches too far. It is shortened first, as it would be anyway. */
+bool attempt_wake(Pass *pass, bool *woken, Error *error)
+{
+    Slab slab = pass_slab(pass);
+    *woken = pass->margin && pass->trial.newton.converged &&
+             (!pass_can_shorten(pass) || pass->errors.in_time <= ACCEPTABLE) &&
+             dormancy_is_disturbed(&pass->demands, &slab, &pass->trial);
+    pass->margin *= *woken ? 2 : 1;
+    return !*woken || pass_update_dormancy(pass, error);
 }
 
 /* Whether a failing cell grows so much in the slab that cutting it at the start does little. */

@@ -79,8 +79,12 @@ bool pass_step(Pass *pass, Error *error)
     if (!events_handle(pass, error))
         return false;
     int failures = -1;
-    for (bool again = true, restarted; again; pass->rejected += again) {
-        if (!attempt_slab(pass, error) || !events_reconsider(pass, &restarted, error))
+    for (bool again = true, woken, restarted; again; pass->rejected += again) {
+        if (!attempt_slab(pass, error) || !attempt_wake(pass, &woken, error))
+            return false;
+        if (woken)
+            continue;
+        if (!events_reconsider(pass, &restarted, error))
             return false;
         if (restarted)
             failures = -1;

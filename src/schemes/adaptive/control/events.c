@@ -130,12 +130,15 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
         return false;
     if (equation->problem->steady)
         return true;
+    pass->margin =
+        equation->flat_solutions != NO_LEVEL && equation->interfaces.count > MANY_LAYERS ? LEAST_MARGIN : 0;
     measure_cells(pass);
     for (size_t k = 0; k < species; k++)
         pass->tally[k].mean = 0;
     return pass_refine(pass, refine_to_data, error) &&
            filling_amounts(&remeshing, &pass->cells, pass->initial, error) &&
-           restart(pass, &plan->events.item[0].openings, error) && pass_remesh(pass, coarsen, error);
+           pass_update_dormancy(pass, error) && restart(pass, &plan->events.item[0].openings, error) &&
+           pass_remesh(pass, coarsen, error);
 }
 
 bool pass_revise(Pass *pass, Error *error)
@@ -161,6 +164,10 @@ bool pass_revise(Pass *pass, Error *error)
     for (size_t k = 0; k < pass->cells.species; k++)
         pass->demands.scale[k].floor =
             larger(pass->tally[k].mean, plan->equation.guessed_mean[k] * (1 - t / T) / 4);
+    /* The new data may stir any layer, so each gets its cell again at the restart. */
+    pass->margin = 0;
+    for (size_t i = 0; i < pass->cells.count; i++)
+        pass->cells.item[i].dormant = false;
     pass->revised = true;
     return true;
 }

@@ -1,5 +1,6 @@
 #include "schemes/adaptive/control/pass.h"
 
+#include "schemes/adaptive/dormancy.h"
 #include "schemes/adaptive/refine.h"
 
 #include <stdlib.h>
@@ -62,6 +63,16 @@ bool pass_refine(Pass *pass, Remesher *make, Error *error)
             return false;
         pass->work += 10 * (pass->cells.count - before);
     }
+    return true;
+}
+
+bool pass_update_dormancy(Pass *pass, Error *error)
+{
+    Remeshing remeshing = pass_remeshing(pass);
+    if (pass->margin && !dormancy_update(&remeshing, &pass->cells, pass->margin, &pass->spare_cells, error))
+        return false;
+    if (pass->margin)
+        pass_adopt_cells(pass);
     return true;
 }
 

@@ -25,6 +25,10 @@ typedef struct {
     bool exact; /* the slab must end just there */
 } Step;
 
+/* Cells fall dormant only if there are this many layers, and the margin about them is never less than the
+ * second. */
+enum { MANY_LAYERS = 24, LEAST_MARGIN = 3 };
+
 /* What is known so far of one species. */
 typedef struct {
     Estimate estimate;
@@ -45,6 +49,7 @@ typedef struct {
     } pause; /* counts of events, at which that is not tried */
     Span span;
     Step step;
+    size_t margin;       /* of layers about each dormant cell; 0 if there are to be none */
     double opening_step; /* what the first step after the last restart should have been; 0 before that */
     double dosed_until;  /* the amounts up to this time have been put in */
     bool altered;        /* the cells no longer hold phi alone: they have an amount, or a steady guess */
@@ -84,6 +89,9 @@ bool pass_remesh(Pass *pass, Remesher *make, Error *error);
 
 /* Remeshes until no more cells are cut. */
 bool pass_refine(Pass *pass, Remesher *make, Error *error);
+
+/* Lets cells fall dormant or wake, as the margin has it. */
+bool pass_update_dormancy(Pass *pass, Error *error);
 
 /* Cuts the cells whose error in the last trial is above the threshold. */
 bool pass_cut(Pass *pass, double threshold, int failures, Error *error);

@@ -187,6 +187,24 @@ static void find_simplicities(Equation *equation)
     }
 }
 
+static FlatSolutions find_flat_solutions(const Equation *equation)
+{
+    FlatSolutions found = ANY_LEVEL;
+    for (const Coefficient *each = equation->coefficients.item;
+         each < equation->coefficients.item + equation->coefficients.count; each++) {
+        const Function *function = each->function;
+        bool zero = !function->full && function_is_constant(function) && mean_of(each) == 0;
+        if ((each->term == TERM_F && !zero) || each->found.moving.curves.count ||
+            equation->problem->species[each->species].source_count)
+            return NO_LEVEL;
+        if (!zero &&
+            (each->term == TERM_B || (each->term == TERM_V && (function->varies[ALONG_S] ||
+                                                               equation->problem->area.varies[ALONG_S]))))
+            found = ZERO_LEVEL;
+    }
+    return found;
+}
+
 bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error)
 {
     equation->problem = problem;
@@ -199,6 +217,7 @@ bool equation_prepare(Equation *equation, const Problem *problem, const Survey *
         guess_size(equation, k);
     find_drains(equation);
     find_simplicities(equation);
+    equation->flat_solutions = find_flat_solutions(equation);
     return true;
 }
 

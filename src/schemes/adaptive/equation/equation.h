@@ -20,6 +20,9 @@ static inline double mean_of(const Coefficient *coefficient)
     return coefficient->found.along[coefficient->function->varies[ALONG_S] ? ALONG_S : ALONG_T].mean;
 }
 
+/* Which constants solve the equation. */
+typedef enum { NO_LEVEL, ZERO_LEVEL, ANY_LEVEL } FlatSolutions;
+
 typedef struct {
     const Problem *problem;
     const Survey *survey;           /* by species */
@@ -33,6 +36,7 @@ typedef struct {
     bool carried;                      /* a, v, c or k depends on the solution */
     bool uniform;                      /* no term depends on s, but through the solution */
     bool inert;                        /* no reaction can feed u */
+    FlatSolutions flat_solutions;      /* none count if there are sources, or interfaces that move */
     double known_size[MOST_SPECIES];   /* abs(u) reaches this in the data */
     double guessed_mean[MOST_SPECIES]; /* the data should raise the mean of abs(u) past this */
 } Equation;
