@@ -1,4 +1,4 @@
-/* GMRES (Saad, Iterative Methods for Sparse Linear Systems, section 6.5) for x + B x = b, where B is small.
+/* GMRES (Saad and Schultz, 1986) for x + B x = b, where B is small.
  */
 #pragma once
 
