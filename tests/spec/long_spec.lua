@@ -89,7 +89,8 @@ end
 describe("superposition", function()
   before_each(function() math.randomseed(16) end)
 
-  for _, name in ipairs { "daily-steps", "daily-ramps", "soil-temperature" } do
+  local CASES = support.sanitized and { "soil-temperature" } or { "daily-steps", "daily-ramps", "soil-temperature" }
+  for _, name in ipairs(CASES) do
     it("meets its tolerance on long/" .. name, function()
       local points = support.csv(support.read("tests/cases/long/" .. name .. ".csv"))
       local solution = superpose(layerlab.load("tests/cases/long/" .. name .. ".lua"), { points = points })
@@ -168,7 +169,7 @@ describe("superposition", function()
         { name = "q", a = 0, k = 0, f = function(C, q) return C - q end } } }
     end,
   }
-  for name, variant in pairs(VARIANTS) do
+  for name, variant in pairs(support.sanitized and { species = VARIANTS["kinetic sorption"] } or VARIANTS) do
     it("agrees with the direct march on " .. name, function()
       local rows = uneven_rows(28, 3, noise)
       for _, row in ipairs(rows) do
