@@ -8,6 +8,7 @@ local predefined = {
 files["problems"] = { read_globals = predefined }
 files["tests/cases"] = { read_globals = predefined }
 files["tests/stencils"] = { read_globals = predefined }
+files["tests/bench/large.lua"] = { read_globals = predefined }
 files["tests/bench/stencil.lua"] = { read_globals = predefined }
 files["tests/fuzz/problem.lua"] = { read_globals = predefined }
 files["tests/spec"] = { std = "+busted" }

@@ -30,8 +30,14 @@ lint: ## run clang-format, luacheck, clang-tidy, the compiler with -Werror, and 
 	$(call say,lint,structure) $(LUA) tests/structure.lua $(BUILD)/strict/obj
 	$(call say,lint,clang-tidy) printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I FILE clang-tidy --quiet FILE -- $(LANGUAGE)
 
-bench: all $(BUILD)/plain $(BUILD)/measure ## measure speed and memory beside the baseline
-	@$(PROGRAM) run tests/bench/bench.lua $(BUILD)
+bench: all $(BUILD)/plain $(BUILD)/measure $(BUILD)/release ## measure speed and memory; ONLY=example, cases or growth
+	@BUILD='$(BUILD)' $(PROGRAM) run tests/bench/bench.lua $(ONLY)
+
+# Release 1, if the git history is at hand.
+$(BUILD)/release:
+	@mkdir -p $@
+	$(call say,build,release 1) git archive c9b9c9d 2>/dev/null | tar -x -C $@ 2>/dev/null && \
+	  $(MAKE) -s -C $@ BUILD=build >/dev/null || true
 
 $(BUILD)/measure: tests/bench/measure.c
 	$(call say,compile,$<) $(CC) $(LANGUAGE) $(CFLAGS) $< -o $@

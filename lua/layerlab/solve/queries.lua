@@ -4,11 +4,13 @@ local level = require "layerlab.solve.level"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
 
+---@alias layerlab.Due { t: number, s: number[], points: integer[], profiles: integer[] }
+
 ---@class layerlab.Queries
 ---@field points table[] in the order given
 ---@field profiles table[] in the order given
 ---@field also string[] the quantities that are wanted beside u
----@field due { t: number, s: number[], points: integer[], profiles: integer[] }[] the earliest last
+---@field due layerlab.Due[] the earliest last
 local Queries = {}
 Queries.__index = Queries
 
@@ -103,23 +105,34 @@ function Queries.profile(model, now, also)
   return profile
 end
 
+-- There may be many thousands of times, so the core is asked without making a level for each.
+---@param levels layerlab.Levels
+---@param due layerlab.Due
+function Queries:answer_points(levels, due)
+  local model = levels.model
+  local before, after, t = levels:moment(due.t)
+  for number, species in ipairs(model.species) do
+    for place = 0, #self.also do
+      local quantity = self.also[place]
+      local key = Queries.key(model, species, quantity)
+      for index, value in ipairs(levels.run:values(before, after, t, number, due.s, quantity or "u")) do
+        self.points[due.points[index]][key] = value
+      end
+    end
+  end
+end
+
 -- Answers all that is due by the newest level.
 ---@param levels layerlab.Levels
 function Queries:answer(levels)
-  while self.due[1] and self.due[#self.due].t <= levels:time(levels.newest) do
+  local reached = levels:time(levels.newest)
+  while self.due[1] and self.due[#self.due].t <= reached do
     local due = table.remove(self.due)
-    local now = level.at_time(levels, due.t)
-    for _, species in ipairs(levels.model.species) do
-      local own = level.of_species(now, species)
-      for place = 0, #self.also do
-        local key = Queries.key(levels.model, species, self.also[place])
-        for index, value in ipairs(due.s[1] and own[self.also[place] or "at"](own, due.s) or {}) do
-          self.points[due.points[index]][key] = value
-        end
-      end
+    if due.s[1] then
+      self:answer_points(levels, due)
     end
     for _, index in ipairs(due.profiles) do
-      self.profiles[index] = Queries.profile(levels.model, now, self.also)
+      self.profiles[index] = Queries.profile(levels.model, level.at_time(levels, due.t), self.also)
     end
   end
 end

@@ -1,0 +1,32 @@
+-- Long, nonlinear and fitted problems, in yardsticks.
+local layerlab = require "layerlab"
+local timing = require "timing"
+
+local function in_yardsticks(label, command, target)
+  local times, memory = timing.best(3, command, timing.yardstick)
+  timing.row(label, times[1] <= target * times[2], times[1], times[2], times[1] / times[2], target, memory[1])
+end
+
+timing.heading("Against the yardstick, which is the baseline at N = M = 4096.", "layerlab", "yardstick", "ratio",
+  "target", "MB")
+for _, name in ipairs { "daily-flow", "daily-ramps", "daily-steps", "soil-temperature" } do
+  local path = "tests/cases/long/" .. name
+  in_yardsticks(name .. ", tol 1e-6", ("%s%s.lua --tol 1e-6 --points %s.csv"):format(timing.solve, path, path), 3)
+end
+for _, eps in ipairs { "1e-3", "1e-4", "1e-5", "1e-6" } do
+  in_yardsticks("two-shocks, tol 1e-6, eps = " .. eps,
+    timing.solve .. "tests/cases/nonlinear/two-shocks.lua --tol 1e-6 --eps " .. eps, 0.12)
+end
+in_yardsticks("catalytic, tol 1e-5", timing.solve .. "tests/cases/species/catalytic.lua --tol 1e-5", 1.5)
+
+local rows = { "s,t,u" }
+for index = 1, 100 do
+  local t = 0.12 * index
+  local behind, ahead = (15 - 2.4 * t) / math.sqrt(8 * t), (15 + 2.4 * t) / math.sqrt(8 * t)
+  local u = (layerlab.erfc(behind) + math.exp(-behind ^ 2) * layerlab.erfcx(ahead)) / 2
+  rows[index + 1] = ("15,%g,%g"):format(t, u + (math.random() - 0.5) / 30)
+end
+local data = timing.build .. "/measured.csv"
+require("layerlab.input.files").write(data, table.concat(rows, "\n"))
+in_yardsticks("a fit of two parameters to 100 noisy points",
+  ("%s/layerlab fit problems/column.lua --data %s --vary velocity,dispersivity"):format(timing.build, data), 1)

@@ -1,0 +1,33 @@
+-- Times whole processes for make bench.
+local timing = { build = os.getenv("BUILD") }
+
+timing.solve = timing.build .. "/layerlab solve "
+timing.yardstick = timing.build .. "/plain solve 2 12 4096 0.5"
+
+-- The best times of some commands, which take turns so that a busy moment slows all alike; and their peak memory. A
+-- run that misses its tolerance fails.
+function timing.best(runs, ...)
+  local times, megabytes = {}, {}
+  for _ = 1, runs do
+    for index, command in ipairs { ... } do
+      local pipe = io.popen(timing.build .. "/measure " .. command)
+      local seconds, memory = pipe:read("n", "n")
+      assert(pipe:close(), "failed: " .. command)
+      times[index], megabytes[index] = math.min(times[index] or math.huge, seconds), memory
+    end
+  end
+  return times, megabytes
+end
+
+function timing.heading(text, ...)
+  print(("\n%s\n\n%-44s" .. (" %9s"):rep(select("#", ...))):format(text, "", ...))
+end
+
+-- A row of figures, to three digits. `met` is nil if there is no target.
+function timing.row(label, met, ...)
+  print(("%-44s" .. (" %9.3g"):rep(select("#", ...))):format(label, ...)
+    .. (met and "  met" or met == false and "  MISSED" or ""))
+  io.stdout:flush()
+end
+
+return timing
