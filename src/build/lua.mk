@@ -12,7 +12,10 @@ LUA_FILE := $(or $(LUALIB),$(if $(LUA_LIBDIR),$(firstword $(shell cd $(call quot
               for file in $(foreach name,lua5.4 lua-5.4 lua54 lua,lib$(name).so lib$(name).dylib lib$(name).a); do \
                 test -e $$file && echo $$file; done))))
 ifeq ($(LUA_FILE),)
-LUA_LIBS := $(shell $(PKG_CONFIG) --libs $(LUA_PC) 2>/dev/null)
+# On Linux a static Lua is preferred, since it takes a tenth off a short run. All of it is exported, for native modules.
+LUA_ARCHIVE := $(if $(findstring linux,$(MACHINE)),$(wildcard $(shell $(PKG_CONFIG) --variable=libdir $(LUA_PC) 2>/dev/null)/lib$(LUA_PC).a))
+LUA_LIBS := $(if $(LUA_ARCHIVE),-Wl$(COMMA)--whole-archive $(LUA_ARCHIVE) -Wl$(COMMA)--no-whole-archive -rdynamic -ldl,\
+              $(shell $(PKG_CONFIG) --libs $(LUA_PC) 2>/dev/null))
 else
 # A static Lua needs libdl, and the program must export its functions to the native modules that it loads.
 LUA_LIBS := $(if $(LUA_LIBDIR),$(call quoted,$(LUA_LIBDIR)/$(LUA_FILE)) $(call quoted,-Wl$(COMMA)-rpath$(COMMA)$(LUA_LIBDIR)),\

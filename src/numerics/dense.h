@@ -6,14 +6,17 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { PANEL = 8 };
+enum { PANEL = 8, MOST_EARLY = 4 * PANEL };
 
 typedef struct {
     /* `matrix` is [A B; C D] by rows, with A of `order` (a multiple of PANEL), B and D of `columns` (another
      * such multiple), and `extra` rows below A. It leaves A^-1 B in B and D - C A^-1 B in D. There is no
-     * pivoting: A is meant to have a positive semidefinite symmetric part. With `sparse`, it looks for parts
-     * that are 0, and passes over them; the matrix must then have rows to fill the last panel. */
-    void (*condense)(double *matrix, size_t order, size_t columns, size_t extra, bool sparse);
+     * pivoting: A is meant to have a positive semidefinite symmetric part. It is quickest if most rows past
+     * the first `early` have few entries in the first `early` columns. That number is a multiple of PANEL
+     * below `order`, and at most MOST_EARLY. */
+    void (*condense)(double *matrix, size_t order, size_t columns, size_t extra, size_t early);
+    /* The same, but it looks for whole parts that are 0. The matrix must have rows to fill the last panel. */
+    void (*condense_sparse)(double *matrix, size_t order, size_t columns, size_t extra);
     /* The lengths of these are multiples of PANEL. */
     double (*dot)(const double *a, const double *b, size_t length);
     void (*add)(double *sum, double factor, const double *other, size_t length);

@@ -112,14 +112,14 @@ static inline void update_sparse(double *matrix, size_t stride, size_t pivot, si
             update_tile(rows, stride, panel, pivot, columns, count);
 }
 
-static void condense(double *matrix, size_t order, size_t columns, size_t extra, bool sparse)
+/* Solves the first `order` rows for the columns past them, and takes that out of the next `extra` rows. A row
+ * has `width` entries. */
+static void eliminate(double *matrix, size_t stride, size_t order, size_t width, size_t extra, bool sparse)
 {
-    size_t stride = order + columns;
-    sparse &= stride <= (size_t)MOST_PANELS * PANEL;
     for (size_t pivot = 0; pivot < order; pivot += PANEL) {
         double *rows = matrix + pivot * stride, inverse[PANEL][PANEL];
         invert(rows + pivot, stride, inverse);
-        for (size_t column = pivot + PANEL; column < stride; column += LANES) {
+        for (size_t column = pivot + PANEL; column < width; column += LANES) {
             Vec panel[PANEL];
             load_panel(rows + column, stride, panel);
             for (size_t i = 0; i < PANEL; i++)
@@ -131,11 +131,50 @@ static void condense(double *matrix, size_t order, size_t columns, size_t extra,
             update_sparse(matrix, stride, pivot, pivot + PANEL, pivot + PANEL, order + extra);
     }
     for (size_t pivot = order - PANEL; pivot > 0; pivot -= PANEL) {
-        for (size_t column = order; !sparse && column < stride; column += LANES)
+        for (size_t column = order; !sparse && column < width; column += LANES)
             update(matrix, stride, pivot, column, 0, pivot);
         if (sparse)
             update_sparse(matrix, stride, pivot, order, 0, pivot);
     }
+}
+
+static void condense_sparse(double *matrix, size_t order, size_t columns, size_t extra)
+{
+    size_t stride = order + columns;
+    eliminate(matrix, stride, order, stride, extra, stride <= (size_t)MOST_PANELS * PANEL);
+}
+
+/* Takes the first `early` rows, which are solved, out of one that has few entries in their columns. */
+static inline void take_out_early(const double *matrix, size_t stride, size_t early, double *row)
+{
+    size_t found[MOST_EARLY], count = 0;
+    for (size_t k = 0; k < early; k++) {
+        found[count] = k;
+        count += row[k] != 0;
+    }
+    for (size_t k = 0; k < count; k += 2) {
+        const double *first = matrix + found[k] * stride,
+                     *second = matrix + found[k + (k + 1 < count)] * stride;
+        double factor = row[found[k]], other = k + 1 < count ? row[found[k + 1]] : 0;
+        for (size_t column = early; column < stride; column += PANEL)
+#pragma GCC unroll 4
+            for (size_t at = column; at < column + PANEL; at += LANES)
+                vec_store(row + at,
+                          vec_load(row + at) - factor * vec_load(first + at) - other * vec_load(second + at));
+    }
+}
+
+static void condense(double *matrix, size_t order, size_t columns, size_t extra, size_t early)
+{
+    size_t stride = order + columns;
+    if (early)
+        eliminate(matrix, stride, early, stride, 0, false);
+    for (size_t row = early; early && row < order + extra; row++)
+        take_out_early(matrix, stride, early, matrix + row * stride);
+    eliminate(matrix + early * (stride + 1), stride, order - early, stride - early, extra, false);
+    for (size_t pivot = early; pivot < order; pivot += PANEL)
+        for (size_t column = order; column < stride; column += LANES)
+            update(matrix, stride, pivot, column, 0, early);
 }
 
 static double dot(const double *a, const double *b, size_t length)
@@ -182,4 +221,4 @@ static void newton(const double *coefficient, const double *node, size_t n, doub
     }
 }
 
-const DenseKernels KERNEL(dense_kernels) = {condense, dot, add, scale, newton};
+const DenseKernels KERNEL(dense_kernels) = {condense, condense_sparse, dot, add, scale, newton};

@@ -16,9 +16,13 @@ static void condensation_solves_the_block(void **state)
         for (size_t j = 0; j < STRIDE; j++)
             original[i][j] =
                 (i / 11 + j / 13) % 3 == 1 && i != j ? 0 : random_next(&seed) + (i == j ? 10 : 0);
-    for (unsigned run = 0; run < 2 * (isa_choose() + 1); run++) {
+    for (unsigned run = 0; run < 3 * (isa_choose() + 1); run++) {
         memcpy(matrix, original, sizeof matrix);
-        ISA_SELECT((Isa)(run / 2), dense_kernels)->condense(&matrix[0][0], ORDER, PANEL, EXTRA, run % 2);
+        const DenseKernels *kernels = ISA_SELECT((Isa)(run / 3), dense_kernels);
+        if (run % 3 == 2)
+            kernels->condense_sparse(&matrix[0][0], ORDER, PANEL, EXTRA);
+        else
+            kernels->condense(&matrix[0][0], ORDER, PANEL, EXTRA, (size_t)(run % 3) * 2 * PANEL);
         for (size_t i = 0; i < ORDER + EXTRA; i++)
             for (size_t j = ORDER; j < STRIDE; j++) {
                 double sum = i < ORDER ? 0 : matrix[i][j];

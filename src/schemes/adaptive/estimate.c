@@ -1,35 +1,18 @@
 #include "schemes/adaptive/estimate.h"
 
+#include "schemes/adaptive/transfer.h"
+
 #include <float.h>
 
 /* A nonlinear problem often amplifies its errors. It does so to those that there are, which are about this
  * fraction of their bound. */
-static const double LIKELY = 0.2;
+static const double LIKELY = 0.05;
 /* At a singular point CHECK is hardly worse than MAIN, so their distance counts this many times. */
 static const double ROUGH = 4;
 /* A rise across a cell of this fraction of u is itself rounding. */
 static const double FLAT = 1e-12;
 /* How far the envelope may vary in one cell. */
 static const double CONTRAST = 1e3;
-
-/* The two solutions are compared at MAIN's nodes, and at the ends of the cell. */
-static double distance(const Method *method, const Stages *higher, const Stages *lower)
-{
-    const Order *main = &method->order[MAIN], *check = &method->order[CHECK];
-    double worst = 0;
-    for (size_t stage = 0; stage <= main->stages; stage++) {
-        double other[MOST_NODES] = {0}, gap[MOST_NODES] = {0};
-        for (size_t m = 0; m <= check->stages; m++)
-            for (size_t j = 0; j < check->n; j++)
-                other[j] += check->other_time[stage][m] * lower->u[m][j];
-        for (size_t j = 0; j < main->n; j++)
-            gap[j] = higher->u[stage][j] - dot(check->other_space[j], other, check->n);
-        double ends[] = {dot(main->edge[LEFT], gap, main->n), dot(main->edge[RIGHT], gap, main->n)};
-        worst =
-            isnan(ends[0]) ? INFINITY : larger(worst, larger(largest_in(gap, main->n), largest_in(ends, 2)));
-    }
-    return worst;
-}
 
 /* What MAIN and CHECK may both get wrong in a cell: layers too thin to see, the part of the tail that they
  * happen to agree on, and all of a slab that could not be made to pass. */
@@ -58,7 +41,8 @@ static double own_error(const Slab *slab, const Trial *trial, const Errors *erro
     const CellErrors *local = &errors->cells.item[i * slab->species + species];
     return largest_in(local->mismatch, 2) * (local->layer_tolerance - local->tolerance) +
            (trial->samples.extent->rough ? ROUGH : 1) *
-               distance(slab->method, own, trial_at(trial, slab, CHECK, i, species)) +
+               ISA_SELECT(slab->method->isa, transfer_kernels)
+                   ->distance(slab->method, own, trial_at(trial, slab, CHECK, i, species)) +
            errors->missed[species];
 }
 

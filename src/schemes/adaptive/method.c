@@ -91,8 +91,12 @@ static void order_init(Order *order, size_t n, size_t stages, const Rule *track_
 
 static void init_other(Order *order, const Order *other)
 {
-    for (size_t stage = 0; stage <= other->stages; stage++)
-        rule_basis(&order->time, other->time.node[stage], order->other_time[stage]);
+    for (size_t stage = 0; stage <= other->stages; stage++) {
+        double basis[MOST_STAGES + 1];
+        rule_basis(&order->time, other->time.node[stage], basis);
+        for (size_t m = 0; m <= order->stages; m++)
+            order->other_time[m][stage] = basis[m];
+    }
     for (size_t j = 0; j < other->n; j++)
         rule_basis(&order->space, other->space.node[j], order->other_space[j]);
 }
@@ -120,6 +124,9 @@ void method_init(Method *method, double tol, bool steady)
     method->isa = isa_choose();
     method->kernels = ISA_SELECT(method->isa, dense_kernels);
     rule_gauss(&method->track_rule, TRACK_NODES);
+    for (size_t k = 0; k < TRACK_NODES; k++)
+        for (size_t j = 0; j < TRACK_NODES; j++)
+            method->by_pace[j].mean[k] = method->track_rule.mean[k][j];
     order_init(&method->order[MAIN], n, stages, &method->track_rule);
     order_init(&method->order[CHECK], n - 2, steady ? 1 : stages - 1, &method->track_rule);
     init_other(&method->order[MAIN], &method->order[CHECK]);

@@ -40,7 +40,8 @@ typedef struct {
     double to_track[TRACK_NODES][MOST_STAGES + 1]; /* displacements at the time nodes to a Track */
     double top[MOST_STAGES + 1];                   /* values in time to the last Legendre coefficient */
     /* MAIN's basis at each of CHECK's nodes, or CHECK's at each of MAIN's. */
-    double other_time[MOST_STAGES + 1][MOST_STAGES + 1], other_space[MOST_NODES][MOST_NODES];
+    Lanes other_time[MOST_STAGES + 1]; /* the lanes are the other's time nodes, from 0 */
+    double other_space[PADDED_NODES][MOST_NODES];
 } Order;
 
 /* Three functions are marched on the same mesh. MAIN is reported, and its distance from CHECK, of lower
@@ -52,6 +53,7 @@ typedef struct {
     Isa isa;
     const DenseKernels *kernels;
     Rule track_rule;
+    Track by_pace[TRACK_NODES]; /* the track for a derivative in theta of 1 at each node of that rule */
     Order order[FIELDS];
 } Method;
 
@@ -61,8 +63,9 @@ static inline double track_shift(const Method *method, const Track *track)
     return dot(method->order[MAIN].shift[method->order[MAIN].stages], track->mean, TRACK_NODES);
 }
 
-static inline void track_add(Track *track, double factor, const Track *other)
+static inline void track_add(Track *restrict track, double factor, const Track *other)
 {
+#pragma GCC unroll 12
     for (size_t k = 0; k < TRACK_NODES; k++)
         track->mean[k] += factor * other->mean[k];
 }

@@ -1,5 +1,7 @@
 #include "schemes/adaptive/solve.h"
 
+#include "schemes/adaptive/transfer.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,22 +60,8 @@ double trial_slowest_rate(const Trial *trial, const Slab *slab, double length)
 /* CHECK's guess is MAIN at its own nodes. */
 static void interpolate_main(const Slab *slab, const Stages *main, Stages *state)
 {
-    const Order *from = &slab->method->order[MAIN], *to = &slab->method->order[CHECK];
-    for (size_t stage = 1; stage <= to->stages; stage++) {
-        const double *in_time = from->other_time[stage];
-        for (size_t k = 0; k < (slab->cells + 1) * slab->species; k++) {
-            double base = main[k].u[1][0], u[MOST_NODES] = {0}, trace = 0;
-            for (size_t m = 0; m <= from->stages; m++)
-                for (size_t j = 0; j < from->n; j++)
-                    u[j] += in_time[m] * (main[k].u[m][j] - base);
-            for (size_t j = 0; j < to->n; j++)
-                state[k].u[stage][j] = base + dot(from->other_space[j], u, from->n);
-            for (size_t m = 2; m <= from->stages; m++)
-                trace +=
-                    (in_time[m] + in_time[0] * from->from_stages[m]) * (main[k].trace[m] - main[k].trace[1]);
-            state[k].trace[stage] = main[k].trace[1] + trace;
-        }
-    }
+    for (size_t k = 0; k < (slab->cells + 1) * slab->species; k++)
+        ISA_SELECT(slab->method->isa, transfer_kernels)->lower(slab->method, &main[k], &state[k]);
 }
 
 static bool sample(Trial *trial, const Task *task, Field field, Error *error)

@@ -20,7 +20,7 @@ static const Interval SOFTNESS = {0.005, 0.3};
 
 /* For one species, elimination costs about as much as this many iterations. On a mesh of more cells than fit
  * in the cache, it costs fewer. */
-enum { WORTHWHILE = 15, CACHED_CELLS = 300, WORTHWHILE_UNCACHED = 7 };
+enum { WORTHWHILE = 10, CACHED_CELLS = 300, WORTHWHILE_UNCACHED = 5 };
 
 /* What the iteration must lessen its residual by, at least; and the residual that is always small enough, in
  * local tolerances. Both are by Use. */

@@ -7,12 +7,9 @@ enum { MOST_SWEEPS = 24 };
 Track track_from_speeds(const Method *method, const Span *span, const double *speed, size_t stride)
 {
     const Rule *rule = &method->track_rule;
-    double pace[TRACK_NODES];
-    Track track;
+    Track track = {{0}};
     for (size_t k = 0; k < TRACK_NODES; k++)
-        pace[k] = speed[k * stride] * span_rate(span, rule->node[k]);
-    for (size_t k = 0; k < TRACK_NODES; k++)
-        track.mean[k] = dot(rule->mean[k], pace, TRACK_NODES);
+        track_add(&track, speed[k * stride] * span_rate(span, rule->node[k]), &method->by_pace[k]);
     return track;
 }
 

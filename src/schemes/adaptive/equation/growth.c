@@ -1,10 +1,8 @@
 #include "schemes/adaptive/equation/growth.h"
 
-#include <string.h>
-
-/* The powers of I + STEP J / |J| show the eigenvalue of J with the largest real part. They are followed for
- * this many lengths of the slab, so that a passing rise counts for nothing. */
-static const double STEP = 1e-3, SLABS = 200;
+/* The powers of exp(STEP J / |J|), to second order, show the eigenvalue of J with the largest real part. They
+ * are followed for this many lengths of the slab, so that a passing rise counts for nothing. */
+static const double STEP = 0.1, SLABS = 200;
 /* A front between two stable states is stable, though the reaction in it feeds u. It is told by a species
  * that is monotone there, by at least this fraction of its size, and by a disturbance growing by no more than
  * the exponential of this before flow or diffusion have taken it out. */
@@ -60,22 +58,40 @@ double growth_coupling(const Samples *samples, size_t stage, size_t species, siz
            row[TERM_C][at];
 }
 
-/* Replaces the matrix by its square over its largest entry, and gives the logarithm of that. */
-static double square(Matrix matrix, size_t order)
+/* Gives the largest entry of the square. */
+static double square(Matrix matrix, size_t order, Matrix product)
+{
+    double largest = 1e-290;
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = 0; j < order; j++) {
+            double sum = 0;
+            for (size_t k = 0; k < order; k++)
+                sum += matrix[i][k] * matrix[k][j];
+            product[i][j] = sum;
+            largest = larger(largest, fabs(sum));
+        }
+    return largest;
+}
+
+/* The rate at which exp(t J) grows up to the horizon. Once that has a norm below 1, the rate is sure to be
+ * negative. */
+static double growth_of(Matrix matrix, size_t order, double norm, double horizon)
 {
     Matrix product;
-    double largest = 1e-290;
-    for (size_t i = 0; i < order; i++) {
-        memset(product[i], 0, order * sizeof(double));
+    double step = STEP / norm, rate = 0;
+    square(matrix, order, product);
+    for (size_t k = 0; k < order; k++)
+        for (size_t l = 0; l < order; l++)
+            matrix[k][l] = (k == l) + step * (matrix[k][l] + step / 2 * product[k][l]);
+    for (double decayed = -log((double)order); step < horizon && rate * step > decayed;) {
+        double largest = square(matrix, order, product), inverse = 1 / largest;
         for (size_t k = 0; k < order; k++)
-            for (size_t j = 0; j < order; j++)
-                product[i][j] += matrix[i][k] * matrix[k][j];
-        largest = larger(largest, largest_in(product[i], order));
+            for (size_t l = 0; l < order; l++)
+                matrix[k][l] = inverse * product[k][l];
+        step *= 2;
+        rate += log(largest) / step;
     }
-    for (size_t i = 0; i < order; i++)
-        for (size_t j = 0; j < order; j++)
-            matrix[i][j] = product[i][j] / largest;
-    return log(largest);
+    return rate;
 }
 
 /* Where the species diffuse unequally, one that feeds itself can grow in a pattern though the mixture is
@@ -100,14 +116,7 @@ static double rate_at(const Samples *samples, size_t stage, size_t at)
     duration = larger(duration, 1 / norm);
     if (!(norm > 0 && norm < INFINITY))
         return own;
-    double step = STEP / norm, rate = 0;
-    for (size_t k = 0; k < order; k++)
-        for (size_t l = 0; l < order; l++)
-            matrix[k][l] = (k == l) + step * matrix[k][l];
-    while (step < SLABS * duration) {
-        step *= 2;
-        rate += square(matrix, order) / step;
-    }
+    double rate = growth_of(matrix, order, norm, SLABS * duration);
     return unequal ? larger(rate, own) : rate;
 }
 

@@ -55,7 +55,10 @@ bool sweep_condense(Sweep *sweep, const Tangent *tangent, Error *error)
         return false;
     const Block *block = &sweep->block;
     size_t unknowns = block->unknowns, columns = block->columns;
+    const DenseKernels *kernels = tangent->slab.method->kernels;
     bool sparse = tangent->slab.species > 1;
+    /* A stage meets the others only node by node. Taking the first two together saves the most work. */
+    size_t early = tangent->order->stages > 2 ? 2 * (tangent->order->n + 1) / PANEL * PANEL : 0;
     for (size_t i = 0; i < tangent->slab.cells; i++) {
         size_t extra = (i == 0 && tangent->periodic ? 2 : 1) * block->traces;
         memset(block->matrix.item, 0,
@@ -64,7 +67,10 @@ bool sweep_condense(Sweep *sweep, const Tangent *tangent, Error *error)
             block_row(block, k)[k] = 1;
         block_fill(block, tangent, i);
         join_left(sweep, i);
-        tangent->slab.method->kernels->condense(block->matrix.item, unknowns, columns, extra, sparse);
+        if (sparse)
+            kernels->condense_sparse(block->matrix.item, unknowns, columns, extra);
+        else
+            kernels->condense(block->matrix.item, unknowns, columns, extra, early);
         for (size_t k = 0; k < unknowns + extra; k++)
             memcpy(k < unknowns ? sweep->condensed.item + (i * unknowns + k) * columns
                                 : sweep->relation.item + (k - unknowns) * columns,
