@@ -6,6 +6,9 @@
 /* At one time. */
 enum { MOST_CELLS = 400000 };
 
+/* A step is stretched by up to this factor to reach the next event. */
+static const double LAST_STRETCH = 1.15;
+
 /* The estimate has room while it is below this fraction of tol. */
 static const double ROOM = 0.4;
 
@@ -23,8 +26,8 @@ static void choose_span(Pass *pass)
     if (allowed < wanted)
         step = allowed / (from + sqrt(from * from + allowed));
     step = larger(step, 1e-14 * from);
-    span->root[1] =
-        step * 1.05 >= rest ? sqrt(span->limit - span->origin) : from + (2 * step > rest ? rest / 2 : step);
+    span->root[1] = step * LAST_STRETCH >= rest ? sqrt(span->limit - span->origin)
+                                                : from + (2 * step > rest ? rest / 2 : step);
     pass->step.size = span->root[1] - from;
 }
 

@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-static const double MOST_GROWTH = 8;
+/* The next step aims at errors of SAFETY to the power of the stages, and grows by no more than a factor. */
+static const double SAFETY = 0.95, MOST_GROWTH = 8;
 /* The next jump may be several times the last, so its first step is this much shorter than would have done.
  */
 static const double OPENING_AIM = 0.85;
@@ -16,7 +17,7 @@ static const double OPENING_AIM = 0.85;
  * growing or shrinking. */
 static Step next_step(const Step *step, double error, size_t stages, bool failed)
 {
-    double late = larger(error, 1e-8), power = -1 / (double)stages, factor = 0.9 * pow(late, power);
+    double late = larger(error, 1e-8), power = -1 / (double)stages, factor = SAFETY * pow(late, power);
     if (step->last_size > 0 && late > 1e-3 && step->last_error > 1e-3)
         factor *= clamp(step->size / step->last_size * pow(late / step->last_error, power), 0.6, 1.5);
     return (Step){step->size * clamp(factor, 0.3, failed ? 2 : MOST_GROWTH), step->size, late, false};
