@@ -153,6 +153,15 @@ describe("without diffusion, jumps stay jumps", function()
       sources = { { s = 0.2, rate = function(t) return t < 0.3 and 1 or 0 end } } }, 0.4, 0.4, 0, 0.5)
   end)
 
+  it("from sources in a flow that leaves the domain, either way", function()
+    for _, a in ipairs { 1, -1 } do
+      local solution = solve { T = 1, eps = 0, a = a, phi = 0, [a > 0 and "left" or "right"] = 0,
+        sources = { { s = 0.3, rate = 0.7 }, { s = 0.7, rate = 0.7 } } }
+      assert_jump(solution, 0.5 + 0.3 * a, 0.1, a > 0 and 0.7 or 0, a > 0 and 0 or 0.7)
+      assert.near(1.4, solution:at(0.5 + 0.4 * a, 1), 1e-7)
+    end
+  end)
+
   it("in a tide, where each value is ignored at its outflow, with a warning", function()
     local solution = layerlab.solve({ T = 2, eps = 0, a = function(_, t) return cos(2 * t) end, phi = 0, left = 2,
       right = 3 }, { warn = function() end })

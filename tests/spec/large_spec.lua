@@ -8,10 +8,11 @@ local OPEN = { slope = 0 }
 
 local function assert_follows(solution, exact, places, times, tol)
   assert.same({}, solution.warnings)
+  local allowed = math.min(tol * solution.largest, solution.error_estimate + 1e-11)
   for _, t in ipairs(times) do
     for _, s in ipairs(places(t)) do
       local label = ("s = %.12g, t = %g"):format(s, t)
-      assert.near(exact(s, t), solution:at(s, t), math.min(tol * solution.largest, solution.error_estimate + 1e-11), label)
+      assert.near(exact(s, t), solution:at(s, t), allowed, label)
     end
   end
 end

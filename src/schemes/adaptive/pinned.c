@@ -58,7 +58,8 @@ double pinned_plan(const Method *method, const Problem *problem, const Span *spa
             first_crossing = smaller(first_crossing, crossing(method, start, &apart, close));
             vertices[before].meets = end <= smaller(close, start);
         }
-        if (vertices[before].meets && end < close / 2)
+        /* A track that overshoots is left as it is: bent back, it would seem to cross its other neighbour. */
+        if (first_crossing == 1 && vertices[before].meets && end < close / 2)
             track_extend(&vertices[moves ? i : before].track, moves ? close / 2 - end : end - close / 2);
         for (size_t k = before; vertices[before].meets && k < i; k++)
             vertices[k].closes = start > 0;

@@ -11,9 +11,10 @@ local function against_baseline(label, command, baseline, runs, target, most_mem
     times[2] / times[1], target, memory[1])
 end
 
+local LARGE = " solve " .. POINT .. " -N 4096 --eps "
 local PAPER = {
-  { "tracked, N = M = 4096, eps = 2^-12", " solve " .. POINT .. " -N 4096 --eps 2^-12", " solve 2 12 4096 0.5", 7, 5, 20 },
-  { "tracked, N = M = 4096, eps = 1", " solve " .. POINT .. " -N 4096 --eps 1", " solve 2 0 4096 0.5", 7, 3, 20 },
+  { "tracked, N = M = 4096, eps = 2^-12", LARGE .. "2^-12", " solve 2 12 4096 0.5", 7, 5, 20 },
+  { "tracked, N = M = 4096, eps = 1", LARGE .. "1", " solve 2 0 4096 0.5", 7, 3, 20 },
   { "the default table, two threads", " study " .. FILE .. " -j 2", " table 2", 1, 12, 64 },
 }
 
@@ -57,5 +58,6 @@ for _, size in ipairs { 256, 1024, 4096, 16384, 1e-2, 1e-4, 1e-6, 1e-8 } do
   for index, point in ipairs(solution.points) do
     worst = math.max(worst, math.abs(point.u - points[index].u))
   end
-  timing.row(solution.settings.scheme .. " " .. flag, nil, worst, timing.best(3, timing.solve .. POINT .. " " .. flag)[1])
+  local times = timing.best(3, timing.solve .. POINT .. " " .. flag)
+  timing.row(solution.settings.scheme .. " " .. flag, nil, worst, times[1])
 end

@@ -2,5 +2,6 @@
 #pragma once
 
 #include "schemes/adaptive/control/events.h"
+#include "schemes/adaptive/control/start.h"
 
 bool pass_step(Pass *pass, Error *error);

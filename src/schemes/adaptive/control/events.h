@@ -1,11 +1,7 @@
-/* Starts the march, and starts it afresh wherever the data are not smooth. */
+/* Decides whether the march goes on or starts afresh where the data are not smooth. */
 #pragma once
 
 #include "schemes/adaptive/control/pass.h"
-
-/* `pass` starts zeroed. `means` are guesses at the largest mean of abs(u), by species. The work limit sets
- * `exhausted` and fails. */
-bool pass_start(Pass *pass, const Plan *plan, double relative, const double *means, Error *error);
 
 /* Takes up a plan that a hook has changed. */
 bool pass_revise(Pass *pass, Error *error);
