@@ -148,10 +148,9 @@ static void condense_sparse(double *matrix, size_t order, size_t columns, size_t
 static inline void take_out_early(const double *matrix, size_t stride, size_t early, double *row)
 {
     size_t found[MOST_EARLY], count = 0;
-    for (size_t k = 0; k < early; k++) {
-        found[count] = k;
-        count += row[k] != 0;
-    }
+    for (size_t k = 0; k < early; k++)
+        if (row[k] != 0)
+            found[count++] = k;
     for (size_t k = 0; k < count; k += 2) {
         const double *first = matrix + found[k] * stride,
                      *second = matrix + found[k + (k + 1 < count)] * stride;

@@ -69,7 +69,7 @@ static bool is_hopeless(const Gmres *gmres, double first, double enough)
 bool gmres_solve(Gmres *gmres, double *b, size_t length, double enough, Error *error)
 {
     Projection projection;
-    double norm[MOST_KRYLOV + 1], coefficient[MOST_KRYLOV + 1];
+    double norm[MOST_KRYLOV + 1] = {0}, coefficient[MOST_KRYLOV + 1];
     if (!scratch_reserve(&gmres->basis[0], length, error))
         return false;
     memcpy(gmres->basis[0].item, b, length * sizeof *b);

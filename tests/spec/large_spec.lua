@@ -145,3 +145,32 @@ describe("the slab solve meets the true values", function()
     end)
   end
 end)
+
+describe("the mass balance closes under a stiff exchange that varies in time", function()
+  local CLOSED = { flux = 0 }
+  local function rate(t) return 1e8 * (1.1 + sin(10 * t)) end
+
+  -- In each, u follows exp(-t) everywhere.
+  for name, fields in pairs {
+    ["at an end"] = { k = 1e4, right = { flux = function(u, t) return rate(t) * (u - exp(-t)) end } },
+    ["by conduction"] = { k = function(_, t) return rate(t) / 100 end, right = function(t) return exp(-t) end },
+    ["by reaction"] = { right = CLOSED, f = function(u, _, t) return rate(t) * (exp(-t) - u) end },
+  } do
+    it(name, function()
+      fields.T, fields.eps, fields.phi, fields.left = 1, 1, 1, CLOSED
+      local balance = layerlab.solve(fields, { tol = 1e-3 }).balance
+      assert.near(1 - exp(-1), balance.outflow + balance.lost, 2e-4)
+      assert.near(0, balance.inflow + balance.made, 2e-4)
+    end)
+  end
+
+  it("and for the short-lived species of Robertson's reaction", function()
+    local balance = layerlab.solve({ geometry = "sphere", T = 100, eps = 1e-3, phi = 0, right = CLOSED, species = {
+      { name = "A", phi = function(s) return s < 0.5 and 1 or 0 end,
+        f = function(A, B, C) return -0.04 * A + 1e4 * B * C end },
+      { name = "B", f = function(A, B, C) return 0.04 * A - 1e4 * B * C - 3e7 * B * B end },
+      { name = "C", k = 0.1, f = function(B) return 3e7 * B * B end },
+    } }, { tol = 1e-2 }).species.B.balance
+    assert.near(balance.stored, balance.made - balance.lost, 1e-2 * balance.stored)
+  end)
+end)

@@ -101,6 +101,16 @@ describe("superposition", function()
     end)
   end
 
+  it("serves pulses so short that u is a hundred thousand times less than they", function()
+    local rows = {}
+    for index = 0, 399 do
+      rows[index + 1] = { index // 2 * 10 + index % 2 * 1e-4, 1 - index % 2 }
+    end
+    local solution = superpose({ domain = { 0, 400 }, T = 200, eps = 0.1, a = 1, phi = 0, right = 0,
+      left = layerlab.tabulated(rows, { stepped = true }) }, { tol = 1e-6 })
+    assert_within_estimate(solution, sum_of_steps(rows, (half_line(0.1))), { 100.00005, 100.001, 103, 200 }, 1e-13)
+  end)
+
   it("stays within its estimate for steps and ramps, however thin the fronts", function()
     for index, eps in ipairs(support.sanitized and { 1e-3 } or { 1e-2, 1e-9, 1e-4 }) do
       local rows, step, ramp = uneven_rows(120, 10, noise), half_line(eps)

@@ -127,6 +127,7 @@ typedef struct {
     double widest[2]; /* the cell at each end may be no wider, by Side */
     Scale scale[MOST_SPECIES];
     Extent extent;
+    bool thorough; /* an iteration has lost mass, so systems are eliminated and Newton takes a step more */
 } Demands;
 
 /* An error in a wide cell outlasts a narrow peak elsewhere. So it is measured against the height that u will

@@ -84,10 +84,10 @@ static void measure_displacements(const Task *task, const Lanes *displacements, 
 
 /* With steps that shrink by `rate`, those still to come add up to rate / (1 - rate) times the last. The
  * displacements enter almost linearly, so how fast they shrink says nothing of u. */
-static bool has_converged(Newton *newton, const Stride *stride, double last, double unsolved)
+static bool has_converged(Newton *newton, const Stride *stride, double last, double unsolved, bool thorough)
 {
     double rate = larger(stride->strict / last, CURVATURE * stride->relative),
-           to_come = last < INFINITY && rate < 0.5 ? rate / (1 - rate) : 1;
+           to_come = !thorough && last < INFINITY && rate < 0.5 ? rate / (1 - rate) : 1;
     for (size_t k = 0; k < MOST_SPECIES; k++)
         newton->left[k] = to_come * stride->species[k];
     return to_come * larger(stride->strict, stride->shift) + unsolved <= LEFT_OVER ||
@@ -122,7 +122,8 @@ bool newton_solve(Newton *newton, const Task *task, Samples *samples, System *sy
         if (!(stride.strict + stride.shift < INFINITY) ||
             !freezing_displace(slab, system_displacements(system), task->vertices))
             break;
-        newton->converged = extra == 0 && has_converged(newton, &stride, last, system->left);
+        newton->converged =
+            extra == 0 && has_converged(newton, &stride, last, system->left, task->demands->thorough);
         if (!patient && (setbacks > MOST_SETBACKS || (stride.strict > last && stride.relative > LONGEST)))
             break;
         request.exact = !system->iterated;

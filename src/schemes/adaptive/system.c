@@ -37,7 +37,7 @@ static const double NEXT_STEP = 0.03;
  * which is where an end cell has a limit, u depends exponentially on them. */
 bool system_may_iterate(const Problem *problem, const Slab *slab, const Request *request)
 {
-    bool may = !request->exact && !problem->steady && !problem->periodic &&
+    bool may = !request->exact && !request->demands->thorough && !problem->steady && !problem->periodic &&
                request->demands->relative >= TIGHTEST && isinf(request->demands->widest[LEFT]) &&
                isinf(request->demands->widest[RIGHT]);
     for (size_t i = 0; may && i < slab->cells; i++)

@@ -11,22 +11,6 @@ static const double EARLY_CUT = 0.75;
  * is lost. */
 static const double ASTRAY = 0.3, MODERATE = 10;
 
-bool accept_balance(Pass *pass, Error *error)
-{
-    const Samples *samples = &pass->trial.samples;
-    const Stages *state = pass->trial.field[MAIN].item;
-    if (!pass->plan->itemised) {
-        review_balance(samples, state, pass->balance);
-        return true;
-    }
-    size_t first = pass->shares.count;
-    for (size_t k = 0; k < pass->plan->method.order[MAIN].stages * pass->cells.species; k++)
-        if (!list_push(&pass->shares, (Balance){0}, error))
-            return false;
-    review_stages(samples, state, pass->shares.item + first);
-    return true;
-}
-
 bool accept_record(Pass *pass, const Slab *slab, Error *error)
 {
     const Span *span = &pass->span;

@@ -3,9 +3,6 @@
 
 #include "schemes/adaptive/control/pass.h"
 
-/* Adds the slab to the mass balance. The trial's samples must be MAIN's. */
-bool accept_balance(Pass *pass, Error *error);
-
 /* Stores the slab, and counts it. SHARED goes into the spare cells. */
 bool accept_record(Pass *pass, const Slab *slab, Error *error);
 

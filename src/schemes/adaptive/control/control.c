@@ -2,6 +2,7 @@
 
 #include "schemes/adaptive/control/accept.h"
 #include "schemes/adaptive/control/attempt.h"
+#include "schemes/adaptive/control/ledger.h"
 #include "schemes/adaptive/control/recovery.h"
 #include "schemes/adaptive/refine.h"
 
@@ -60,11 +61,10 @@ static bool settle_steady(Pass *pass, Error *error)
         depth = trouble_depth(&symptoms);
         excursion = pass->trial.samples.excursion;
         memset(pass->balance, 0, sizeof pass->balance);
-        review_balance(&pass->trial.samples, pass->trial.field[MAIN].item, pass->balance);
         /* A singular problem may never resolve u, so it is judged first. */
         size_t cells = pass->cells.count;
-        if (!solve_check(pass, error) || !attempt_revise(pass, 0, &again, error) ||
-            (!again && !cut_for_shared(pass, error)))
+        if (!ledger_enter(pass, &again, error) || !solve_check(pass, error) ||
+            !attempt_revise(pass, 0, &again, error) || (!again && !cut_for_shared(pass, error)))
             return false;
         again |= pass->cells.count > cells;
     }
@@ -92,11 +92,13 @@ bool pass_step(Pass *pass, Error *error)
         else if (!(pass->plan->equation.coupled ? recovery_revise : attempt_revise)(
                      pass, failures += pass->continuation.easing == 0, &again, error))
             return false;
+        if (!again && !ledger_enter(pass, &again, error))
+            return false;
     }
     pass->step =
         next_step(&pass->step, pass->errors.in_time, pass->plan->method.order[MAIN].stages, failures > 0);
     /* The rows of a table open much the same fans, one after the other. */
     if (pass->span.root[0] == 0 && pass->span.origin > 0)
         pass->opening_step = OPENING_AIM * pass->step.size;
-    return accept_balance(pass, error) && solve_check(pass, error) && accept_slab(pass, error);
+    return solve_check(pass, error) && accept_slab(pass, error);
 }

@@ -16,7 +16,7 @@ typedef struct {
     Events events;
     double tol;
     size_t work_limit; /* solves of a cell that a pass may take even without headway */
-    bool itemised;     /* the mass balance is kept stage by stage, and not summed */
+    bool itemised;     /* the mass balance is kept stage by stage too */
 } Plan;
 
 /* The step, in the span's root, and what predicts the next. */

@@ -108,9 +108,9 @@ static double add_stage(const Slice *slice, size_t stage, double duration, Balan
     return by_a;
 }
 
-/* Each stage's balances are `stride` after those of the stage before. */
-static void add_slab(const Samples *samples, const Stages *state, Balance *balance, size_t stride)
+void review_balance(const Samples *samples, const Stages *state, Balance *shares)
 {
+    size_t stride = samples->slab.species;
     const Problem *problem = samples->equation->problem;
     const Order *order = samples->order;
     const SliceKernels *kernels = ISA_SELECT(samples->slab.method->isa, slice_kernels);
@@ -127,23 +127,24 @@ static void add_slab(const Samples *samples, const Stages *state, Balance *balan
             kernels->take(&slice, state, i, species);
             for (size_t stage = 1; stage <= order->stages; stage++)
                 by_a[stage] +=
-                    add_stage(&slice, stage, duration[stage], &balance[(stage - 1) * stride + species]);
+                    add_stage(&slice, stage, duration[stage], &shares[(stage - 1) * stride + species]);
         }
         const Function *a = &problem->species[species].term[TERM_A];
         for (size_t stage = 1;
              (a->varies[ALONG_S] || a->full || problem->area.varies[ALONG_S]) && stage <= order->stages;
              stage++)
-            add_signed(duration[stage] * by_a[stage], &balance[(stage - 1) * stride + species].made,
-                       &balance[(stage - 1) * stride + species].lost);
+            add_signed(duration[stage] * by_a[stage], &shares[(stage - 1) * stride + species].made,
+                       &shares[(stage - 1) * stride + species].lost);
     }
 }
 
-void review_balance(const Samples *samples, const Stages *state, Balance *balance)
+void balance_add(Balance *total, double weight, const Balance *part)
 {
-    add_slab(samples, state, balance, 0);
-}
-
-void review_stages(const Samples *samples, const Stages *state, Balance *shares)
-{
-    add_slab(samples, state, shares, samples->slab.species);
+    total->gained += weight * part->gained;
+    total->in += weight * part->in;
+    total->out += weight * part->out;
+    total->made += weight * part->made;
+    total->lost += weight * part->lost;
+    for (Side side = LEFT; side <= RIGHT; side++)
+        total->left_by[side] += weight * part->left_by[side];
 }

@@ -24,8 +24,7 @@ typedef struct {
     double left_by[2]; /* what has gone out through each end less what has come in, by Side */
 } Balance;
 
-/* Adds the slab to the balance of each species. */
-void review_balance(const Samples *samples, const Stages *state, Balance *balance);
-
 /* Adds each stage to a balance of its own, by stage and species. */
-void review_stages(const Samples *samples, const Stages *state, Balance *shares);
+void review_balance(const Samples *samples, const Stages *state, Balance *shares);
+
+void balance_add(Balance *total, double weight, const Balance *part);

@@ -145,6 +145,7 @@ static void fill(const Samples *samples, const Stages *state, double damping, co
 {
     _Alignas(ROW_ALIGNMENT) Slice slice;
     long double waiting[MOST_SPECIES][2][LANE_COUNT];
+    memset(waiting, 0, samples->slab.species * sizeof *waiting);
     KERNEL(slice_kernels).start(&slice, samples);
     for (size_t i = 0; i < samples->slab.cells; i++) {
         tangent->cut_off.item[i] = 0;

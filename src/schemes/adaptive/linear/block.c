@@ -75,8 +75,8 @@ static void add_rows(Rows *rows)
     const Block *block = rows->block;
     const Tangent *tangent = rows->tangent;
     size_t n = tangent->order->n, trace = trace_of(tangent, rows->species, rows->lane);
-    for (size_t j = 0; j <= n; j++)
-        rows->row[j] = block_row(block, trace * (n + 1) + j);
+    for (size_t j = 0; j < MOST_NODES + 2; j++)
+        rows->row[j] = block_row(block, trace * (n + 1) + size_min(j, n));
     rows->row[n + RIGHT] = block_row(block, block->unknowns + trace);
     if (rows->cell == 0 && tangent->periodic)
         rows->row[n + LEFT] = block_row(block, block->unknowns + block->traces + trace);

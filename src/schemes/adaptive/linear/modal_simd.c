@@ -215,10 +215,10 @@ static void solve(const Modal *modal, const Tangent *tangent, const Lanes *load,
         if (x)
             KERNEL(tangent_kernels).apply(tangent, i, x, rows);
         for (size_t k = 0; k < count; k++) {
-            const Lanes *given = load ? load + tangent_index(tangent, i, k) : NULL;
-            for (size_t j = 0; x && given && j < n + 2; j++)
-                EACH_PART PART(rows[k][j]) += PART(given[j]);
-            given = x ? rows[k] : given;
+            size_t first = tangent_index(tangent, i, k);
+            for (size_t j = 0; x && load && j < n + 2; j++)
+                EACH_PART PART(rows[k][j]) += PART(load[first + j]);
+            const Lanes *given = load && !x ? load + first : rows[k];
             to_modes(&order->modes, given, n, y + i * size + k * n, 1);
             to_modes(&order->modes, given + n, 2, y + i * size + count * n + k, count);
         }

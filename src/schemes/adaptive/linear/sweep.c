@@ -149,14 +149,16 @@ static void solve_parameters(const Sweep *sweep, Load load, Lanes *displacements
             set_parameter(sweep, k, 1);
         add_equations(sweep, small + k, count + 1);
     }
-    for (size_t k = 0; k < count - traces; k++)
-        small[(traces + k) * (count + 1) + count] += moved[k / stages][k % stages];
+    for (size_t group = 0, k = traces; group < tangent->slab.groups; group++)
+        for (size_t lane = 0; lane < stages; lane++, k++)
+            small[k * (count + 1) + count] += moved[group][lane];
     linear_solve(small, count, count + 1);
     select_load(sweep, load, 1);
     for (size_t k = 0; k < count; k++)
         set_parameter(sweep, k, -small[k * (count + 1) + count]);
-    for (size_t k = 0; k < count - traces; k++)
-        displacements[k / stages][k % stages] = sweep->weights.item[sweep->block.first_displacement + k];
+    for (size_t group = 0; group < tangent->slab.groups; group++)
+        memcpy(displacements[group], sweep->weights.item + sweep->block.first_displacement + group * stages,
+               stages * sizeof(double));
 }
 
 void sweep_substitute(const Sweep *sweep, Load load, Lanes *x)

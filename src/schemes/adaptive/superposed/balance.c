@@ -38,15 +38,9 @@ static void add_response(const Response *response, size_t species, Balance *tota
     for (size_t slab = 0; slab < pass->history.slabs.count; slab++) {
         double mean[MOST_STAGES + 1] = {0};
         weigh_stages(response, slab, mean);
-        for (size_t stage = 1; stage <= stages; stage++) {
-            const Balance *share =
-                &pass->shares.item[(slab * stages + stage - 1) * pass->cells.species + species];
-            total->gained += mean[stage] * share->gained;
-            total->made += mean[stage] * share->made;
-            total->lost += mean[stage] * share->lost;
-            for (Side side = LEFT; side <= RIGHT; side++)
-                total->left_by[side] += mean[stage] * share->left_by[side];
-        }
+        for (size_t stage = 1; stage <= stages; stage++)
+            balance_add(total, mean[stage],
+                        &pass->shares.item[(slab * stages + stage - 1) * pass->cells.species + species]);
     }
 }
 

@@ -23,17 +23,29 @@ static const double OSCILLATIONS = 10;
 /* The rounding of a front's place is one error, of one shape, whichever slabs the front passes a point in. */
 static const double FRONT_SWINGS = 4;
 
-/* The error that one input adds to u. */
+/* The error that one input adds to u. Each slab's error meets the variation of g in a stretch as long as the
+ * slab. Short slabs are taken together where that gives a lower bound, since one jump can only be in one of
+ * them. */
 static double response_error(const Response *response, size_t species)
 {
     const Signal *signal = &response->signal;
     const Pass *pass = part_pass(&response->step);
     const double *time = pass->history.times.item;
     double range = interval_width(signal->range), by_slabs = 0, worst = 0, rounding = 0;
+    struct {
+        double from, error, bound;
+    } run = {0, 0, 0};
     for (size_t j = 0; j < pass->history.slabs.count; j++) {
         SlabError slab = part_error(&response->step, j, species);
-        by_slabs += (slab.error - slab.rounding) *
-                    smaller(signal_variation_within(signal, time[j + 1] - time[j]), OSCILLATIONS * range);
+        double error = slab.error - slab.rounding,
+               alone = error *
+                       smaller(signal_variation_within(signal, time[j + 1] - time[j]), OSCILLATIONS * range),
+               joined = larger(run.error, error) * signal_variation_within(signal, time[j + 1] - run.from);
+        bool joins = joined < run.bound + alone;
+        by_slabs += joins ? joined - run.bound : alone;
+        run.from = joins ? run.from : time[j];
+        run.error = joins ? larger(run.error, error) : error;
+        run.bound = joins ? joined : alone;
         worst = larger(worst, slab.error);
         rounding = larger(rounding, slab.rounding);
     }
