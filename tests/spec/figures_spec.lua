@@ -173,3 +173,29 @@ describe("an output without an ending", function()
     assert.equal(2, support.run("solve", pair(), "-o", "/dev/stdout").status)
   end)
 end)
+
+describe("a plot of long data", function()
+  local RECORD = [[
+local rows = {}
+for day = 0, 200 do rows[day + 1] = { day, day % 2 } end
+return { T = 200, eps = 1e-3, a = 1, phi = 0, left = tabulated(rows, { stepped = true }), right = { slope = 0 } }]]
+
+  local function script(...)
+    return (saved("gp", "solve", support.file(RECORD), "--tol", 1e-3, ...))
+  end
+
+  it("zooms on none of many arrivals, unless asked to", function()
+    assert.is_nil(script("--breakthrough", 0.5):find("arrival"))
+    assert.equal(2, select(2, script("--breakthrough", 0.5, "--zooms", 2):gsub("arrival", "")))
+  end)
+
+  it("marks fronts on the map only where their paths can be seen", function()
+    assert.is_nil(script("--plot", "map"):find("front"))
+    contains(script("--plot", "map", "--yrange", "0:5"), "front")
+  end)
+
+  it("warns that a surface leaves out peaks", function()
+    contains(support.run("solve", support.file(RECORD), "--tol", 1e-3, "--plot", "surface",
+      "-o", support.folder() .. "/surface.gp").err, "leaves out most peaks")
+  end)
+end)

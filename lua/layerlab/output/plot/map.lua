@@ -73,11 +73,13 @@ return function(subject, options, page)
   local from, to = within("x", options, table.unpack(solution.domain))
   local start, T = within("y", options, 0, traces.duration(solution))
   local s, pixels, curves, path, tracked = numbers.even(from, to, PIXELS), {}, {}, {}, false
+  -- Fronts that start more often than the dots are drawn would leave no paths, only a scatter.
+  local scattered = traces.changes(solution) * (T - start) / traces.duration(solution) > PIXELS / PATH_STRIDE
   for row, t in ipairs(numbers.even(start, T, PIXELS)) do
     local level = solution:level(t)
     pixels[row], tracked = level:at(s), level.d ~= nil
     curves[row] = curve.zip(s, pixels[row])
-    if path and (row - 1) % PATH_STRIDE == 0 then
+    if path and (tracked or not scattered) and (row - 1) % PATH_STRIDE == 0 then
       path = extend_path(path, solution, level)
     end
   end

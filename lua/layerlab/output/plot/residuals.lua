@@ -67,7 +67,7 @@ return function(subject, options, page)
   figure:add("unset key; unset colorbox")
   margins(BOTTOM, split)
   figure:scale("x", family.labels[family.variable], family.x)
-  figure:axis("y", subject.data[1].weight and "residual / σ" or "residual", -largest, largest, 4)
+  figure:axis("y", subject.data[1].weight and "residual / σ" or "residual", -largest, largest, 5)
   figure:draw("plot")
   return figure
 end

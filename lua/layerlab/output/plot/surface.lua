@@ -6,10 +6,14 @@ local numbers = require "layerlab.input.numbers"
 local solutions = require "layerlab.solve.solution"
 local stitch = require "layerlab.output.plot.stitch"
 local traces = require "layerlab.output.plot.traces"
+local warnings = require "layerlab.base.warnings"
 
 local surface = {}
 
 local HEIGHT, STRIPS, MOST_CELLS = 480, 32, 64
+
+-- Data that change more often than this get as many even steps, and a warning.
+local MOST_STRIPS = 128
 
 -- A profile is cut at this many even steps in s, and where it is steep in u. Other points stay only at corners.
 local CUTS_IN_S, CUTS_IN_U, CORNER = 32, 16, 0.01
@@ -25,6 +29,11 @@ local LONGEST_UPRIGHT = 3
 ---@return number[]
 local function times_of(solution)
   local T, survey, jumps = traces.duration(solution), solutions.species_of(solution)[1].survey, { 0 }
+  if traces.changes(solution) > MOST_STRIPS then
+    warnings.print(("the surface has %d steps in t, but the data change %d times, so it leaves out most peaks; "
+      .. "a breakthrough curve shows them"):format(MOST_STRIPS, traces.changes(solution)))
+    return numbers.even(0, T, MOST_STRIPS)
+  end
   for _, side in ipairs { survey.left, survey.right } do
     for _, switch in ipairs(side.breaks) do
       jumps[#jumps + 1] = switch.jump and #jumps < STRIPS and switch.at or nil

@@ -114,4 +114,12 @@ function traces.breakthrough(solution, stations, times)
   return family("t", "s", list)
 end
 
+-- How many jumps, kinks or swings the data at the ends, and the superposed sources, go through.
+---@param solution layerlab.Solution
+---@return integer
+function traces.changes(solution)
+  local survey = solutions.species_of(solution)[1].survey
+  return math.max(#survey.left.breaks + #survey.right.breaks, solution.work and solution.work.pieces or 0)
+end
+
 return traces

@@ -31,11 +31,12 @@ local function zoom_on(layer, shown)
 end
 
 -- The ends take their widths from the last trace with a layer there. The fronts are those of the last trace with
--- the most of them, and other traces with as many are laid over these.
+-- the most of them, and other traces with as many are laid over these. More fronts than there can be zooms make a
+-- signal, whose first few say nothing, so they are left out unless zooms were asked for.
 ---@param family layerlab.Family
----@param most integer
+---@param asked integer? the most zooms
 ---@return layerlab.Zoom[]
-local function plan(family, most)
+local function plan(family, asked)
   local low, high = curve.range(family.curves)
   local ends, fronts, best = {}, {}, 1
   for index, trace in ipairs(family.traces) do
@@ -49,8 +50,9 @@ local function plan(family, most)
     end
     best = #fronts[index] >= #fronts[best] and index or best
   end
-  local zooms = { ends.first }
-  for rank = 1, math.min(#fronts[best], most - #zooms - (ends.last and 1 or 0)) do
+  local zooms, most = { ends.first }, asked or MOST_ZOOMS
+  local count = (asked or #fronts[best] <= most) and #fronts[best] or 0
+  for rank = 1, math.min(count, most - #zooms - (ends.last and 1 or 0)) do
     local zoom = zoom_on(fronts[best][rank], best)
     for index, list in ipairs(fronts) do
       local alike = #list == #fronts[best] and list[rank].rising == zoom.layer.rising
@@ -125,7 +127,7 @@ end
 ---@return layerlab.Figure
 return function(family, options, page)
   local plain = options.data or page.height and math.min(page.width, page.height) < ROOM_FOR_ZOOMS
-  local zooms = (options.log or options.xrange) and {} or plan(family, options.zooms or plain and 0 or MOST_ZOOMS)
+  local zooms = (options.log or options.xrange) and {} or plan(family, options.zooms or plain and 0 or nil)
   local rows = (#zooms + 2) // 3
   local height = MAIN_HEIGHT + (rows == 0 and 80 or rows * ZOOM_HEIGHT)
   local figure, row_height = Figure.new(height, page), ZOOM_HEIGHT / height
