@@ -5,7 +5,7 @@
 #include <lualib.h>
 
 /* A short run allocates less than this, and nearly all of it stays in use, so to collect would be in vain. */
-enum { UNCOLLECTED_KILOBYTES = 1536 };
+enum { UNCOLLECTED_KILOBYTES = 3072 };
 
 static void *allocate(void *context, void *block, size_t old_size, size_t size)
 {
