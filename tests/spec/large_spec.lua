@@ -174,3 +174,18 @@ describe("the mass balance closes under a stiff exchange that varies in time", f
     assert.near(balance.stored, balance.made - balance.lost, 1e-2 * balance.stored)
   end)
 end)
+
+describe("a long table of the flow", function()
+  it("leaves no cells behind for the layers that its rows might have started", function()
+    local rows = {}
+    for index = 0, 199 do
+      rows[index + 1] = { index // 2 + index % 2 * 1e-7, 1 + index % 2 }
+    end
+    local speed = tabulated(rows, { stepped = true })
+    local solution = layerlab.solve({ domain = { -1, 200 }, T = 90, eps = 1e-4, a = function(_, t) return speed(t) end,
+      left = 1, right = 0, phi = function(s) return s < 0 and 1 or 0 end }, { tol = 1e-6 })
+    assert_follows(solution, function(s, t) return erfc((s - 2 * t + 1e-7 * t) / sqrt(4e-4 * t)) / 2 end,
+      function(t) return { t, 2 * t - 0.1, 2 * t } end, { 40, 90 }, 1e-6)
+    assert.is_true(solution.work.mean_cells < 20)
+  end)
+end)

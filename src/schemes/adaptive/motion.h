@@ -35,7 +35,4 @@ typedef struct {
 
 bool motion_plan(Motion *motion, const Outset *outset, Error *error);
 
-/* Gives the fans at the end of the slab, less those that are spent. The outset has the fronts of that time.
- */
-bool motion_next_fans(const Motion *motion, const Outset *outset, Fans *next, Error *error);
 void motion_free(Motion *motion);

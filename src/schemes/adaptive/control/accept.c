@@ -1,6 +1,7 @@
 #include "schemes/adaptive/control/accept.h"
 
 #include "schemes/adaptive/advance.h"
+#include "schemes/adaptive/ageing.h"
 #include "schemes/adaptive/coarsen.h"
 #include "schemes/adaptive/fronts.h"
 #include "schemes/adaptive/scale.h"
@@ -58,7 +59,7 @@ bool accept_slab(Pass *pass, Error *error)
         (pass->plan->equation.coupled &&
          !fronts_find(&slab, &pass->trial, &pass->errors, &pass->fronts, error)) ||
         !accept_record(pass, &slab, error) ||
-        !motion_next_fans(&pass->motion, &outset, &pass->spare_fans, error))
+        !ageing_next_fans(&pass->motion, &outset, &pass->spare_fans, error))
         return false;
     Fans old = pass->fans;
     pass->fans = pass->spare_fans;
