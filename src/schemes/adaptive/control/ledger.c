@@ -16,8 +16,7 @@ static bool leaks(const Pass *pass, size_t species, const Balance *slab, const B
 {
     const Equation *equation = &pass->plan->equation;
     double whole = turnover(&pass->balance[species]) +
-                   pass->errors.scale[species].content *
-                       mean_of(&equation->coefficients.item[species * TERMS + TERM_C]),
+                   pass->errors.scale[species].content * equation_mean_capacity(equation, species),
            share = larger(LEAST_SHARE, span_length(&pass->span) / equation->problem->T), defect = 0;
     for (size_t stage = 0; stage < pass->plan->method.order[MAIN].stages; stage++) {
         const Balance *own = &shares[stage * pass->cells.species + species];

@@ -41,6 +41,11 @@ typedef struct {
     double guessed_mean[MOST_SPECIES]; /* the data should raise the mean of abs(u) past this */
 } Equation;
 
+static inline double equation_mean_capacity(const Equation *equation, size_t species)
+{
+    return mean_of(&equation->coefficients.item[species * TERMS + TERM_C]);
+}
+
 /* `equation` starts zeroed. */
 bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error);
 void equation_free(Equation *equation);

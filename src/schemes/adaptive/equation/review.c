@@ -24,8 +24,7 @@ static void find_leak(const Samples *samples, size_t i, size_t species, CellFlow
         error += quadrature_error(rule, row[TERM_C] + start) *
                  larger(fabs(shape[LEFT].speed), fabs(shape[RIGHT].speed));
     flow->steepest = rise / shape->width;
-    flow->leak = error * rise /
-                 (flow->area * mean_of(&samples->equation->coefficients.item[species * TERMS + TERM_C]));
+    flow->leak = error * rise / (flow->area * equation_mean_capacity(samples->equation, species));
 }
 
 static CellFlow flow_in(const Samples *samples, size_t i, size_t species)

@@ -66,14 +66,7 @@ static inline size_t samples_end(const Samples *samples, size_t i, Side side)
     return samples->slab.cells * samples->order->n + 2 * i + side;
 }
 
-/* The row of a term's derivative in another species, or NULL if that is 0. */
-static inline const double *samples_derivative(const Samples *samples, size_t stage, size_t species,
-                                               Term term, size_t other)
-{
-    size_t slot = nonlinear_slot(samples->equation->problem->species[species].term[term].full, other);
-    return slot ? samples->row[stage][species][term] + slot * samples->row_length : NULL;
-}
-
+/* A term's derivative in another species. */
 static inline double samples_derivative_at(const Samples *samples, size_t stage, size_t species, Term term,
                                            size_t other, size_t at)
 {
