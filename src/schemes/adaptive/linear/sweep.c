@@ -168,13 +168,13 @@ void sweep_substitute(const Sweep *sweep, Load load, Lanes *x)
     memset(x, 0, tangent->length * sizeof *x);
     solve_parameters(sweep, load, x + tangent_index(tangent, tangent->slab.cells, 0));
     for (size_t i = tangent->slab.cells; i-- > 0; step_left(sweep, i))
-        for (size_t trace = 0; trace < sweep->block.traces; trace++) {
-            Lanes *own = x + tangent_index(tangent, i, trace / stages);
-            size_t lane = trace % stages;
-            for (size_t j = 0; j <= n; j++)
-                own[j][lane] = unknown_at(sweep, i, trace, j);
-            own[n + RIGHT][lane] = sweep->weights.item[trace];
-        }
+        for (size_t species = 0, trace = 0; species < tangent->slab.species; species++)
+            for (size_t lane = 0; lane < stages; lane++, trace++) {
+                Lanes *own = x + tangent_index(tangent, i, species);
+                for (size_t j = 0; j <= n; j++)
+                    own[j][lane] = unknown_at(sweep, i, trace, j);
+                own[n + RIGHT][lane] = sweep->weights.item[trace];
+            }
 }
 
 void sweep_free(Sweep *sweep)
