@@ -6,7 +6,8 @@ local panel = require "layerlab.output.plot.panel"
 local HEIGHT = 440
 
 -- The margins in hundredths of an inch, and the residuals' share of the height between them.
-local LEFT, RIGHT, BOTTOM, TOP, BETWEEN, SHARE = 78, 16, 52, 10, 14, 0.28
+-- The left one holds a tick as long as -1.5e-05, and the label beyond it.
+local LEFT, RIGHT, BOTTOM, TOP, BETWEEN, SHARE = 94, 16, 52, 10, 14, 0.28
 
 -- The axis reaches this far beyond the measurements, as a fraction of their span.
 local BEYOND = 0.08
