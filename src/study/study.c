@@ -9,7 +9,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-enum { MOST_THREADS = 256, STACK_BYTES = 1 << 20 };
+enum { MOST_THREADS = 256, STACK_BYTES = 2 << 20 };
 
 static double nodes_of(const Settings *mesh) { return (double)mesh->N * (double)mesh->M; }
 
