@@ -68,6 +68,14 @@ static inline double largest_in(const double *values, size_t count)
     return largest;
 }
 
+static inline bool all_near(const double *values, size_t count, double level, double allowed)
+{
+    bool near = true;
+    for (size_t i = 0; i < count; i++)
+        near &= fabs(values[i] - level) <= allowed;
+    return near;
+}
+
 /* The largest abs(slope) of the polynomial through these values, at the nodes. */
 static inline double rule_steepest(const Rule *rule, const double *values)
 {

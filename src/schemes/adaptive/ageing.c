@@ -15,9 +15,8 @@ static bool is_empty(const Outset *outset, const Fan *fan)
     for (const Cell *first = cell; cell->left.high <= fan->centre.high + reach; cell++) {
         if (cell_is_pinned(cell) && (cell > first || cell->left.high >= fan->centre.high - reach))
             return false;
-        for (size_t j = 0; j < outset->method->order[MAIN].space.n; j++)
-            if (fabs(cell->u[fan->species][MAIN][j] - level) > allowed)
-                return false;
+        if (!all_near(cell->u[fan->species][MAIN], outset->method->order[MAIN].n, level, allowed))
+            return false;
     }
     return true;
 }

@@ -15,14 +15,6 @@ static double allowed_about(const Demands *demands, size_t species, double level
     return larger(FLAT * demanded_in(demands, species, INFINITY), ROUNDING * fabs(level));
 }
 
-static bool is_near(const double *u, size_t n, double level, double allowed)
-{
-    bool near = true;
-    for (size_t j = 0; j < n; j++)
-        near &= fabs(u[j] - level) <= allowed;
-    return near;
-}
-
 static bool is_flat(const Remeshing *remeshing, const Cell *cell, const double *level)
 {
     bool flat = !cell->contacts && !cell->opens && !cell[1].opens && !cell_is_newborn(cell);
@@ -30,7 +22,7 @@ static bool is_flat(const Remeshing *remeshing, const Cell *cell, const double *
         double allowed = allowed_about(remeshing->demands, k, level[k]);
         flat = (remeshing->equation->flat_solutions == ANY_LEVEL || fabs(level[k]) <= allowed);
         for (Field field = MAIN; field <= CHECK; field++)
-            flat &= is_near(cell->u[k][field], remeshing->method->order[field].n, level[k], allowed);
+            flat &= all_near(cell->u[k][field], remeshing->method->order[field].n, level[k], allowed);
     }
     return flat;
 }
@@ -125,9 +117,9 @@ bool dormancy_is_disturbed(const Demands *demands, const Slab *slab, const Trial
             const Stages *own = trial_at(trial, slab, MAIN, i, k);
             double level = own->u[0][0], allowed = allowed_about(demands, k, level);
             for (size_t stage = 1; stage <= order->stages; stage++)
-                if (!is_near(own->u[stage], order->n, level, allowed) ||
-                    !is_near((double[]){own->trace[stage], own[slab->species].trace[stage]}, 2, level,
-                             allowed))
+                if (!all_near(own->u[stage], order->n, level, allowed) ||
+                    !all_near((double[]){own->trace[stage], own[slab->species].trace[stage]}, 2, level,
+                              allowed))
                     return true;
         }
     return false;
