@@ -1,4 +1,4 @@
-# `make help` lists the targets. docs/install.md lists the variables.
+# `make help` lists the targets. docs/guides/install.md lists the variables.
 .DEFAULT_GOAL := all
 .PHONY: setup
 AFTER_SETUP := $(if $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS)))

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* docs/limits.md states this. */
+/* docs/reference/limits.md states this. */
 static const size_t LUA_MEMORY = (size_t)2 << 30;
 
 enum { UNDECIDED = -1 };

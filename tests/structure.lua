@@ -1,5 +1,5 @@
--- make lint: includes, calls and requires form no circle, and point only down the layers that docs/architecture.md
--- lists. The arguments are the folder of the object files, and the top of the sources.
+-- make lint: includes, calls and requires form no circle, and point only down the layers that
+-- docs/methods/architecture.md lists. The arguments are the folder of the object files, and the top of the sources.
 local objects, top = arg[1], arg[2] or "."
 
 -- From the top. A file belongs to the longest prefix that it has; those in one string are side by side.

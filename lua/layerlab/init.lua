@@ -1,4 +1,4 @@
--- require "layerlab". docs/lua-api.md is its manual.
+-- require "layerlab". docs/reference/lua-api.md is its manual.
 local files = require "layerlab.input.files"
 local limits = require "layerlab.base.limits"
 local loader = require "layerlab.problem.loader"

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* The budget is about two seconds of work, and more for each row of a table, which takes about five
- * inspections to isolate. docs/limits.md states it. */
+ * inspections to isolate. docs/reference/limits.md states it. */
 enum { BUDGET = 60000000, INSPECTIONS_A_ROW = 16 };
 
 /* An inspection costs as much as this many operations besides the program's. */

@@ -1,4 +1,4 @@
-/* Writes an output file so that only its contents change. docs/output.md states what is kept. */
+/* Writes an output file so that only its contents change. docs/reference/output.md states what is kept. */
 #pragma once
 
 #include <stdbool.h>

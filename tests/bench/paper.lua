@@ -48,5 +48,6 @@ for number, entry in ipairs(TABLES) do
       row("", "published", "%11.3f", orders(published))
     end
   end
-  print(("\n%d of the %d published entries agree to 0.5%%; see docs/validation.md.\n"):format(agreeing, entries))
+  print(("\n%d of the %d published entries agree to 0.5%%; see docs/methods/validation.md.\n")
+    :format(agreeing, entries))
 end

@@ -32,7 +32,7 @@ local function outlet(rate)
 end
 
 describe("the gallery", function()
-  local manual = support.read("docs/gallery.md")
+  local manual = support.read("docs/guides/gallery.md")
   for name in support.shell("ls problems").out:gmatch("(%S+%.lua)") do
     it("solves " .. name .. " with no warning and no stray file, and lists it", function()
       local folder = quote(support.folder())

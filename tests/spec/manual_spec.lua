@@ -24,7 +24,9 @@ local function anchors_of(page)
   return anchors
 end
 
-for path in support.shell("ls README.md docs/*.md").out:gmatch("%S+") do
+local PARTS = { tutorial = true, guides = true, reference = true, methods = true }
+
+for path in support.shell("find README.md docs -name '*.md' | sort").out:gmatch("%S+") do
   local page = support.read(path)
 
   describe(path, function()
@@ -40,8 +42,17 @@ for path in support.shell("ls README.md docs/*.md").out:gmatch("%S+") do
       end)
     end
 
-    it("is linked to, and has links that lead somewhere", function()
-      assert.is_truthy(path == "README.md" or support.read("README.md"):find("(" .. path .. ")", 1, true))
+    if path ~= "README.md" then
+      it("is in one of the manual's parts, and in that part's index", function()
+        local part, name = path:match("^docs/(%a+)/([^/]+)$")
+        assert.is_true(PARTS[part])
+        if name ~= "README.md" then
+          support.contains(support.read(("docs/%s/README.md"):format(part)), "](" .. name .. ") |")
+        end
+      end)
+    end
+
+    it("has links that lead somewhere", function()
       for file, anchor in page:gsub("```.-```", ""):gmatch("%]%(([%w./_-]*)#?([%w_-]*)%)") do
         local target = file == "" and page or support.read(path:match("^(.-)[^/]*$") .. file)
         assert.is_truthy(target and anchors_of(target)[anchor], file .. "#" .. anchor)
@@ -49,6 +60,12 @@ for path in support.shell("ls README.md docs/*.md").out:gmatch("%S+") do
     end)
   end)
 end
+
+it("the README links to each part of the manual", function()
+  for part in pairs(PARTS) do
+    support.contains(support.read("README.md"), ("](docs/%s/README.md)"):format(part))
+  end
+end)
 
 it("the README shows Example 2 as it is", function()
   support.contains(support.read("README.md"), support.read("problems/example2.lua"):match("\n(.*)"))

@@ -1,4 +1,4 @@
--- docs/limits.md states these.
+-- docs/reference/limits.md states these.
 return {
   N = 1 << 22,
   M = 1 << 26,

@@ -1,4 +1,4 @@
--- Compiles a Lua function to a program that fills rows. docs/speed.md lists what is covered.
+-- Compiles a Lua function to a program that fills rows. docs/methods/speed.md lists what is covered.
 local emit = require "layerlab.compile.emit"
 local Graph = require "layerlab.compile.graph"
 local trace_call = require "layerlab.compile.trace"

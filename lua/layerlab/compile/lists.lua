@@ -2,7 +2,7 @@
 local core = require "layerlab.core"
 local Graph = require "layerlab.compile.graph"
 
--- The whole list is compared again whenever the user's code has run. docs/limits.md states this.
+-- The whole list is compared again whenever the user's code has run. docs/reference/limits.md states this.
 local MOST_ENTRIES = 10000
 
 -- Whether a value is a finite number that a float holds.

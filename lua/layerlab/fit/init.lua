@@ -1,4 +1,4 @@
--- Fits a problem's parameters to measurements by least squares. docs/fitting.md is the manual.
+-- Fits a problem's parameters to measurements by least squares. docs/guides/fitting.md is the manual.
 local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.loader"

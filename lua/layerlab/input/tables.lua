@@ -1,4 +1,4 @@
--- The one reader of tables: points, and measured data. docs/tables.md says what it accepts.
+-- The one reader of tables: points, and measured data. docs/reference/tables.md says what it accepts.
 local cells = require "layerlab.input.cells"
 local dates = require "layerlab.input.dates"
 local fail = require "layerlab.base.fail"

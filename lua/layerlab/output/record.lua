@@ -1,4 +1,4 @@
--- JSON results, which hold all that is needed to run them again. docs/records.md gives the format.
+-- JSON results, which hold all that is needed to run them again. docs/reference/records.md gives the format.
 local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local json = require "layerlab.output.json"

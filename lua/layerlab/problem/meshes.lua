@@ -1,4 +1,4 @@
--- layerlab.meshes: nodes from 0 to 1, for a problem's `mesh`. docs/stencils.md gives the formulas.
+-- layerlab.meshes: nodes from 0 to 1, for a problem's `mesh`. docs/reference/stencils.md gives the formulas.
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"

@@ -1,5 +1,5 @@
 -- The named stencils. They are compiled as a user's are, so any of them can be copied into a problem file, where
--- abs, min, max and expm1 are predefined. docs/stencils.md explains the arguments.
+-- abs, min, max and expm1 are predefined. docs/reference/stencils.md explains the arguments.
 local abs, min, max, expm1 = math.abs, math.min, math.max, require("layerlab.core").maths.expm1
 
 local stencils = {}

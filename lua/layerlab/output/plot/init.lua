@@ -1,4 +1,4 @@
--- Plots of results. docs/plots.md is their manual.
+-- Plots of results. docs/reference/plots.md is their manual.
 local fail = require "layerlab.base.fail"
 local family_of = require "layerlab.output.plot.family"
 local files = require "layerlab.input.files"
