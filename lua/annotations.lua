@@ -2,7 +2,7 @@
 -- Completion for problem files and for require "layerlab". An editor reads this file; nothing runs it.
 -- luacheck: allow defined top, no unused args, ignore 131 241
 
--- BEGIN what `make annotations` writes from layerlab/problem/schema.lua
+-- BEGIN what `make annotations` writes from layerlab/problem/schema/
 
 ---What a problem file returns: c u_t + a u_s + b u + div(v u - eps k u_s) = f.
 ---@class layerlab.Problem

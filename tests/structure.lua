@@ -1,14 +1,19 @@
 -- make lint: includes, calls and requires form no circle, and point only down the layers that
--- docs/methods/architecture.md lists. The arguments are the folder of the object files, and the top of the sources.
+-- docs/methods/architecture.md lists, and no folder is crowded. The arguments are the folder of the object files, and
+-- the top of the sources.
 local objects, top = arg[1], arg[2] or "."
 
 -- From the top. A file belongs to the longest prefix that it has; those in one string are side by side.
 local LAYERS = {
   src = { "main build/", "host/", "study/", "schemes/difference/ schemes/adaptive/", "schemes/",
     "problem/", "expr/", "numerics/" },
-  lua = { "cli/", "init", "api/", "output/", "fit/", "solve/ study/", "problem/", "compile/", "input/",
-    "base/ version" },
+  lua = { "cli/", "init", "api/", "output/", "fit/", "solve/ study/",
+    "problem/schemes", "problem/differences/", "problem/model/", "problem/", "problem/file/", "problem/schema/",
+    "compile/", "input/", "base/ version" },
 }
+
+-- A longer list of files no longer shows a newcomer how its folder works.
+local MOST_MODULES = 22
 
 local faults = {}
 
@@ -117,6 +122,18 @@ for _, unit in pairs(modules) do
   end
 end
 check(lua, LAYERS.lua)
+
+local sizes, counted = {}, {}
+for _, tree in ipairs { { "src", "*.[ch]" }, { "lua/layerlab", "*.lua" } } do
+  for path in sources(table.unpack(tree)) do
+    local folder, unit = path:match("^(.*)/"), unit_of(path)
+    sizes[folder], counted[unit] = (sizes[folder] or 0) + (counted[unit] and 0 or 1), true
+  end
+end
+for folder, size in pairs(sizes) do
+  faults[#faults + 1] = size > MOST_MODULES
+    and ("%s holds %d modules; sort them into folders of at most %d"):format(folder, size, MOST_MODULES) or nil
+end
 
 table.sort(faults)
 io.write(table.concat(faults, "\n"), faults[1] and "\n" or "")

@@ -1,7 +1,7 @@
 -- require "layerlab". docs/reference/lua-api.md is its manual.
 local files = require "layerlab.input.files"
 local limits = require "layerlab.base.limits"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local schema = require "layerlab.problem.schema"
 local warnings = require "layerlab.base.warnings"
 
@@ -42,7 +42,7 @@ local function read_table(path)
   return files.read(path, limits.table_bytes), path
 end
 
-layerlab.tabulated = require("layerlab.problem.tabulated").new(read_table)
+layerlab.tabulated = require("layerlab.problem.file.tabulated").new(read_table)
 
 ---@param path string
 ---@param params table<string, any>?

@@ -92,7 +92,7 @@ static void read_species(lua_State *L, Model *model, Species *species)
     lua_pop(L, 1);
 }
 
-/* model(description): lua/layerlab/problem/model.lua says what that holds. */
+/* model(description): lua/layerlab/problem/model/init.lua says what that holds. */
 static int model_create(lua_State *L)
 {
     luaL_checktype(L, DESCRIPTION, LUA_TTABLE);

@@ -6,7 +6,7 @@
 
 static const char STENCIL[] = "layerlab.stencil";
 
-/* The model's list holds it, and under its address the description, which lua/layerlab/problem/stencil.lua
+/* The model's list holds it, and under its address the description, which lua/layerlab/problem/differences/stencil.lua
  * explains. */
 typedef struct {
     Stencil stencil;

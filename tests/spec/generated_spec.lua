@@ -35,7 +35,7 @@ describe("the annotations", function()
   end)
 
   it("name the predefined globals", function()
-    local expected = names(require("layerlab.problem.environment").maths)
+    local expected = names(require("layerlab.problem.file.environment").maths)
     table.move({ "math", "param", "tabulated" }, 1, 3, #expected + 1, expected)
     table.sort(expected)
     assert.same(expected, names(globals))

@@ -20,6 +20,22 @@ describe("the check of the structure", function()
     assert.same({ 0, "" }, { result.status, result.out })
   end)
 
+  it("fails a folder of more than 22 modules, counting a C file, its header and its kernels as one", function()
+    local files = { ["src/host/a.c"] = "" }
+    for number = 1, 22 do
+      for _, path in ipairs { "src/problem/m%d.c", "src/problem/m%d.h", "src/problem/m%d_simd.c",
+          "lua/layerlab/input/m%d.lua" } do
+        files[path:format(number)] = ""
+      end
+    end
+    assert.equal(0, verdict(files).status)
+    files["src/problem/more.h"], files["lua/layerlab/input/more.lua"] = "", ""
+    local result = verdict(files)
+    support.contains(result.out, "src/problem holds 23 modules")
+    support.contains(result.out, "lua/layerlab/input holds 23 modules")
+    assert.equal(1, result.status)
+  end)
+
   for name, case in pairs {
     ["a circle of calls"] = { "a circle: host/",
       { ["src/host/a.c"] = "int a(void) { return b(); }", ["src/host/b.c"] = "int b(void) { return a(); }" } },

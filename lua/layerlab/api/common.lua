@@ -1,6 +1,6 @@
 -- The part of the API that touches no files. Each call gives a table of its own.
 local core = require "layerlab.core"
-local environment = require "layerlab.problem.environment"
+local environment = require "layerlab.problem.file.environment"
 local results = require "layerlab.base.results"
 
 ---@param module string
@@ -33,10 +33,10 @@ return function()
   for _, name in ipairs { "every", "at_times", "probe", "stop_when", "all" } do
     api.hooks[name] = lazy("layerlab.api.hooks", name)
   end
-  for name, mesh in pairs(require "layerlab.problem.meshes") do
+  for name, mesh in pairs(require "layerlab.problem.differences.meshes") do
     api.meshes[name] = mesh
   end
-  for name, stencil in pairs(require "layerlab.problem.stencils") do
+  for name, stencil in pairs(require "layerlab.problem.differences.stencils") do
     api.stencils[name] = stencil
   end
   local psi = core.psi

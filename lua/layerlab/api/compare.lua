@@ -1,6 +1,6 @@
 -- Solves a problem for each value of one parameter.
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local models = require "layerlab.problem.model"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"

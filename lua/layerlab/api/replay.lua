@@ -1,6 +1,6 @@
 -- Runs a record again, and compares.
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local record = require "layerlab.output.record"
 local record_format = require "layerlab.output.record_format"
 local schema = require "layerlab.problem.schema"

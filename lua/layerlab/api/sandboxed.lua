@@ -1,5 +1,5 @@
 -- What `require "layerlab"` gives in the sandbox.
-local environment = require "layerlab.problem.environment"
+local environment = require "layerlab.problem.file.environment"
 
 local api = require("layerlab.api.common")()
 
@@ -9,7 +9,7 @@ for holder, names in pairs { [api] = "load fit save plot merge replay read_point
   end
 end
 
-api.tabulated = require("layerlab.problem.tabulated").new(function(name)
+api.tabulated = require("layerlab.problem.file.tabulated").new(function(name)
   error(environment.denied("the file " .. name), 3)
 end)
 

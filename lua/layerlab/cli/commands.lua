@@ -2,7 +2,7 @@
 local core = require "layerlab.core"
 local labels = require "layerlab.problem.labels"
 local layerlab = require "layerlab"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local numbers = require "layerlab.input.numbers"
 local outputs = require "layerlab.cli.outputs"
 local schema = require "layerlab.problem.schema"

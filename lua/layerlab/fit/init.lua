@@ -1,7 +1,7 @@
 -- Fits a problem's parameters to measurements by least squares. docs/guides/fitting.md is the manual.
 local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local measurements = require "layerlab.fit.measurements"
 local models = require "layerlab.problem.model"
 local results = require "layerlab.base.results"

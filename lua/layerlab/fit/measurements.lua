@@ -1,5 +1,5 @@
 -- Measurements of a problem's solution, from tables or from a script's list.
-local coverage = require "layerlab.problem.coverage"
+local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
 local labels = require "layerlab.problem.labels"
 local numbers = require "layerlab.input.numbers"

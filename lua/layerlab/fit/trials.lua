@@ -1,5 +1,5 @@
 -- Solves a problem at trial values of its parameters, and sets the results against the measurements.
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local parallel = require "layerlab.fit.parallel"
 local solve = require "layerlab.solve"
 

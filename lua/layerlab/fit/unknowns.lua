@@ -1,6 +1,6 @@
 -- The parameters that a fit varies, with their starts and their bounds.
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
 local text = require "layerlab.input.text"

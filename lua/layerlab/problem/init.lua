@@ -1,8 +1,8 @@
 -- A problem's name and parameters, and where in the user's file each field stands.
 local files = require "layerlab.input.files"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local schema = require "layerlab.problem.schema"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 
 local problems = {}
 

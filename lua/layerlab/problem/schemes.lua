@@ -1,5 +1,5 @@
 -- The choice of a scheme, and the settings of a run.
-local classes = require "layerlab.problem.classes"
+local classes = require "layerlab.problem.differences.classes"
 local fail = require "layerlab.base.fail"
 local models = require "layerlab.problem.model"
 local problems = require "layerlab.problem"
@@ -96,7 +96,7 @@ function schemes.admit(model, settings, options, M, warn)
   settings.theta = not model.steady and choice.theta or nil
   local plain = not classes.beyond_upwind(model) and (choice.stencil or "upwind") == "upwind"
     and (choice.theta or 1) == 1
-    and (not choice.stencil or problem.mesh or require("layerlab.problem.placement").outflow_alone(model))
+    and (not choice.stencil or problem.mesh or require("layerlab.problem.differences.placement").outflow_alone(model))
   schemes.differences[model] = not plain and require("layerlab.problem.differences").new(model, choice,
     model.survey.jumps == 1 and not classes.beyond_upwind(model), warn) or nil
 end
@@ -116,7 +116,7 @@ function schemes.mesh(model, scheme, N, M)
       N, scheme, divisor, below == 0 and "is " .. divisor or ("are %d and %d"):format(below, below + divisor))
   end
   local request = { scheme = scheme, N = N, M = M, alpha = problem.alpha,
-    nodes = problem.mesh and require("layerlab.problem.placement").custom(model, scheme, N) }
+    nodes = problem.mesh and require("layerlab.problem.differences.placement").custom(model, scheme, N) }
   if differences then
     differences:complete(request)
   end

@@ -1,10 +1,10 @@
 -- Validates a problem's table: each field alone, and then the fields together.
 local fail = require "layerlab.base.fail"
 local limits = require "layerlab.base.limits"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 local text = require "layerlab.input.text"
 
 -- Gives "file:line" of keys within one table of fields.

@@ -1,5 +1,5 @@
 -- Measures a problem against each assumption of the paper's proof.
-local classes = require "layerlab.problem.classes"
+local classes = require "layerlab.problem.differences.classes"
 local models = require "layerlab.problem.model"
 local numbers = require "layerlab.input.numbers"
 

@@ -1,8 +1,8 @@
 -- Convergence studies: a row for each eps, a column for each mesh.
-local classes = require "layerlab.problem.classes"
+local classes = require "layerlab.problem.differences.classes"
 local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local models = require "layerlab.problem.model"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"

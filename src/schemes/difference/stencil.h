@@ -3,7 +3,7 @@
 
 #include "numerics/function.h"
 
-/* The row's inputs, beside s and t. lua/layerlab/problem/stencil.lua has the same list. Left is toward
+/* The row's inputs, beside s and t. lua/layerlab/problem/differences/stencil.lua has the same list. Left is toward
  * smaller s, and i counts from there. Where i is 0 the weights are not used. */
 typedef enum {
     INPUT_H_LEFT,

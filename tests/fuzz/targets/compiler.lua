@@ -3,7 +3,7 @@
 local compile = require "layerlab.compile"
 local derivative = require "layerlab.compile.derivative"
 local driver = require "driver"
-local environment = require "layerlab.problem.environment"
+local environment = require "layerlab.problem.file.environment"
 local is_finite = require("layerlab.input.numbers").is_finite
 local source_from = require "source"
 

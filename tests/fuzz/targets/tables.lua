@@ -4,7 +4,7 @@ local encoding = require "layerlab.input.encoding"
 local files = require "layerlab.input.files"
 local numbers = require "layerlab.input.numbers"
 local points = require "layerlab.input.points"
-local tabulated = require "layerlab.problem.tabulated"
+local tabulated = require "layerlab.problem.file.tabulated"
 
 local function ignore() end
 

@@ -1,7 +1,7 @@
 -- A solution in each format.
-local findings = require "layerlab.problem.findings"
+local findings = require "layerlab.problem.model.findings"
 local labels = require "layerlab.problem.labels"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local numbers = require "layerlab.input.numbers"
 local solutions = require "layerlab.solve.solution"
 local summary = require "layerlab.output.report.summary"

@@ -1,5 +1,5 @@
 -- The lines that open the text reports.
-local findings = require "layerlab.problem.findings"
+local findings = require "layerlab.problem.model.findings"
 local numbers = require "layerlab.input.numbers"
 local text = require "layerlab.input.text"
 

@@ -1,15 +1,15 @@
 -- A problem at one eps: its functions compiled and handed to the core, and its data surveyed.
-local bindings = require "layerlab.problem.binding"
+local bindings = require "layerlab.problem.model.binding"
 local core = require "layerlab.core"
-local coverage = require "layerlab.problem.coverage"
+local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
-local mistakes = require "layerlab.problem.mistakes"
-local posed = require "layerlab.problem.posed"
+local loader = require "layerlab.problem.file.loader"
+local mistakes = require "layerlab.problem.model.mistakes"
+local posed = require "layerlab.problem.model.posed"
 local print_warning = require("layerlab.base.warnings").print
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
-local species_fields = require "layerlab.problem.species"
+local species_fields = require "layerlab.problem.model.species"
 
 ---@alias layerlab.Break { at: number, size: number, jump: boolean }
 ---@class layerlab.EndSurvey
@@ -97,7 +97,7 @@ end
 local function bind_species(model, options)
   local all, states = species_fields.list(model)
   function model.typical_states()
-    states = states or require("layerlab.problem.typical").states(model, all)
+    states = states or require("layerlab.problem.model.typical").states(model, all)
     return states
   end
   for number, fields in ipairs(all) do

@@ -2,10 +2,10 @@
 local compile = require "layerlab.compile"
 local captures = require "layerlab.compile.captures"
 local fail = require "layerlab.base.fail"
-local named = require "layerlab.problem.stencils"
+local named = require "layerlab.problem.differences.stencils"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 local text = require "layerlab.input.text"
 
 ---@class layerlab.BoundStencil what src/host/stencil.c reads

@@ -1,7 +1,7 @@
 -- Checks that a model is completely and properly posed. These need its eps, its options or its survey, which the
 -- validation of a problem's table has not.
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 

@@ -1,13 +1,13 @@
 -- One of the user's functions or numbers, as the core samples it.
-local arguments = require "layerlab.problem.arguments"
+local arguments = require "layerlab.problem.model.arguments"
 local bytecode = require "layerlab.compile.bytecode"
 local captures = require "layerlab.compile.captures"
 local compile = require "layerlab.compile"
-local mistakes = require "layerlab.problem.mistakes"
+local mistakes = require "layerlab.problem.model.mistakes"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 local text = require "layerlab.input.text"
 
 ---@class layerlab.Binding what src/host/binding.c reads
@@ -207,7 +207,7 @@ function bindings.add(model, field, value, options)
   if captured and binding.parameters.named then
     local full, mean = binding
     prepare(model, full, options.interpret)
-    mean, full.typical = require("layerlab.problem.typical").mean(model, full, field.coordinates,
+    mean, full.typical = require("layerlab.problem.model.typical").mean(model, full, field.coordinates,
       model.typical_states())
     binding = describe(model, field, mean, {})
     binding.full = full.parameters.reads[1] and full

@@ -1,12 +1,12 @@
 -- How a problem is differenced by fixed with a stencil: its weights, its steps and its nodes.
-local consistency = require "layerlab.problem.consistency"
+local consistency = require "layerlab.problem.differences.consistency"
 local core = require "layerlab.core"
-local findings = require "layerlab.problem.findings"
-local layers = require "layerlab.problem.layers"
+local findings = require "layerlab.problem.model.findings"
+local layers = require "layerlab.problem.differences.layers"
 local models = require "layerlab.problem.model"
-local placement = require "layerlab.problem.placement"
+local placement = require "layerlab.problem.differences.placement"
 local problems = require "layerlab.problem"
-local stencil = require "layerlab.problem.stencil"
+local stencil = require "layerlab.problem.differences.stencil"
 
 ---@class layerlab.Differences
 ---@field model layerlab.Model

@@ -1,8 +1,8 @@
 -- Places the nodes of a difference scheme, in x: by the problem's `mesh`, or to suit its layers.
 local fail = require "layerlab.base.fail"
-local layers = require "layerlab.problem.layers"
-local loader = require "layerlab.problem.loader"
-local meshes = require "layerlab.problem.meshes"
+local layers = require "layerlab.problem.differences.layers"
+local loader = require "layerlab.problem.file.loader"
+local meshes = require "layerlab.problem.differences.meshes"
 local models = require "layerlab.problem.model"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"

@@ -1,12 +1,12 @@
 -- Problem files that run, but would not mean what their author meant.
-local arguments = require "layerlab.problem.arguments"
+local arguments = require "layerlab.problem.model.arguments"
 local bytecode = require "layerlab.compile.bytecode"
 local fail = require "layerlab.base.fail"
-local loader = require "layerlab.problem.loader"
+local loader = require "layerlab.problem.file.loader"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 
 local mistakes = {}
 

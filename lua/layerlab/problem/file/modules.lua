@@ -1,8 +1,8 @@
 -- The `require` of a problem file or a script, which keeps the text of each module for the record.
-local environment = require "layerlab.problem.environment"
+local environment = require "layerlab.problem.file.environment"
 local files = require "layerlab.input.files"
 local limits = require "layerlab.base.limits"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 
 -- A module beside the file shares its globals. One from Lua's path gets its own, which are not strict.
 ---@param origin layerlab.Origin

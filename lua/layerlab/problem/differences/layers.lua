@@ -1,7 +1,7 @@
 -- Where a linear problem has layers that stay in place, and how wide they are. A layer's width is the distance over
 -- which it falls by a factor e: that of the solution exp(-x / width) of the equation with its coefficients frozen.
-local findings = require "layerlab.problem.findings"
-local medium_at = require "layerlab.problem.medium"
+local findings = require "layerlab.problem.model.findings"
+local medium_at = require "layerlab.problem.differences.medium"
 local numbers = require "layerlab.input.numbers"
 
 ---@class layerlab.FoundLayer

@@ -1,7 +1,7 @@
 -- Tries a stencil on some nodes of a mesh before the run: is it consistent, and are the steps short enough for it?
 local fail = require "layerlab.base.fail"
-local medium_at = require "layerlab.problem.medium"
-local stencil = require "layerlab.problem.stencil"
+local medium_at = require "layerlab.problem.differences.medium"
+local stencil = require "layerlab.problem.differences.stencil"
 
 local consistency = {}
 

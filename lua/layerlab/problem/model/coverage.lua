@@ -1,6 +1,6 @@
 -- Warns of tables that were read without an error, but can hardly mean what the user wants.
-local loader = require "layerlab.problem.loader"
-local tabulated = require "layerlab.problem.tabulated"
+local loader = require "layerlab.problem.file.loader"
+local tabulated = require "layerlab.problem.file.tabulated"
 local text = require "layerlab.input.text"
 
 local coverage = {}

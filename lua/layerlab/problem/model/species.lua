@@ -1,7 +1,7 @@
 -- The fields of one species, bound: its coefficients, its initial and boundary values, and its sources.
-local bindings = require "layerlab.problem.binding"
+local bindings = require "layerlab.problem.model.binding"
 local fail = require "layerlab.base.fail"
-local mistakes = require "layerlab.problem.mistakes"
+local mistakes = require "layerlab.problem.model.mistakes"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 

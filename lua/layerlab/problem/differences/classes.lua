@@ -77,7 +77,7 @@ end
 ---@param model layerlab.Model
 ---@return layerlab.Obstacle[]
 local function reservations(model)
-  local layers, list = require "layerlab.problem.layers", {}
+  local layers, list = require "layerlab.problem.differences.layers", {}
   for _, side in ipairs { "left", "right" } do
     local found, first = model.survey[side], nil
     list[#list + 1] = not found.meets_phi and not model.steady

@@ -1,12 +1,12 @@
 -- Runs a problem file or a script, and remembers every text that it read.
-local environment = require "layerlab.problem.environment"
+local environment = require "layerlab.problem.file.environment"
 local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local limits = require "layerlab.base.limits"
-local make_require = require "layerlab.problem.modules"
+local make_require = require "layerlab.problem.file.modules"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
-local syntax = require "layerlab.problem.syntax"
+local syntax = require "layerlab.problem.file.syntax"
 local text = require "layerlab.input.text"
 
 ---@class layerlab.Origin
@@ -98,7 +98,7 @@ end
 local function prepare(origin, strict)
   origin.globals = environment.new(origin.sandbox, strict)
   origin.globals.require = make_require(origin)
-  origin.globals.tabulated = require("layerlab.problem.tabulated").new(make_reader(origin),
+  origin.globals.tabulated = require("layerlab.problem.file.tabulated").new(make_reader(origin),
     strict and origin.tables or nil)
   return syntax.load(origin.text, origin.path, origin.globals)
 end
