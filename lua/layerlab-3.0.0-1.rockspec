@@ -1,8 +1,8 @@
 -- From the top of the sources: luarocks --lua-version 5.4 make lua/layerlab-*.rockspec
 rockspec_format = "3.0"
 package = "layerlab"
-version = "1.0.0-1"
-source = { url = "layerlab-1.0.0.tar.gz" } -- what `make dist` gives
+version = "3.0.0-1"
+source = { url = "layerlab-3.0.0.tar.gz" } -- what `make dist` gives
 description = {
   summary = "Solves convection-diffusion problems with sharp fronts, however small the diffusion",
 }
