@@ -12,4 +12,4 @@ files["tests/bench/large.lua"] = { read_globals = predefined }
 files["tests/bench/stencil.lua"] = { read_globals = predefined }
 files["tests/fuzz/problem.lua"] = { read_globals = predefined }
 files["tests/spec"] = { std = "+busted" }
-files["tests/release-*"] = { read_globals = predefined, max_line_length = false }
+files["tests/release-*"] = { read_globals = predefined, max_line_length = false, unused_args = false }
