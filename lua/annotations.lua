@@ -34,6 +34,8 @@
 ---@field eps? number
 ---the unknowns of a system, each with its own fields
 ---@field species? layerlab.Species[]
+---a name for the one unknown, in place of u, in arguments and in outputs
+---@field unknown? string
 ---the shape, or the area of its cross-section; a slab if left out
 ---@field geometry? "slab"|"cylinder"|"sphere"|fun(s: number): number
 ---join the two ends
@@ -408,6 +410,7 @@
 ---@field I? number the factor by which b has shrunk the jump; with d
 ---@field x? number[] the nodes in the mapped coordinate; tracked and fixed
 ---@field y? number[] u less its singular part; tracked and fixed
+---@field name? string of the unknown or the species; nil for a level that holds several
 ---@field species? table<string, layerlab.Level> a level for each, if the problem has species
 local Level = {}
 

@@ -12,8 +12,11 @@ describe("a manufactured system with every term", function()
       for seed = 1, support.sanitized and 3 or 12 do
         math.randomseed(seed)
         local tol = 10.0 ^ -math.random(3, 7)
-        local solution = layerlab.solve(nonlinear.system(steady), { tol = tol })
-        assert.same({}, solution.warnings, "seed " .. seed)
+        local solution = layerlab.solve(nonlinear.system(steady), { tol = tol, warn = function() end })
+        -- Its a and c depend on the species, so it is warned of what is conserved, and of nothing else.
+        for _, warning in ipairs(solution.warnings) do
+          assert.matches("[XY]%.[ac] depends on [XY], so ", warning)
+        end
         for name, part in pairs(solution.species) do
           local label = ("seed %d, %s: error %g, estimate %g"):format(seed, name, part.true_error, part.error_estimate)
           assert.is_true(part.true_error <= math.min(tol * part.largest, 2 * part.error_estimate), label)

@@ -99,7 +99,7 @@ function hooks.csv(path)
   return {
     step = function(level)
       local profile, names = { t = level.t, s = level.s, x = level.x, y = level.y }, {}
-      for name, own in pairs(level.species or { u = level }) do
+      for name, own in pairs(level.species or { [level.name] = level }) do
         profile[name], names[#names + 1] = own:at(level.s), name
       end
       table.sort(names)

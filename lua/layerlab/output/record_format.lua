@@ -65,7 +65,7 @@ local COMMON = {
 local SHAPES = {
   solve = {
     settings = { eps = schema.solve.named.eps.kind.accepts },
-    ["species?"] = list_of { name = "string" }, points = list_of {}, profiles = list_of {},
+    ["species?"] = list_of { name = "string" }, ["unknown?"] = "string", points = list_of {}, profiles = list_of {},
   },
   study = {
     settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count),
@@ -91,7 +91,7 @@ function record_format.value_keys(result)
   for index, species in ipairs(result.species or {}) do
     keys[index] = species.name
   end
-  return keys[1] and keys or { "u" }
+  return keys[1] and keys or { result.unknown or "u" }
 end
 
 -- The points and profiles have a t unless the problem is steady, and a key for each species.
@@ -102,7 +102,7 @@ local function misfit_values(result)
   local point, profile = { s = finite, t = t }, { s = list_of(finite), t = t }
   for _, key in ipairs(record_format.value_keys(result)) do
     if not key:find("^[%a_][%w_]*$") or point[key] then
-      return ".species"
+      return result.species and ".species" or ".unknown"
     end
     point[key], profile[key] = finite, list_of(finite)
   end

@@ -6,13 +6,13 @@ local text = require "layerlab.input.text"
 local labels = {}
 
 ---@param problem table
----@return string[] names of its species, or just u
+---@return string[] names of its species, or of its one unknown
 function labels.species(problem)
   local names = {}
   for index, species in ipairs(problem.species or {}) do
     names[index] = species.name
   end
-  return names[1] and names or { "u" }
+  return names[1] and names or { problem.unknown or "u" }
 end
 
 -- Checks the problem's labels, and gives each as one line of text.
@@ -34,6 +34,9 @@ function labels.of(problem)
       fail("%s: labels: %s must be a string, not %s", problems.where(problem, "labels", key), key, text.show(label))
     end
     result[key] = label:find("%S") and text.line(label) or nil
+  end
+  if problem.unknown then
+    result[problem.unknown] = result[problem.unknown] or result.u
   end
   -- Species often share a label, such as their unit, but their columns must differ.
   local names, uses = labels.species(problem), {}

@@ -178,6 +178,9 @@ function schemes.resolve(model, options, warn)
   local scheme, reason = asked_for(problem, options)
   if not scheme then
     scheme, reason = schemes.default(model)
+    if problem.unknown and scheme ~= "adaptive" then
+      scheme, reason = "adaptive", "the problem names its unknown"
+    end
   end
   refuse_unused(problem, options, scheme, reason, warn)
   local settings = { scheme = scheme, eps = model.eps, params = problems.params(problem), T = options.T,

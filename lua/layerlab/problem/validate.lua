@@ -69,6 +69,30 @@ end
 -- The outputs and the arguments of functions use these names for other things.
 local RESERVED = { s = true, t = true, eps = true, _ = true }
 
+-- The one unknown also stands beside these keys in a point, where a species' name is put before them.
+local BESIDE = { slope = true, flux = true, error_estimate = true }
+
+---@param name string
+---@param what string
+---@param where fun(): string
+local function check_name(name, what, where)
+  if not name:find("^[%a_][%w_]*$") or not load("local " .. name) or RESERVED[name] then
+    fail("%s: '%s' cannot name %s, as functions take it by an argument of that name. Use letters, digits and _, and "
+      .. "none of s, t, eps or Lua's own words; `labels` gives it any text in plots", where(), text.line(name), what)
+  end
+end
+
+---@param problem table
+---@param where fun(): string
+local function check_unknown(problem, where)
+  check_name(problem.unknown, "the unknown", where)
+  if problem.species then
+    fail("%s: unknown names the one unknown, but each of the species has its own name; leave it out", where())
+  elseif BESIDE[problem.unknown] then
+    fail("%s: '%s' cannot name the unknown, as the outputs use that name for something else", where(), problem.unknown)
+  end
+end
+
 ---@param problem table
 ---@param where layerlab.Where
 local function check_species(problem, where)
@@ -85,11 +109,8 @@ local function check_species(problem, where)
     schema.check_table(species, schema.species, "field",
       function(key) return ("%s: species %d"):format(within(key), number) end)
     local name = species.name or fail('%s: species %d has no name; give it one, such as name = "C"', within(), number)
-    if not name:find("^[%a_][%w_]*$") or not load("local " .. name) or RESERVED[name] then
-      fail("%s: '%s' cannot name a species, as functions take it by an argument of that name. Use letters, digits and "
-        .. "_, and none of s, t, eps or Lua's own words; `labels` gives it any text in plots", within("name"),
-          text.line(name))
-    elseif seen[name] then
+    check_name(name, "a species", function() return within("name") end)
+    if seen[name] then
       fail("%s: two species are named %s", within("name"), name)
     end
     seen[name] = true
@@ -107,6 +128,9 @@ return function(problem)
   check_slips(problem)
   schema.check_table(problem, schema.problem, "field", where)
   check_parts(problem, problem.periodic, where)
+  if problem.unknown then
+    check_unknown(problem, function() return where("unknown") end)
+  end
   if problem.species then
     check_species(problem, where)
   end

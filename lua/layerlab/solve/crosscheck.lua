@@ -114,7 +114,7 @@ function Crosscheck:measure_points(points)
   local worst, share, value = nil, TOO_LARGE, nil
   for _, point in ipairs(points) do
     local u = level.at_time(self.reference, point.t):at(point.s)
-    point.error_estimate = math.abs(point.u - u)
+    point.error_estimate = math.abs(point[self.reference.model.names[1]] - u)
     self:note(point.error_estimate, point.s, point.t)
     if math.abs(u) > NEGLIGIBLE * self.accuracy.largest and point.error_estimate > share * math.abs(u) then
       worst, share, value = point, point.error_estimate / math.abs(u), u
@@ -138,7 +138,7 @@ function Crosscheck:conclude(solution, warn)
       .. "--tol 1e-6"):format(mesh, self.worst, 100 * self.worst / self.range, self.s, self.t))
   elseif point then
     warn(("%s is too coarse for the point s = %.6g, t = %.6g: it gives %.4g where u is %.4g; give --tol 1e-6")
-      :format(mesh, point.s, point.t, point.u, value))
+      :format(mesh, point.s, point.t, point[self.reference.model.names[1]], value))
   end
 end
 

@@ -1,4 +1,5 @@
 -- A level as hooks and scripts see it. Its arrays are made when first asked for, and it stays valid for good.
+local conservation = require "layerlab.problem.model.conservation"
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
@@ -66,6 +67,9 @@ local function evaluate(self, s, quantity)
     points[index] = level.inside("s", type(s) ~= "table" and s or s and s[index], model.from, model.to)
   end
   local values = ask("values", moment, points, quantity)
+  if quantity == "flux" then
+    conservation.check_flux(model, moment.species, "the output")
+  end
   return type(s) == "table" and values or values[1]
 end
 
@@ -110,6 +114,8 @@ function meta:__index(key)
     self.u = ask("values", moment, ask("nodes", moment))
   elseif (key == "x" or key == "y") and moment.species then
     self.x, self.y = ask("grid", moment)
+  elseif key == "name" and moment.species then
+    self.name = moment.levels.model.names[moment.species]
   elseif key == "species" and not moment.species then
     self.species = {}
     for index, species in ipairs(moment.levels.model.species) do

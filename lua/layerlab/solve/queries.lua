@@ -1,4 +1,5 @@
 -- The points and profiles asked of a solve. They are answered as the levels go by, so none need be stored.
+local conservation = require "layerlab.problem.model.conservation"
 local fail = require "layerlab.base.fail"
 local level = require "layerlab.solve.level"
 local numbers = require "layerlab.input.numbers"
@@ -69,6 +70,11 @@ function Queries.new(model, options)
   end
   for index, t in ipairs(not stations and times or {}) do
     table.insert(group(t, "times").profiles, index)
+  end
+  for _, quantity in ipairs(self.also) do
+    for number = 1, quantity == "flux" and #model.species or 0 do
+      conservation.check_flux(model, number, "the output")
+    end
   end
   table.sort(self.due, function(a, b) return a.t > b.t end)
   return self

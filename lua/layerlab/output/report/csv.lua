@@ -35,7 +35,7 @@ function csv.profile(profile, keys)
 end
 
 -- The columns of a profile: t and s, the given values, and x and y where the scheme has them. Species may be named x
--- and y too, so the profile's own keys cannot tell.
+-- and y too, so the profile's own keys cannot tell. An unknown with one of those names takes that column.
 ---@param t number? nil for a steady problem
 ---@param values string[]
 ---@param mapped boolean
@@ -43,7 +43,10 @@ end
 function csv.profile_keys(t, values, mapped)
   local keys = t and { "t", "s" } or { "s" }
   table.move(values, 1, #values, #keys + 1, keys)
-  return table.move({ "x", "y" }, 1, mapped and 2 or 0, #keys + 1, keys)
+  for _, key in ipairs(mapped and { "x", "y" } or {}) do
+    keys[#keys + 1] = key ~= values[1] and key or nil
+  end
+  return keys
 end
 
 return csv

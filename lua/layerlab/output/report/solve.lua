@@ -1,4 +1,5 @@
 -- A solution in each format.
+local conservation = require "layerlab.problem.model.conservation"
 local findings = require "layerlab.problem.model.findings"
 local labels = require "layerlab.problem.labels"
 local loader = require "layerlab.problem.file.loader"
@@ -63,6 +64,9 @@ local function summarise(solution)
   end
   if solution.work then
     add_adaptive(solution, add)
+    for index, note in ipairs(conservation.notes(model) or {}) do
+      add(index == 1 and "note" or "", "%s", note)
+    end
   elseif solution.error_estimate then
     add("error estimate", "%.2e, as measured against the adaptive scheme; --tol makes it small",
       solution.error_estimate)
@@ -112,6 +116,7 @@ function formats.record(solution)
     points = solution.points, profiles = values.profiles(solution), found = findings.of(model, true), species = species,
     sampled = findings.sampled(model), warnings = solution.warnings, domain = solution.domain, T = solution.T,
     stopped = solution.stopped, labels = next(labels.of(model.problem)) and labels.of(model.problem),
+    unknown = model.problem.unknown, notes = conservation.notes(model),
   })
 end
 

@@ -202,7 +202,7 @@ function bindings.add(model, field, value, options)
   local binding = describe(model, field, value, field.species or {})
   local captured = binding.parameters and captures(value)
   if captured then
-    mistakes.check_function(model, binding, field.coordinates, captured, options.warn)
+    mistakes.check_function(model, binding, field, captured, options.warn)
   end
   if captured and binding.parameters.named then
     local full, mean = binding

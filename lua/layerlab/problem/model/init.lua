@@ -1,5 +1,6 @@
 -- A problem at one eps: its functions compiled and handed to the core, and its data surveyed.
 local bindings = require "layerlab.problem.model.binding"
+local conservation = require "layerlab.problem.model.conservation"
 local core = require "layerlab.core"
 local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
@@ -48,12 +49,13 @@ local species_fields = require "layerlab.problem.model.species"
 ---@field bindings layerlab.Binding[]
 ---@field area layerlab.Binding
 ---@field species layerlab.BoundSpecies[]
----@field names string[] of the species; "u" alone if the problem has none
+---@field names string[] of the species, or of the one unknown
 ---@field numbers table<string, integer> of the species, by name
 ---@field typical_states fun(): number[][]
 ---@field nonlinear layerlab.Binding? the first field that depends on the solution
 ---@field survey layerlab.Survey of the first species
 ---@field features table<layerlab.Binding, table> of the coefficients that have been searched
+---@field warn fun(message: string)
 ---@field core userdata
 
 ---@alias layerlab.ModelOptions { T: number?, steady: boolean?, interpret: boolean?, warn: fun(message: string) }
@@ -113,7 +115,7 @@ end
 function models.new(problem, eps, options)
   local domain, steady = problem.domain or { 0, 1 }, options.steady or problem.steady or false
   local model = { problem = problem, steady = steady, from = domain[1] + 0.0, to = domain[2] + 0.0, bindings = {},
-    species = {}, names = {}, numbers = {}, features = {} }
+    species = {}, names = {}, numbers = {}, features = {}, warn = options.warn }
   if steady and options.T then
     fail("%s: a steady problem has no final time; leave out -T", problems.where(problem, "steady"))
   end
@@ -122,7 +124,7 @@ function models.new(problem, eps, options)
   posed.given(model, "T", not steady and not options.T)
   model.T = (options.T or problem.T or 1) + 0.0
   local has_k = problem.k
-  for number, species in ipairs(problem.species or { { name = "u" } }) do
+  for number, species in ipairs(problem.species or { { name = problem.unknown or "u" } }) do
     model.names[number], model.numbers[species.name], has_k = species.name, number, has_k or species.k
       and species.k ~= 0
   end
@@ -150,6 +152,7 @@ function models.new(problem, eps, options)
     end
   end })
   posed.jumps(model)
+  conservation.review(model)
   coverage.review(model, options.warn)
   return model
 end

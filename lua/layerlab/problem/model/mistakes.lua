@@ -1,8 +1,8 @@
 -- Problem files that run, but would not mean what their author meant.
-local arguments = require "layerlab.problem.model.arguments"
 local bytecode = require "layerlab.compile.bytecode"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
+local names = require "layerlab.problem.model.names"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
@@ -15,7 +15,7 @@ local READ_BYTES = 1 << 15
 
 -- A global with one of these names was surely meant as a field. One named c, k or v may well be a constant.
 local SHAPING = { b = true, f = true, domain = true, hooks = true, exact = true, geometry = true, sources = true,
-  periodic = true, steady = true }
+  periodic = true, steady = true, unknown = true }
 
 -- These would take t or eps for a base, a divisor or another candidate.
 local TAKES_MORE = { [math.log] = "log", [math.atan] = "atan", [math.min] = "min", [math.max] = "max",
@@ -36,12 +36,12 @@ end
 -- Errors if the function holds an eps of its own, and checks the names of its arguments.
 ---@param model layerlab.Model
 ---@param binding layerlab.Binding
----@param coordinates string[]
+---@param field layerlab.Field
 ---@param captured layerlab.Captures
 ---@param warn fun(message: string)
-function mistakes.check_function(model, binding, coordinates, captured, warn)
+function mistakes.check_function(model, binding, field, captured, warn)
   local problem, eps, name, fn = model.problem, model.eps, binding.name, binding.value
-  local expected = table.move(coordinates, 1, #coordinates, 1, {})
+  local expected = table.move(field.coordinates, 1, #field.coordinates, 1, {})
   expected[#expected + 1] = "eps"
   local signature = ("function(%s)"):format(table.concat(expected, ", "))
   if TAKES_MORE[fn] then
@@ -61,8 +61,8 @@ function mistakes.check_function(model, binding, coordinates, captured, warn)
       fail("%s", message)
     end
   end
-  arguments.check(binding, signature .. (binding.parameters.named and ", with the solution anywhere among them" or ""),
-    problem.species and model.numbers or {}, warn)
+  names.check(model, binding, field,
+    signature .. (binding.parameters.named and ", with the solution anywhere among them" or ""), warn)
 end
 
 -- `eps = D` in the table: any other use of D misses the run's eps. Functions that capture `eps` itself are errors.

@@ -6,7 +6,7 @@ local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 
 ---@class layerlab.BoundSpecies
----@field name string "u" if the problem has no species
+---@field name string that of the unknown, if the problem has no species
 ---@field prefix string before the names of its fields in messages
 ---@field bound table<string, layerlab.Binding> its coefficients, phi and exact
 ---@field description table what src/host/model.c reads: the same by number, and the ends and the sources
@@ -105,8 +105,9 @@ function species_fields.bind(model, number, fields, options)
   local species = { name = model.names[number], prefix = prefix, bound = {},
     description = { name = model.names[number], sources = {} }, has_exact = fields.exact ~= nil }
   local names = { others = problem.species and model.numbers or {} }
-  names.own = setmetatable({}, { __index = function(_, name) return names.others[name] or name == "u" and number
-    or nil end })
+  names.own = setmetatable({}, { __index = function(_, name)
+    return model.numbers[name] or name == "u" and number or nil
+  end })
   local function path_of(key, ...)
     return own and (own[key] or not problem[key]) and { "species", number, key, ... } or { key, ... }
   end

@@ -14,7 +14,7 @@ local geometry = kinds.new(shapes.type .. "|fun(s: number): number", '"slab", "c
   function(value) return type(value) == "function" or shapes.accepts(value) end)
 geometry.set = shapes.set
 
--- These may also take the solution, as an argument named u or after a species.
+-- These may also take the solution, as an argument named u, or after the unknown or a species.
 local coefficient, of_end = kinds.data("s, t, eps", true), kinds.data("t, eps", true)
 
 -- What each species has. The first six are in the order of Term in src/problem/problem.h.
@@ -53,6 +53,7 @@ schema.problem = with_species_fields {
   { "eps", kinds.not_negative, "the diffusion coefficient; 1 if it is left out and k is given" },
   { "species", kinds.tables("layerlab.Species", '{ { name = "C" }, { name = "q", k = 0 } }'),
     "the unknowns of a system, each with its own fields" },
+  { "unknown", kinds.of_type("string"), "a name for the one unknown, in place of u, in arguments and in outputs" },
   { "geometry", geometry, "the shape, or the area of its cross-section; a slab if left out" },
   { "periodic", kinds.switch, "join the two ends" },
   { "steady", kinds.switch, "solve without u_t" },

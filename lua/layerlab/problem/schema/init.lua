@@ -60,12 +60,18 @@ function schema.check_table(values, known, noun, where)
   end
 end
 
+---@param source string the name of a chunk
+---@return boolean
+function schema.is_own(source)
+  return source:sub(1, #OWN) == OWN
+end
+
 -- The file and line of the nearest caller that is not layerlab itself.
 ---@return string
 function schema.caller()
   for level = 2, 30 do
     local info = debug.getinfo(level, "Sl")
-    if info and info.currentline > 0 and info.source:sub(1, #OWN) ~= OWN then
+    if info and info.currentline > 0 and not schema.is_own(info.source) then
       return ("%s:%d"):format(info.source:match("^@(.*)") or info.short_src, info.currentline)
     end
   end
