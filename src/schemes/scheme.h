@@ -78,6 +78,9 @@ struct Scheme {
     /* Appends the nodes, from one end to the other. With `layers`, then also points across any front. */
     bool (*nodes)(const Solver *solver, const Moment *moment, bool layers, Numbers *s, Error *error);
     void (*free)(Solver *solver);
+    /* Corrects what `evaluate` gave, so that it has the prescribed boundary values. NULL if it has them. */
+    bool (*hold_walls)(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
+                       double *values, Error *error);
 };
 
 extern const Scheme tracked_scheme, fixed_scheme, adaptive_scheme;

@@ -54,13 +54,19 @@ bool solution_initial(const Solver *solver, size_t species, double s, double *va
     return function_at(&problem->species[species].phi, s, 0, value, error);
 }
 
+static bool evaluate(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
+                     double *values, Error *error)
+{
+    const Scheme *scheme = solver->scheme;
+    scheme->evaluate(solver, moment, s, count, slope, values);
+    return !scheme->hold_walls || scheme->hold_walls(solver, moment, s, count, slope, values, error);
+}
+
 bool solution_values(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
                      double *values, Error *error)
 {
-    if (moment->t > 0) {
-        solver->scheme->evaluate(solver, moment, s, count, slope, values);
-        return true;
-    }
+    if (moment->t > 0)
+        return evaluate(solver, moment, s, count, slope, values, error);
     if (slope)
         return error_set(error, "u_s is given for t > 0 only");
     for (size_t i = 0; i < count; i++)
@@ -83,11 +89,12 @@ bool solution_flux(const Solver *solver, const Moment *moment, const double *s, 
         State state = {.extent = &(Extent){.noise = 1}};
         Moment each = *moment;
         for (each.species = 0; each.species < problem->species_count; each.species++) {
-            solver->scheme->evaluate(solver, &each, &s[i], 1, false, &u[each.species]);
+            if (!evaluate(solver, &each, &s[i], 1, false, &u[each.species], error))
+                return false;
             state.u[each.species] = &u[each.species];
         }
-        solver->scheme->evaluate(solver, moment, &s[i], 1, true, &slope);
-        if (!medium_at(problem, &problem->species[moment->species], beside,
+        if (!evaluate(solver, moment, &s[i], 1, true, &slope, error) ||
+            !medium_at(problem, &problem->species[moment->species], beside,
                        moment->t - resolution(moment->t, 0), &state, &medium, error))
             return false;
         values[i] = medium.velocity * u[moment->species] - medium.diffusion * slope;
@@ -147,8 +154,8 @@ static bool error_at(const Solver *solver, const Moment *moment, const Function 
         double s[BLOCK], u[BLOCK], expected[BLOCK], largest = *worst;
         for (size_t i = 0; i < count; i++)
             s[i] = (node[(start + i) / 2] + node[(start + i + 1) / 2]) / 2;
-        solver->scheme->evaluate(solver, moment, s, count, false, u);
-        if (!function_along(truth, ALONG_S, s, count, moment->t, expected, error))
+        if (!evaluate(solver, moment, s, count, false, u, error) ||
+            !function_along(truth, ALONG_S, s, count, moment->t, expected, error))
             return false;
         for (size_t i = 0; i < count; i++)
             largest = larger(largest, fabs(u[i] - expected[i]));

@@ -161,7 +161,7 @@ static bool nodes(const Solver *solver, const Moment *moment, bool layers, Numbe
     return list_push(s, solver->problem->to, error);
 }
 
-const Scheme adaptive_scheme = {"adaptive", create, start, step, evaluate, nodes, adaptive_free};
+const Scheme adaptive_scheme = {"adaptive", create, start, step, evaluate, nodes, adaptive_free, NULL};
 
 bool adaptive_arrivals(const Solver *solver, size_t species, double s, Numbers *times, Error *error)
 {

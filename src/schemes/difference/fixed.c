@@ -24,4 +24,5 @@ static bool step(Solver *solver, const Level *from, Level *to, Error *error)
     return theta ? theta_step(theta, from, to, error) : upwind_step(solver, from, to, error);
 }
 
-const Scheme fixed_scheme = {"fixed", create, grid_start, step, grid_evaluate, grid_nodes, release};
+const Scheme fixed_scheme = {"fixed",       create,     grid_start, step,
+                             grid_evaluate, grid_nodes, release,    grid_hold_walls};

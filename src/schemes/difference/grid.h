@@ -72,3 +72,7 @@ bool grid_nodes(const Solver *solver, const Moment *moment, bool layers, Numbers
 
 /* The interpolant of y in time, at a node. */
 double grid_y(const Grid *grid, const Moment *moment, size_t node);
+
+/* walls.c */
+bool grid_hold_walls(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
+                     double *values, Error *error);

@@ -8,4 +8,4 @@ static Solver *create(const Problem *problem, const Survey *survey, const Settin
 }
 
 const Scheme tracked_scheme = {"tracked",     create,     grid_start, upwind_step,
-                               grid_evaluate, grid_nodes, grid_free};
+                               grid_evaluate, grid_nodes, grid_free,  grid_hold_walls};
