@@ -462,6 +462,15 @@ function Level:earlier(t) end
 ---A function that was searched by samples alone, with the widest gap between them.
 ---@alias layerlab.Sampled { field: string, s: number?, t: number? }
 
+---@class layerlab.Point
+---@field s number
+---@field t? number
+---@field u number
+---@field slope? number
+---@field flux? number
+---@field error_estimate? number on the default mesh
+---@field accurate? number if that is too coarse; likewise `accurate_slope` and `accurate_flux`
+
 ---@class layerlab.Solution
 ---@field name string
 ---@field settings layerlab.Settings
@@ -469,13 +478,15 @@ function Level:earlier(t) end
 ---@field domain number[]
 ---@field T? number the time reached; nil for a steady problem
 ---@field stopped boolean a step hook ended the run early
----@field points { s: number, t: number?, u: number, slope: number?, flux: number?, error_estimate: number? }[]
----@field profiles { t: number, s: number[], u: number[], x: number[]?, y: number[]? }[] for the option `times`
+---@field points layerlab.Point[]
+---@field profiles { t: number, s: number[], u: number[], x: number[]?, y: number[]?, accurate: number[]? }[] of `times`
 ---@field breakthrough? number|number[] the s of that option
 ---@field also? string[] that option
 ---@field warnings string[]
 ---@field true_error? number the largest difference from `exact`
 ---@field error_estimate? number absolute; for adaptive, and on the default mesh
+---@field rough? { error: number, range: number, accurate_to: number } if the default mesh is too coarse
+---@field accurate? layerlab.Solution the adaptive solution that shows it to be so
 ---@field relative_error? number the estimate as a fraction of what the tolerance refers to; adaptive only
 ---@field shortfall? { from: number, to: number, error: number } the times at which that is above tol
 ---@field balance? layerlab.Balance adaptive only
@@ -559,6 +570,8 @@ function Solution:format(name) end
 ---@field D number[][] the differences or errors, by row and column
 ---@field P number[][] the order between each column and the next; NaN if there is none
 ---@field uniform layerlab.Uniform
+---@field warnings string[]
+---@field stall? { warning: string, cause: string? } if the uniform D does not fall
 local Study = {}
 
 ---@param name? "text"|"csv"|"json"|"markdown"|"latex"

@@ -7,7 +7,7 @@ local objects, top = arg[1], arg[2] or "."
 local LAYERS = {
   src = { "main build/", "host/", "study/", "schemes/difference/ schemes/adaptive/", "schemes/",
     "problem/", "expr/", "numerics/" },
-  lua = { "cli/", "init", "api/", "output/", "fit/", "solve/ study/",
+  lua = { "cli/", "init", "api/", "output/", "fit/", "study/", "solve/",
     "problem/schemes", "problem/differences/", "problem/model/", "problem/", "problem/file/", "problem/schema/",
     "compile/", "input/", "base/ version" },
 }

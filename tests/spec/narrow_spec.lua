@@ -195,7 +195,7 @@ describe("a run on the default mesh", function()
       assert.near(TRUE_PEAK - record.points[1].u, record.points[1].error_estimate, 1e-3)
       assert.near(record.points[1].error_estimate, record.error_estimate, 0.01)
     end
-    assert.matches("error estimate  7%.%d%de%-01.*u +error\n.* 7%.%de%-01\n",
+    assert.matches("error estimate  7%.%d%de%-01.*u +error +accurate\n.* 7%.%de%-01 +293%.97%d*\n",
       support.run("solve", support.file(PULSE:format("")), "--at", "0.7,0.5").out)
   end)
 

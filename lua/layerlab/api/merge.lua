@@ -1,9 +1,12 @@
 -- Joins the parts of one study.
 local fail = require "layerlab.base.fail"
+local models = require "layerlab.problem.model"
 local numbers = require "layerlab.input.numbers"
 local record = require "layerlab.output.record"
 local schema = require "layerlab.problem.schema"
+local stall = require "layerlab.study.stall"
 local studies = require "layerlab.study"
+local text = require "layerlab.input.text"
 
 ---@param a any
 ---@param b any
@@ -61,14 +64,25 @@ return function(paths)
       if rows[value] and not equal(rows[value].D, part.D[row]) then
         fail("%s and %s both have eps = %s, with different results", rows[value].path, path, numbers.label(value))
       end
-      rows[value], eps[#eps + 1] = { D = part.D[row], path = path }, value
+      rows[value], eps[#eps + 1] = { D = part.D[row], path = path, part = part }, value
     end
   end
   local D, settings = {}, first.settings
   settings.eps = numbers.sorted(eps)
   table.sort(settings.eps, function(a, b) return a > b end)
+  local warn, warnings = models.warner()
+  local verdict
   for row, value in ipairs(settings.eps) do
+    local part = rows[value].part
     D[row] = rows[value].D
+    -- A part's stall holds for the whole only if the uniform row of the whole stalls too.
+    verdict = verdict or part.stall and { cause = part.stall.cause and text.line(part.stall.cause) }
+    for _, message in ipairs(part.warnings or {}) do
+      if message ~= (part.stall or {}).warning then
+        warn(text.line(message))
+      end
+    end
   end
-  return studies.assemble(first.name, settings, D, function() return first.problem end)
+  local study = studies.assemble(first.name, settings, D, function() return first.problem end)
+  return stall.review(study, function() return verdict end, warn, warnings)
 end

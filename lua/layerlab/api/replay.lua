@@ -4,6 +4,7 @@ local loader = require "layerlab.problem.file.loader"
 local record = require "layerlab.output.record"
 local record_format = require "layerlab.output.record_format"
 local schema = require "layerlab.problem.schema"
+local solutions = require "layerlab.solve.solution"
 local text = require "layerlab.input.text"
 
 -- What another processor or C library may change, as a fraction of the values.
@@ -23,6 +24,25 @@ local repeats = {}
 ---@return string?
 local function named_stencil(settings)
   return settings.stencil ~= "custom" and settings.stencil or nil
+end
+
+-- Releases before 3 interpolated a wall's value between the levels, so there a record may be off by the scheme's error
+-- in time.
+---@param solution layerlab.Solution of tracked or fixed, with a point for each value
+---@param recorded number[]
+---@param repeated number[]
+---@param compare layerlab.Compare
+local function compare_earlier(solution, recorded, repeated, compare)
+  local inner, walls, size, M = { {}, {} }, { {}, {} }, 0, solution.settings.M
+  for index, point in ipairs(solution.points) do
+    local on_wall = point.s == solution.domain[1] or point.s == solution.domain[2]
+    local lists = on_wall and point.t and point.t / solution.T * M % 1 ~= 0 and walls or inner
+    table.insert(lists[1], recorded[index])
+    table.insert(lists[2], repeated[index])
+    size = math.max(size, math.abs(repeated[index]))
+  end
+  compare(inner[1], inner[2], 0)
+  compare(walls[1], walls[2], math.max(size, solutions.model_of(solution).survey.size) / M)
 end
 
 function repeats.solve(result, problem, warn, compare)
@@ -54,7 +74,9 @@ function repeats.solve(result, problem, warn, compare)
       repeated[#repeated + 1] = point[key] or fail("the problem has no species '%s'", key)
     end
   end
-  if not solution.work then
+  if not solution.work and (tonumber(result.version:match("^%d+")) or 0) < 3 then
+    return compare_earlier(solution, recorded, repeated, compare)
+  elseif not solution.work then
     return compare(recorded, repeated, 0)
   end
   -- Another release makes another mesh, so the record has an error of its own, which the tolerance bounds.

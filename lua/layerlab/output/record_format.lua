@@ -70,7 +70,8 @@ local SHAPES = {
   study = {
     settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count),
       against = schema.study.named.against.kind.accepts },
-    D = list_of(list_of(finite)),
+    D = list_of(list_of(finite)), ["warnings?"] = list_of("string"),
+    ["stall?"] = { warning = "string", ["cause?"] = "string" },
   },
   fit = {
     request = { params = map_of(is_param) }, rms = finite,

@@ -70,7 +70,8 @@ end
 local RESERVED = { s = true, t = true, eps = true, _ = true }
 
 -- The one unknown also stands beside these keys in a point, where a species' name is put before them.
-local BESIDE = { slope = true, flux = true, error_estimate = true }
+local BESIDE = { slope = true, flux = true, error_estimate = true, accurate = true, accurate_slope = true,
+  accurate_flux = true }
 
 ---@param name string
 ---@param what string

@@ -1,26 +1,25 @@
 -- Someone who chose no mesh may not know that the difference schemes smear what is narrow, and miss what falls between
 -- their nodes. So such a run is measured, as it goes, against the adaptive scheme.
-local core = require "layerlab.core"
+local discrepancies = require "layerlab.solve.discrepancies"
 local level = require "layerlab.solve.level"
-local Levels = require "layerlab.solve.levels"
+local Queries = require "layerlab.solve.queries"
+local Reference = require "layerlab.solve.reference"
 
 ---@class layerlab.Crosscheck
----@field reference layerlab.Levels? the adaptive solution
+---@field reference layerlab.Reference?
 ---@field excuse string? why there is none
----@field due { t: number, s: number[], u: number[] }[] of that solution, the earliest last
+---@field due { t: number, s: number[], u: number[] }[] of the reference, the earliest last
 ---@field range number of its values
----@field accuracy table its own
 ---@field worst number the largest difference so far
 ---@field s number? where it is
 ---@field t number?
 local Crosscheck = {}
 Crosscheck.__index = Crosscheck
 
--- The reference's tolerance, and the fraction of the range of u that its error must be below.
-local TOL, TIGHTEST, GOOD_ENOUGH = 1e-4, 1e-11, 1e-3
--- An error above this fraction of the range of u, or of a requested value, gets a warning. A value below the second
--- fraction of the largest abs(u) is negligible.
-local TOO_LARGE, NEGLIGIBLE = 0.02, 1e-3
+-- The reference's tolerance, and the fraction of the range of u, or of a value in doubt, that its error must be below.
+local TOL, GOOD_ENOUGH = 1e-4, 1e-3
+-- An error above this fraction of the range of u gets a warning.
+local TOO_LARGE = 0.02
 local MOST_TIMES = 2000
 
 -- The ends and middles of the reference's slabs, and the run's first steps, in which it errs most.
@@ -46,11 +45,8 @@ end
 ---@param M integer
 ---@param tol number
 function Crosscheck:solve_reference(model, M, tol)
-  local run, first = core.start(model.core, { scheme = "adaptive", tol = tol, brief = true })
-  local levels, low, high = Levels.new(run, first, model, nil, 0), math.huge, -math.huge
-  repeat
-    local last = levels:advance(true)
-  until last
+  local reference, low, high = Reference.solve(model, tol), math.huge, -math.huge
+  local levels = reference.levels
   self.due = {}
   for index, t in ipairs(times_to_compare(levels, M)) do
     local now = level.at_time(levels, t)
@@ -59,7 +55,7 @@ function Crosscheck:solve_reference(model, M, tol)
       low, high = u < low and u or low, u > high and u or high
     end
   end
-  self.reference, self.range, self.accuracy = levels, high - low, run:accuracy(1)
+  self.reference, self.range = reference, high - low
 end
 
 ---@param model layerlab.Model
@@ -69,11 +65,11 @@ function Crosscheck.new(model, M)
   local self = setmetatable({ due = {}, worst = 0 }, Crosscheck)
   -- A fault in the problem is left for the run itself to meet and report.
   local ok = pcall(self.solve_reference, self, model, M, TOL)
-  if ok and self.accuracy.estimate > GOOD_ENOUGH * self.range then
-    local tol = GOOD_ENOUGH / 2 * self.range / self.accuracy.largest
-    ok = pcall(self.solve_reference, self, model, M, math.max(TIGHTEST, math.min(TOL / 10, tol)))
+  if ok and self.reference.estimate > GOOD_ENOUGH * self.range then
+    local tol = GOOD_ENOUGH / 2 * self.range / self.reference.largest
+    ok = pcall(self.solve_reference, self, model, M, math.min(TOL / 10, tol))
   end
-  if not ok or self.accuracy.estimate > 5 * GOOD_ENOUGH * self.range + TIGHTEST * self.accuracy.largest then
+  if not ok or self.reference.estimate > 5 * GOOD_ENOUGH * self.range + self.reference.rounding then
     self:abandon("the adaptive scheme gave no solution to measure it against")
   end
   return self
@@ -106,24 +102,27 @@ function Crosscheck:answer(levels)
   end
 end
 
--- Gives each point its error. The result is the point that is furthest off for its size, if any is too far.
----@param points table[]
----@return table? point
----@return number? true_value
-function Crosscheck:measure_points(points)
-  local worst, share, value = nil, TOO_LARGE, nil
-  for _, point in ipairs(points) do
-    local u = level.at_time(self.reference, point.t):at(point.s)
-    point.error_estimate = math.abs(point[self.reference.model.names[1]] - u)
-    self:note(point.error_estimate, point.s, point.t)
-    if math.abs(u) > NEGLIGIBLE * self.accuracy.largest and point.error_estimate > share * math.abs(u) then
-      worst, share, value = point, point.error_estimate / math.abs(u), u
-    end
+-- A value that has died away may be below the reference's own error, so then a tighter one decides.
+---@param solution layerlab.Solution
+---@return layerlab.Discrepancy[] all
+---@return layerlab.Discrepancy? worst
+function Crosscheck:measure(solution)
+  local reference, is_level = self.reference, self.range <= self.reference.rounding
+  local all, worst = discrepancies.of(solution, reference, is_level)
+  local least = math.huge
+  for _, found in ipairs(all) do
+    least = not found.quantity and found.excess > 1 and math.min(least, found.size) or least
   end
-  return worst, value
+  if reference.estimate <= TOO_LARGE / 2 * least then
+    return all, worst
+  end
+  local ok, tighter = pcall(Reference.solve, reference.levels.model,
+    math.min(reference.tol / 10, GOOD_ENOUGH * least / reference.largest))
+  self.reference = ok and tighter.estimate < reference.estimate and tighter or reference
+  return discrepancies.of(solution, self.reference, is_level)
 end
 
--- Sets the estimates of the solution and its points, and warns if they are large.
+-- Sets the estimates of the solution and its points. If they are large, it warns, and puts the reference beside it.
 ---@param solution layerlab.Solution
 ---@param warn fun(message: string)
 function Crosscheck:conclude(solution, warn)
@@ -131,14 +130,27 @@ function Crosscheck:conclude(solution, warn)
   if not self.reference then
     return warn(("%s was not checked, since %s; give --tol for an error estimate"):format(mesh, self.excuse))
   end
-  local point, value = self:measure_points(solution.points)
+  local name, all, worst = self.reference.levels.model.names[1], self:measure(solution)
+  for _, found in ipairs(all) do
+    if not found.quantity and type(found.accurate) == "number" then
+      found.entry.error_estimate = math.abs(found.given - found.truth)
+      self:note(found.entry.error_estimate, found.s, found.entry.t)
+    end
+  end
   solution.error_estimate = self.worst
-  if self.worst > TOO_LARGE * self.range + TIGHTEST * self.accuracy.largest then
-    warn(("%s is too coarse for this problem: u is off by %.2g, or %.0f%% of its range, at s = %.6g, t = %.3g; give "
-      .. "--tol 1e-6"):format(mesh, self.worst, 100 * self.worst / self.range, self.s, self.t))
-  elseif point then
-    warn(("%s is too coarse for the point s = %.6g, t = %.6g: it gives %.4g where u is %.4g; give --tol 1e-6")
-      :format(mesh, point.s, point.t, point[self.reference.model.names[1]], value))
+  if self.worst > TOO_LARGE * self.range + self.reference.rounding then
+    warn(("%s is too coarse for this problem: %s is off by %.2g, or %.0f%% of its range, at s = %.6g%s; give "
+      .. "--tol 1e-6"):format(mesh, name, self.worst, 100 * self.worst / self.range, self.s,
+        solution.T and (", t = %.3g"):format(self.t) or ""))
+  elseif worst then
+    warn(("%s is too coarse for %s; give --tol 1e-6"):format(mesh, discrepancies.describe(worst, name)))
+  else
+    return
+  end
+  solution.accurate = self.reference:beside(solution)
+  solution.rough = { error = self.worst, range = self.range, accurate_to = self.reference.estimate }
+  for _, found in ipairs(all) do
+    found.entry[Queries.accurate_key(found.quantity)] = found.accurate
   end
 end
 

@@ -17,6 +17,9 @@ local solutions = require "layerlab.solve.solution"
 -- `exact` in about this many steps.
 local SUPERPOSED_CHECKS = 16
 
+-- With less than this fraction of its way left, a front costs tracked over twice its usual error in the outflow layer.
+local NEAR_WALL = 0.2
+
 -- Shows the newest level to the step hook. If that changes the problem, the adaptive scheme searches the data again,
 -- and a check against the problem as it was is void.
 ---@param levels layerlab.Levels
@@ -99,6 +102,25 @@ local function announce(start, model, settings)
   end
 end
 
+-- The mesh of tracked is made for the outflow layer at T, when the map has squeezed it by delta. So if the front comes
+-- near the wall, the earlier cells there are wider than the layer.
+---@param levels layerlab.Levels at its first level
+---@param N integer
+---@param warn fun(message: string)
+local function review_outflow(levels, N, warn)
+  local model, survey = levels.model, levels.model.survey
+  if survey.delta >= NEAR_WALL then
+    return
+  end
+  local s = level.newest(levels).s
+  local cell = survey.direction > 0 and s[#s] - s[#s - 1] or s[2] - s[1]
+  if cell * math.min(math.abs(survey.a_low), math.abs(survey.a_high)) > model.eps then
+    warn(("%s: by T the front has only %.2g%% of its way to the outflow left, so with N = %d the tracked mesh does not "
+      .. "resolve a boundary layer there; raise N, or use the adaptive scheme")
+      :format(problems.where(model.problem, "T"), 100 * survey.delta, N))
+  end
+end
+
 -- Which slabs the adaptive scheme is to store. A script that gives points alone is taken to need no more. Beside times
 -- or a breakthrough curve, a plot is likely to follow.
 ---@param options layerlab.SolveOptions
@@ -139,6 +161,9 @@ return function(problem, options)
   local levels = Levels.new(run, first, model, settings.M, stride)
   local default_mesh = settings.N and not (options.N or options.M or problem.N or problem.M)
   local crosscheck = default_mesh and require("layerlab.solve.crosscheck").new(model, settings.M) or nil
+  if settings.scheme == "tracked" and not crosscheck then
+    review_outflow(levels, settings.N, warn)
+  end
   local finished, true_errors = models.located(model, march, levels, queries, hooks.step, crosscheck)
   local stations = schema.list(options.breakthrough)
   local solution = solutions.new({

@@ -26,6 +26,13 @@ function Queries.key(model, species, quantity)
   return not quantity and species.name or (model.problem.species and species.name .. "_" or "") .. quantity
 end
 
+-- The key or column of the accurate value that stands beside a rough one.
+---@param quantity string? u if nil
+---@return string
+function Queries.accurate_key(quantity)
+  return quantity and "accurate_" .. quantity or "accurate"
+end
+
 ---@param model layerlab.Model
 ---@param options layerlab.SolveOptions
 ---@return layerlab.Queries

@@ -1,6 +1,7 @@
 -- A solution as hooks and scripts see it. annotations.lua documents its fields and methods.
 local fail = require "layerlab.base.fail"
 local level = require "layerlab.solve.level"
+local Queries = require "layerlab.solve.queries"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
 
@@ -78,11 +79,20 @@ function solution.view(whole, species, fields)
   return solution.new(fields, stores[whole])
 end
 
--- The last level, with all species.
+---@type table<layerlab.Solution, table[]>
+local last_profiles = setmetatable({}, { __mode = "k" })
+
+-- The profiles that were asked for; or, if nothing was, the last, with all species.
 ---@param value layerlab.Solution
----@return layerlab.Level
-function solution.whole_level(value)
-  return level.at_time(stores[value], stores[value]:time(stores[value].newest))
+---@return table[]
+function solution.profiles(value)
+  if value.profiles[1] or value.points[1] then
+    return value.profiles
+  end
+  local levels = stores[value]
+  last_profiles[value] = last_profiles[value]
+    or { Queries.profile(levels.model, level.at_time(levels, levels:time(levels.newest)), value.also or {}) }
+  return last_profiles[value]
 end
 
 -- The species that a solution answers for: one, or all.

@@ -9,6 +9,7 @@ local problems = require "layerlab.problem"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
 local schemes = require "layerlab.problem.schemes"
+local stall = require "layerlab.study.stall"
 local validate = require "layerlab.problem.validate"
 
 local studies = {}
@@ -64,7 +65,7 @@ end
 ---@return layerlab.Study
 function studies.assemble(name, settings, D, source)
   local study = { name = name, settings = settings, eps = settings.eps, N = settings.N, M = settings.M, D = D, P = {},
-    uniform = { D = {} } }
+    uniform = { D = {} }, warnings = {} }
   for row, differences in ipairs(D) do
     study.P[row] = orders(differences, settings, settings.log_orders)
     for column, difference in ipairs(differences) do
@@ -150,7 +151,8 @@ end
 function studies.prepare(problem, options)
   validate(problem)
   options = schema.check_options(options or {}, schema.study, "study")
-  local warn, rows = models.warner(options.warn), {}
+  local warn, warnings = models.warner(options.warn)
+  local rows, row_models = {}, {}
   local settings = settings_of(problem, options)
   local eps, named = schema.list(options.eps) or numbers.parse_list(DEFAULT_EPS), settings.scheme
   if #eps == 0 then
@@ -172,7 +174,7 @@ function studies.prepare(problem, options)
           problems.where(problem), settings.scheme)
       end
       schemes.admit(model, settings, options, math.min(table.unpack(settings.M)), warn)
-      rows[index] = prepare_row(model, settings)
+      rows[index], row_models[index] = prepare_row(model, settings), model
     end)
     if not ok then
       fail("eps = %s, N = %d: %s", numbers.label(value), settings.N[1], message)
@@ -189,14 +191,22 @@ function studies.prepare(problem, options)
       fail("eps = %s, %s", numbers.label(eps[failed]), located)
     end
   end
+  -- A study that was interrupted can solve no more, and so is not judged.
+  local function judge(study, found)
+    for index, row in ipairs(#study.D == #rows and rows or {}) do
+      if row.D[found.fine] == study.uniform.D[found.fine] then
+        return stall.judge(study, found, row_models[index], row.meshes[found.coarse])
+      end
+    end
+  end
   local function finished()
     local D = {}
     settings.eps = {}
     for index, row in ipairs(rows) do
       settings.eps[#D + 1], D[#D + 1] = row.D and eps[index] + 0.0, row.D
     end
-    return studies.assemble(problems.name(problem), settings, D,
-      function() return loader.source_of(problem) end)
+    local study = studies.assemble(problems.name(problem), settings, D, function() return loader.source_of(problem) end)
+    return stall.review(study, judge, warn, warnings)
   end
   return run, finished
 end

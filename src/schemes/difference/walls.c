@@ -85,7 +85,9 @@ static bool hold_wall(const Grid *grid, const Moment *moment, Side side, const d
     if (!wall_value(grid, moment, side, rounding, &u, error))
         return false;
     double miss = u - interpolant(grid, moment, side), wall = problem_end(problem, side);
-    if (fabs(miss) > error_in_time(grid) * (range.to - range.from) + rounding &&
+    if (fabs(miss) <= rounding)
+        return true;
+    if (fabs(miss) > error_in_time(grid) * (range.to - range.from) &&
         !layer_width(grid, moment, side, &width, error))
         return false;
     for (size_t i = 0; width > 0 && i < count; i++) {

@@ -95,6 +95,9 @@ return function(subject, options, steps)
     trace.name = group.name and group.name .. (values[2] and ", " .. held or "") or held or ""
     trace.data_name = "measured" .. (group.label and " " .. group.label or "") .. (values[2] and ", " .. held or "")
   end
+  for _, group in ipairs(subject.groups) do
+    whole.rough_name = group.solution.rough and ("rough, N = %d"):format(group.solution.settings.N) or whole.rough_name
+  end
   whole.note = whole.groups > 1 and #values == 1 and heading.quantity(subject.labels[whole.held], values[1]) or nil
   whole.labels, whole.compared = subject.labels, subject.compared
   return view.apply(whole, options)

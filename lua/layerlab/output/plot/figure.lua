@@ -19,6 +19,9 @@ Figure.__index = Figure
 
 local LINE_HEIGHT, DASHES = 17, 6
 
+-- In a figure that is narrower than this, a caution takes two lines.
+local CAUTION_WIDTH = 450
+
 -- The widths of the first and the last of several curves, and of one alone.
 local WIDEST, THINNEST, ALONE = 3.0, 1.4, 1.6
 
@@ -35,21 +38,29 @@ set dashtype 2 (12, 6); set dashtype 3 (16, 5, 3, 5); set dashtype 4 (5, 5); set
 set dashtype 6 (14, 5, 3, 5, 3, 5)
 unset key]]
 
--- The figure grows to hold the heading, unless the page has a height. An empty title leaves the heading out.
+-- The figure grows to hold the heading, unless the page has a height. An empty title leaves the heading out, but not a
+-- caution.
 ---@param height number without the heading
 ---@param page layerlab.Page
 ---@return layerlab.Figure
 function Figure.new(height, page)
   local title, source, lines = page.title, Script.new(), {}
-  local top = title[1] and (#title + 1) * LINE_HEIGHT + 8 or 0
+  local caution = page.caution and page.width < CAUTION_WIDTH and { page.caution:match("^(.-:) (.*)") } or {}
+  caution[1] = caution[1] or page.caution
+  local rows = (title[1] and #title + 1 or 0) + #caution
+  local top = rows > 0 and rows * LINE_HEIGHT + 8 or 0
   local whole = page.height or height + top
-  if top > whole / 2 then
+  if top - #caution * LINE_HEIGHT > whole / 2 then
     fail('the heading would fill half of the figure; give a larger size, or a shorter title, or "" for none')
   end
   for row = 1, title[1] and #title + 1 or 0 do
     local style = title[row] and "noenhanced" or "textcolor rgb '#555555'"
     lines[row] = source:fill("set label ? at screen 0.5, ? center " .. style,
       { title[row] or page.subtitle, 1 - row * LINE_HEIGHT / whole })
+  end
+  for _, words in ipairs(caution) do
+    lines[#lines + 1] = source:fill("set label ? at screen 0.5, ? center noenhanced textcolor rgb '#c00000'",
+      { words, 1 - (#lines + 1) * LINE_HEIGHT / whole })
   end
   lines[#lines + 1] = source:fill("body = ?", { 1 - top / whole })
   return setmetatable({ width = page.width, height = whole - top, whole_height = whole, page = page, heading = lines,

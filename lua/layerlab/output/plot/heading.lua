@@ -139,4 +139,27 @@ function heading.settings(result)
   return ""
 end
 
+-- What is wrong with a result, as plain text. A plot goes on without the run's warnings, so it must say this itself.
+---@param result layerlab.Result
+---@return string?
+function heading.caution(result)
+  local kind, worst, count, missed = results.kind_of(result), nil, 0, false
+  if kind == "study" then
+    return result.stall and "the study does not converge on these meshes"
+  end
+  local runs = kind == "compare" and result.solutions or { kind == "fit" and result.solution or result }
+  for _, solution in ipairs(runs) do
+    local rough = solution.rough
+    count, missed = count + (rough and 1 or 0), missed or solution.tolerance_met == false
+    worst = rough and rough.error >= (worst or rough).error and rough or worst
+  end
+  if not worst then
+    return missed and "the tolerance was not met" or nil
+  end
+  local share = worst.range > 0 and (", %s%% of the range"):format(heading.number(100 * worst.error / worst.range,
+    worst.error < worst.range and 2 or 4)) or ""
+  return unmarked(("%s too coarse: off by up to %s%s"):format(runs[2] and ("%d of %d runs"):format(count, #runs)
+    or "mesh", heading.number(worst.error, 2), share))
+end
+
 return heading

@@ -19,6 +19,7 @@ local plot = {}
 ---@field dpi number
 ---@field title string[] lines of plain text
 ---@field subtitle string in gnuplot's markup
+---@field caution string? plain text
 
 local WIDTH = 680
 
@@ -70,7 +71,7 @@ local function page_of(result, options, format)
   local scale = size and size.pixels and 100 / dpi or 100
   local width = size and scale * size[1] or WIDTH
   return { width = width, height = size and scale * size[2], dpi = dpi, subtitle = heading.settings(result),
-    title = heading.title(result, options.title, width / WIDTH) }
+    title = heading.title(result, options.title, width / WIDTH), caution = heading.caution(result) }
 end
 
 ---@param result layerlab.Result
@@ -109,7 +110,7 @@ function plot.draw(result, path, options)
       refuse("the kind terminal returns a string; give nil for the file name")
     end
     return require("layerlab.output.plot.terminal")(family_of(subject_of(result, options), options, 2),
-      heading.title(result, options.title, 1))
+      heading.title(result, options.title, 1), heading.caution(result))
   elseif format ~= "gp" and not gnuplot.terminals[format] then
     refuse("the file name must end in .svg, .png, .pdf, .gif or .gp")
   end

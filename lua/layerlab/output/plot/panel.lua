@@ -18,6 +18,9 @@ local CROWDED = 150
 -- A curve is thin where its measurements lie on it. The initial profile is wide, as the others share much of it.
 local MEASURED_WIDTH, INITIAL_WIDTH = 1.4, 5
 
+-- A rough curve has the colour of its accurate one, and short dashes. To keep the two apart, that one is solid.
+local ROUGH_DASH, ROUGH_WIDTH = 4, 1.5
+
 ---@class layerlab.Pen
 ---@field shade number for `lc palette frac`
 ---@field dash integer
@@ -43,7 +46,8 @@ function panel.pens(figure, family)
     named[trace.group] = true
     width = trace.data and not family.compared and MEASURED_WIDTH
       or trace.initial and family.groups == 1 and count > 1 and INITIAL_WIDTH or width
-    pens[index] = { shade = shades[index], dash = dash, width = width, title = title,
+    pens[index] = { shade = shades[index], dash = family.rough_name and keyed and 1 or dash, width = width,
+      title = title,
       symbol = SYMBOLS[((keyed and index or trace.group) - 1) % #SYMBOLS + 1] }
   end
   return pens
@@ -56,6 +60,13 @@ end
 function panel.line(figure, points, pen, title)
   figure:item(points, "with lines lw ? dt ? lc palette frac ? title ? noenhanced", pen.width, pen.dash, pen.shade,
     title or "")
+end
+
+---@param figure layerlab.Figure
+---@param points layerlab.Curve
+---@param pen layerlab.Pen of the accurate curve
+function panel.rough_line(figure, points, pen)
+  panel.line(figure, points, { shade = pen.shade, dash = ROUGH_DASH, width = ROUGH_WIDTH })
 end
 
 -- Draws a curve's measurements, or their residuals. Those of a comparison belong to no one curve, and are black.
@@ -94,10 +105,19 @@ function panel.fill(figure, family, pens)
       figure:item(nil, "with linespoints lw ? dt ? pt ? ps 0.7 lc palette frac ? title ? noenhanced", pen.width,
         pen.dash, pen.symbol, pen.shade, pen.title)
     end
+    if trace.rough then
+      panel.rough_line(figure, trace.rough.points, pen)
+    end
+    -- The marks are the values that the run reports.
     if trace.marks and not trace.data then
-      figure:item(trace.marks, "with points pt 7 ps 0.5 lc palette frac ? notitle", pen.shade)
+      figure:item((trace.rough or trace).marks, "with points pt 7 ps 0.5 lc palette frac ? notitle", pen.shade)
     end
     titled[#titled + 1] = trace.data and index
+  end
+  if family.rough_name then
+    figure:item(nil, "with lines lw ? dt 1 lc rgb '#555555' title 'accurate'", ROUGH_WIDTH)
+    figure:item(nil, "with lines lw ? dt ? lc rgb '#555555' title ? noenhanced", ROUGH_WIDTH, ROUGH_DASH,
+      family.rough_name)
   end
   for _, index in ipairs(titled) do
     panel.points(figure, family, index, pens[index], measured,

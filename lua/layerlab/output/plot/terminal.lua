@@ -4,7 +4,7 @@ local numbers = require "layerlab.input.numbers"
 local COLUMNS, ROWS = 65, 17
 
 -- From the last curve backwards.
-local MARKS, MEASURED = "*o.+x#%@", "M"
+local MARKS, MEASURED, ROUGH = "*o.+x#%@", "M", "~"
 
 ---@param value number
 ---@return string
@@ -23,8 +23,9 @@ end
 
 ---@param family layerlab.Family
 ---@param title string[]
+---@param caution string?
 ---@return string
-return function(family, title)
+return function(family, title, caution)
   local x, y, cells, key = family.x, family.y, {}, {}
   for row = 1, ROWS do
     cells[row] = { (" "):rep(COLUMNS):byte(1, -1) }
@@ -37,17 +38,23 @@ return function(family, title)
       cells[math.floor(row)][math.floor(column)] = mark
     end
   end
-  for index, trace in ipairs(family.traces) do
-    local mark = MARKS:byte((#family.traces - index) % #MARKS + 1)
-    key[#key + 1] = trace.name ~= "" and ("%c %s"):format(mark, trace.name) or nil
-    for rank = 2, #trace.points do
-      local x0, y0 = place(table.unpack(trace.points[rank - 1]))
-      local x1, y1 = place(table.unpack(trace.points[rank]))
+  local function line(points, mark)
+    for rank = 2, #points do
+      local x0, y0 = place(table.unpack(points[rank - 1]))
+      local x1, y1 = place(table.unpack(points[rank]))
       local steps = math.ceil(math.max(x1 - x0, math.abs(y1 - y0), 1))
       for step = 0, steps do
         put(x0 + (x1 - x0) * step / steps, y0 + (y1 - y0) * step / steps, mark)
       end
     end
+  end
+  for _, trace in ipairs(family.traces) do
+    line(trace.rough and trace.rough.points or {}, ROUGH:byte())
+  end
+  for index, trace in ipairs(family.traces) do
+    local mark = MARKS:byte((#family.traces - index) % #MARKS + 1)
+    key[#key + 1] = trace.name ~= "" and ("%c %s"):format(mark, trace.name) or nil
+    line(trace.points, mark)
   end
   for _, trace in ipairs(family.traces) do
     for _, point in ipairs(trace.data or {}) do
@@ -58,7 +65,9 @@ return function(family, title)
   end
   key[#key + 1] = key.measured
   key[#key + 1] = family.note
+  key[#key + 1] = family.rough_name and ("%s %s (the others are accurate)"):format(ROUGH, family.rough_name)
   local lines, name = table.move(title, 1, #title, 1, {}), family.labels.u
+  lines[#lines + 1] = caution
   local function label(value) return digits((y.log or math.abs(value) > 1e-6 * (y.to - y.from)) and value or 0) end
   local labels = { [1] = label(y.to), [(ROWS + 1) // 2] = #name <= 12 and name or nil, [ROWS] = label(y.from) }
   lines[#lines + 1] = #name > 12 and name or nil

@@ -9,6 +9,7 @@ local solutions = require "layerlab.solve.solution"
 ---@field at fun(x: number): number a profile's also takes a list, and then gives one
 ---@field points layerlab.Curve
 ---@field marks layerlab.Curve? points to mark on it
+---@field rough layerlab.Trace? the run's own curve, if that is too coarse and this one is the accurate solution's
 ---@field initial boolean? it shows phi, whose jumps are no layers
 ---@field group integer? family.lua sets this and the following
 ---@field group_name string?
@@ -25,6 +26,7 @@ local solutions = require "layerlab.solve.solution"
 ---@field curves layerlab.Curve[] the points of each
 ---@field groups integer? family.lua sets this and the following
 ---@field labels { s: string, t: string, u: string }?
+---@field rough_name string? in the key, if any trace has a rough one
 ---@field note string? what all its curves share
 ---@field compared boolean? the measurements belong to no one curve
 ---@field untitled boolean? they have no line in the key
@@ -45,6 +47,20 @@ local function family(variable, held, list)
     curves[index] = trace.points
   end
   return { variable = variable, held = held, from = first[1][1], to = first[#first][1], traces = list, curves = curves }
+end
+
+-- The curve of a solution. That of a rough one goes beside the accurate curve, which takes its place.
+---@param solution layerlab.Solution
+---@param trace_of fun(solution: layerlab.Solution): layerlab.Trace
+---@return layerlab.Trace
+local function paired(solution, trace_of)
+  local own = trace_of(solution)
+  if not solution.accurate or own.initial then
+    return own
+  end
+  local accurate = trace_of(solution.accurate)
+  accurate.rough = own
+  return accurate
 end
 
 -- The last time reached, for a plot that needs more than one.
@@ -79,9 +95,12 @@ function traces.profiles(solution, times, steps, sections)
   local list = {}
   for index, t in ipairs(numbers.sorted(schema.list(times) or solution.T and numbers.even(0, solution.T, steps)
       or { 1 })) do
-    local level = solution:level(t)
-    list[index] = { value = level.t, at = function(s) return level:at(s) end, initial = t == 0,
-      points = sections and traces.section(solution, level) or curve.of_level(level) }
+    local function trace_of(source)
+      local level = source:level(t)
+      return { value = level.t, at = function(s) return level:at(s) end, initial = t == 0,
+        points = sections and traces.section(source, level) or curve.of_level(level) }
+    end
+    list[index] = sections and trace_of(solution) or paired(solution, trace_of)
   end
   return family("s", "t", list)
 end
@@ -99,17 +118,19 @@ function traces.breakthrough(solution, stations, times)
   end
   stations = schema.list(stations or solution.breakthrough or (solution.domain[1] + solution.domain[2]) / 2)
   for index, s in ipairs(numbers.sorted(stations)) do
-    -- A pulse may be shorter than the even steps, but the adaptive scheme knows of times within it.
-    local seeds = numbers.even(from, to, BREAKTHROUGH_SAMPLES)
-    for _, t in ipairs(solution.work and solutions.arrivals(solution, s) or {}) do
-      seeds[#seeds + 1] = t > from and t < to and t or nil
-    end
-    local function at(t) return solution:at(s, t) end
-    local marks = {}
-    for rank, t in ipairs(marked and #marked <= MOST_MARKS and marked or {}) do
-      marks[rank] = { t, at(t) }
-    end
-    list[index] = { value = s, at = at, points = curve.sample(at, numbers.sorted(seeds)), marks = marks[1] and marks }
+    list[index] = paired(solution, function(source)
+      -- A pulse may be shorter than the even steps, but the adaptive scheme knows of times within it.
+      local seeds = numbers.even(from, to, BREAKTHROUGH_SAMPLES)
+      for _, t in ipairs(source.work and solutions.arrivals(source, s) or {}) do
+        seeds[#seeds + 1] = t > from and t < to and t or nil
+      end
+      local function at(t) return source:at(s, t) end
+      local marks = {}
+      for rank, t in ipairs(marked and #marked <= MOST_MARKS and marked or {}) do
+        marks[rank] = { t, at(t) }
+      end
+      return { value = s, at = at, points = curve.sample(at, numbers.sorted(seeds)), marks = marks[1] and marks }
+    end)
   end
   return family("t", "s", list)
 end

@@ -104,9 +104,11 @@ end
 local function redraw(family, x, floor)
   local changed = floor or x.log or x.from > family.from or x.to < family.to
   family.curves = {}
-  for index, trace in ipairs(family.traces) do
-    trace.points = changed and resample(trace, x, floor) or trace.points
-    family.curves[index] = trace.points
+  for _, trace in ipairs(family.traces) do
+    for _, own in ipairs { trace, trace.rough } do
+      own.points = changed and resample(own, x, floor) or own.points
+      table.insert(family.curves, own.points)
+    end
   end
   return table.move(family.curves, 1, #family.curves, 1, {})
 end

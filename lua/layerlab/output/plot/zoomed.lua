@@ -100,12 +100,14 @@ local function draw_zoom(figure, family, zoom, pens)
     if centre then
       local from, to = math.max(trace.points[1][1], centre + zoom.from),
         math.min(trace.points[#trace.points][1], centre + zoom.to)
-      local points = {}
-      for rank, point in ipairs(curve.sample(trace.at, numbers.even(from, to, ZOOM_SAMPLES))) do
-        points[rank] = { (point[1] - centre) / unit, point[2] }
+      for _, own in ipairs { trace, trace.rough } do
+        local points, draw = {}, own == trace and panel.line or panel.rough_line
+        for rank, point in ipairs(curve.sample(own.at, numbers.even(from, to, ZOOM_SAMPLES))) do
+          points[rank] = { (point[1] - centre) / unit, point[2] }
+        end
+        table.insert(curves, points)
+        draw(figure, points, pens[index])
       end
-      table.insert(curves, points)
-      panel.line(figure, points, pens[index])
     end
   end
   local title, offset = captions(family, zoom)

@@ -13,7 +13,8 @@ local formats = {}
 local function describe(solution)
   return ("%s; %s; %s"):format(solution.settings.scheme, summary.settings(solution.settings),
     solution.error_estimate and ("error estimate %.2e%s"):format(solution.error_estimate,
-      solution.tolerance_met == false and ", and the tolerance is NOT met" or "") or "no error estimate")
+      solution.tolerance_met == false and ", and the tolerance is NOT met"
+        or solution.rough and ", and the mesh is too coarse" or "") or "no error estimate")
 end
 
 ---@param comparison layerlab.Comparison

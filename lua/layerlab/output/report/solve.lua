@@ -70,6 +70,10 @@ local function summarise(solution)
   elseif solution.error_estimate then
     add("error estimate", "%.2e, as measured against the adaptive scheme; --tol makes it small",
       solution.error_estimate)
+    if solution.rough then
+      add("too coarse", "the column `accurate` has the adaptive solution, which is good to %.0e",
+        solution.rough.accurate_to)
+    end
   else
     add("accuracy", "there is no error estimate; --tol gives one")
   end
@@ -113,10 +117,10 @@ function formats.record(solution)
     species[index] = with_measures(solution.species and solution.species[bound.name] or solution, { name = bound.name })
   end
   return loader.source_of(model.problem), with_measures(solution, {
-    points = solution.points, profiles = values.profiles(solution), found = findings.of(model, true), species = species,
+    points = solution.points, profiles = solutions.profiles(solution), found = findings.of(model, true),
     sampled = findings.sampled(model), warnings = solution.warnings, domain = solution.domain, T = solution.T,
     stopped = solution.stopped, labels = next(labels.of(model.problem)) and labels.of(model.problem),
-    unknown = model.problem.unknown, notes = conservation.notes(model),
+    unknown = model.problem.unknown, notes = conservation.notes(model), rough = solution.rough, species = species,
   })
 end
 

@@ -92,6 +92,7 @@ end
 ---@return string
 function formats.text(study)
   return text.line(caption(study)) .. "\n\n" .. text.columns(cells(study, plain_style(tostring)), 1)
+    .. (study.stall and "\nwarning: " .. study.stall.warning .. "\n" or "")
 end
 
 ---@param study layerlab.Study
@@ -153,6 +154,7 @@ end
 function formats.json(study)
   return require("layerlab.output.record").encode("study", study, studies.sources[study](), {
     eps = study.eps, N = study.N, M = study.M, D = study.D, P = study.P, uniform = study.uniform,
+    warnings = study.warnings, stall = study.stall,
   })
 end
 

@@ -9,14 +9,6 @@ local values = {}
 
 local SHOWN_NODES = 12
 
--- Those asked for; or, if nothing was, the last.
----@param solution layerlab.Solution
----@return table[]
-function values.profiles(solution)
-  return (solution.profiles[1] or solution.points[1]) and solution.profiles
-    or { Queries.profile(solutions.model_of(solution), solutions.whole_level(solution), solution.also or {}) }
-end
-
 -- The keys of the values at a point, after those in `keys`.
 ---@param solution layerlab.Solution
 ---@param keys string[]
@@ -47,25 +39,42 @@ local function header(solution, keys)
   return row
 end
 
--- The points, and some nodes of each profile.
+-- An accurate value, without the digits that are below its own error.
+---@param value number
+---@param error number
+---@return string
+local function rounded(value, error)
+  local unit = error > 0 and 10.0 ^ math.floor(math.log(error, 10))
+  return numbers.format("%.12g", unit and (value / unit + 0.5) // 1 * unit or value)
+end
+
+-- The points, and some nodes of each profile. A rough solution has the accurate values in its last columns.
 ---@param solution layerlab.Solution
 ---@return string[][] rows the header first
 function values.shown(solution)
-  local keys = point_keys(solution)
+  local keys, also, with_errors = point_keys(solution), solution.also or {}, (solution.points[1] or {}).error_estimate
   local rows = { header(solution, keys) }
-  rows[1][#keys + 1] = (solution.points[1] or {}).error_estimate and "error"
+  rows[1][#keys + 1] = with_errors and "error"
+  for place = 0, solution.rough and #also or -1 do
+    table.insert(rows[1], Queries.accurate_key(also[place]))
+  end
   local function add(source, index)
     local row = {}
+    local function value_of(key) return index and key ~= "t" and source[key][index] or source[key] end
     for column, key in ipairs(keys) do
-      row[column] = numbers.format("%.12g", index and key ~= "t" and source[key][index] or source[key])
+      row[column] = numbers.format("%.12g", value_of(key))
     end
-    row[#row + 1] = source.error_estimate and numbers.format("%.1e", source.error_estimate)
+    row[#row + 1] = with_errors and (index and "" or numbers.format("%.1e", source.error_estimate))
+    for place = 0, solution.rough and #also or -1 do
+      local value = value_of(Queries.accurate_key(also[place]))
+      row[#row + 1] = place == 0 and rounded(value, solution.rough.accurate_to) or numbers.format("%.4g", value)
+    end
     rows[#rows + 1] = row
   end
   for _, point in ipairs(solution.points) do
     add(point)
   end
-  for _, profile in ipairs(values.profiles(solution)) do
+  for _, profile in ipairs(solutions.profiles(solution)) do
     local last = #profile.s - 1
     local shown = math.min(SHOWN_NODES, last)
     for k = 0, shown do
@@ -88,7 +97,7 @@ function values.csv(solution, mapped)
     end
     parts[index] = csv.row(table.unpack(cells))
   end
-  for index, profile in ipairs(solution.points[1] and {} or values.profiles(solution)) do
+  for index, profile in ipairs(solution.points[1] and {} or solutions.profiles(solution)) do
     keys = csv.profile_keys(profile.t, with_values(solution, {}), mapped and not solution.species and profile.x ~= nil)
     parts[index] = csv.profile(profile, keys)
   end
