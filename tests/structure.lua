@@ -5,8 +5,11 @@ local objects, top = arg[1], arg[2] or "."
 
 -- From the top. A file belongs to the longest prefix that it has; those in one string are side by side.
 local LAYERS = {
-  src = { "main build/", "host/", "study/", "schemes/difference/ schemes/adaptive/", "schemes/",
-    "problem/", "expr/", "numerics/" },
+  src = { "main build/", "host/", "study/", "schemes/difference/ schemes/adaptive/",
+    "schemes/adaptive/superposed/", "schemes/adaptive/control/", "schemes/adaptive/remesh/",
+    "schemes/adaptive/estimate/", "schemes/adaptive/history/", "schemes/adaptive/slab/", "schemes/adaptive/motion/",
+    "schemes/adaptive/equation/", "schemes/adaptive/linear/", "schemes/adaptive/basis/",
+    "schemes/", "problem/", "expr/", "numerics/" },
   lua = { "cli/", "init", "api/", "output/", "fit/", "study/", "solve/",
     "problem/schemes", "problem/differences/", "problem/model/", "problem/", "problem/file/", "problem/schema/",
     "compile/", "input/", "base/ version" },

@@ -27,23 +27,23 @@ static bool sample_toward_typical(const Batch *batch, size_t j, double fraction,
     return batch->full->sample(batch->full->context, &row, results, batch->error);
 }
 
-static void note_excursion(const Batch *batch, size_t j, double fraction)
+static void note_domain_error(const Batch *batch, size_t j, double fraction)
 {
     const Row *row = &batch->row;
-    Excursion found = {0,
-                       batch->full,
-                       batch->term,
-                       row->axis == ALONG_S ? row->at[j] : row->other,
-                       row->axis == ALONG_T ? row->at[j] : row->other,
-                       {0}};
+    DomainError found = {0,
+                         batch->full,
+                         batch->term,
+                         row->axis == ALONG_S ? row->at[j] : row->other,
+                         row->axis == ALONG_T ? row->at[j] : row->other,
+                         {0}};
     for (size_t slot = 0; slot < batch->slots; slot++) {
         double u = found.u[batch->species[slot]] = batch->u[slot][j];
         found.depth =
             larger(found.depth, fraction * (fabs(batch->full->typical[batch->species[slot]] - u) + 1e-290) /
                                     batch_size(batch, slot));
     }
-    if (batch->state->excursion && found.depth > batch->state->excursion->depth)
-        *batch->state->excursion = found;
+    if (batch->state->domain_error && found.depth > batch->state->domain_error->depth)
+        *batch->state->domain_error = found;
 }
 
 /* Beyond the edge of its domain, the function keeps the value that it has there. */
@@ -68,7 +68,7 @@ static bool retreat(Batch *batch, size_t j)
         *(allowed ? &inside : &outside) = middle;
         value = allowed ? results[0] : value;
     }
-    note_excursion(batch, j, inside <= 1 ? inside : INFINITY);
+    note_domain_error(batch, j, inside <= 1 ? inside : INFINITY);
     for (size_t slot = 0; slot <= batch->slots; slot++)
         batch->results[slot * batch->row.count + j] = slot ? 0 : value;
     return true;

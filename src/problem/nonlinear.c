@@ -76,11 +76,11 @@ static void choose_inputs(Batch *batch, size_t slot, const double *u, Smoothing 
     const Extent *extent = batch->state->extent;
     size_t species = batch->species[slot];
     bool cut = extent->nonnegative >> species & 1 && (is_of_medium(batch->term) || !batch->full->affine);
-    double easing = is_of_medium(batch->term) ? smaller(1, extent->easing) : 0,
-           noise = larger(extent->noise, smaller(1, extent->easing)) * batch_size(batch, slot);
+    double homotopy = is_of_medium(batch->term) ? smaller(1, extent->homotopy) : 0,
+           noise = larger(extent->noise, smaller(1, extent->homotopy)) * batch_size(batch, slot);
     for (size_t j = 0; j < batch->row.count; j++) {
         if (slot + 1 != smoothing->slot) {
-            double eased = u[j] + easing * (batch->full->typical[species] - u[j]);
+            double eased = u[j] + homotopy * (batch->full->typical[species] - u[j]);
             batch->u[slot][j] = cut ? larger(0, eased) : eased;
             continue;
         }
@@ -98,7 +98,7 @@ static void deliver(const Batch *batch, const Smoothing *smoothing, size_t start
                     size_t stride)
 {
     size_t count = batch->row.count;
-    double easing = smaller(1, batch->state->extent->easing);
+    double homotopy = smaller(1, batch->state->extent->homotopy);
     memcpy(values, batch->results, count * sizeof *values);
     for (size_t slot = 0; slot < batch->slots; slot++)
         for (size_t j = 0; j < count; j++) {
@@ -107,7 +107,7 @@ static void deliver(const Batch *batch, const Smoothing *smoothing, size_t start
             bool smoothed = slot + 1 == smoothing->slot;
             if (is_of_medium(batch->term))
                 slope *= smoothed ? smoothing->ratio[j] * smoothing->ratio[j] * smoothing->ratio[j]
-                                  : (1 - easing) * (asked != 0 || u >= 0);
+                                  : (1 - homotopy) * (asked != 0 || u >= 0);
             else if (!smoothed)
                 values[j] += slope * (u - asked);
             values[(slot + 1) * stride + j] = slope;
@@ -188,24 +188,24 @@ bool nonlinear_probe(const Function *full, Term term, double s, double t, Extent
     return true;
 }
 
-bool nonlinear_refuse(const Problem *problem, const Excursion *excursion, Error *error)
+bool nonlinear_refuse(const Problem *problem, const DomainError *domain_error, Error *error)
 {
-    const Function *full = excursion->function;
+    const Function *full = domain_error->function;
     const double *inputs[MOST_SPECIES];
     char reached[sizeof error->message / 2] = "";
     for (size_t k = 0, length = 0; k < problem->species_count; k++, length = strlen(reached)) {
-        inputs[k] = &excursion->u[k];
+        inputs[k] = &domain_error->u[k];
         if (full->reads >> k & 1)
             (void)snprintf(reached + length, sizeof reached - length, "%s%s = %.6g", length ? ", " : "",
-                           problem->species[k].name, excursion->u[k]);
+                           problem->species[k].name, domain_error->u[k]);
     }
     double results[1 + MOST_SPECIES];
-    return full->sample(full->context, &(Row){ALONG_S, &excursion->s, 1, excursion->t, inputs, false},
+    return full->sample(full->context, &(Row){ALONG_S, &domain_error->s, 1, domain_error->t, inputs, false},
                         results, error) &&
            error_set(error, "%s: it is %.6g at s = %.6g, t = %.6g, where the solution has reached %s; %s",
-                     full->name, results[0], excursion->s, excursion->t, reached,
-                     excursion->term == TERM_C ? "the capacity must be above 0"
-                     : excursion->term == TERM_K
+                     full->name, results[0], domain_error->s, domain_error->t, reached,
+                     domain_error->term == TERM_C ? "the capacity must be above 0"
+                     : domain_error->term == TERM_K
                          ? "it must not be negative"
                          : "whole numbers in it have grown too large, so write them with a point");
 }

@@ -27,8 +27,8 @@ bool nonlinear_sample(const Function *full, size_t own, Term term, const Row *ro
  * typical. */
 bool nonlinear_probe(const Function *full, Term term, double s, double t, Extent *extent, Error *error);
 
-/* Fails with the message for an excursion. */
-bool nonlinear_refuse(const Problem *problem, const Excursion *excursion, Error *error);
+/* Fails with the message for a u outside the domain. */
+bool nonlinear_refuse(const Problem *problem, const DomainError *domain_error, Error *error);
 
 /* How the medium carries a species at one place and time. */
 typedef struct {

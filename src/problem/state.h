@@ -15,8 +15,8 @@ typedef struct {
     bool rough; /* some term is not smooth in u, or k vanishes at u = 0, so u may have singular points */
     /* 0, unless the problem is eased. Then the smoothing is over this fraction of the size, and where c and k
      * have none, they are asked this fraction of the way from u to its typical value. In a steady problem
-     * diffusion is 1 + easing times as strong, too. */
-    double easing;
+     * diffusion is 1 + homotopy times as strong, too. */
+    double homotopy;
 } Extent;
 
 /* The point at which u was furthest outside a function's domain. For c and k, that ends where the sign goes
@@ -26,11 +26,11 @@ typedef struct {
     const Function *function;
     Term term;
     double s, t, u[MOST_SPECIES];
-} Excursion;
+} DomainError;
 
 /* The solution at the points of a row. */
 typedef struct {
     const Extent *extent;
     const double *u[MOST_SPECIES];
-    Excursion *excursion; /* is replaced by any deeper one; it may be NULL */
+    DomainError *domain_error; /* is replaced by any deeper one; it may be NULL */
 } State;

@@ -1,7 +1,7 @@
 /* The parts of the iterative slab solve. */
 #include "numerics/gmres.h"
 #include "numerics/sparse.h"
-#include "schemes/adaptive/modes.h"
+#include "schemes/adaptive/basis/modes.h"
 #include "unit.h"
 
 #include <complex.h>

@@ -24,5 +24,5 @@ double random_next(uint64_t *seed)
 
 int main(void)
 {
-    return test_calculus() + test_features() + test_headway() + test_kernels() + test_linear() != 0;
+    return test_calculus() + test_features() + test_work_limit() + test_kernels() + test_linear() != 0;
 }

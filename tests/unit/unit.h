@@ -29,6 +29,6 @@ double random_next(uint64_t *seed);
 
 int test_calculus(void);
 int test_features(void);
-int test_headway(void);
+int test_work_limit(void);
 int test_kernels(void);
 int test_linear(void);

@@ -1,7 +1,7 @@
 /* The adaptive scheme as its consumers see it: either a direct march, or a sum of step responses. */
 #include "schemes/adaptive/adaptive.h"
 
-#include "schemes/adaptive/direct.h"
+#include "schemes/adaptive/control/direct.h"
 #include "schemes/adaptive/superposed/balance.h"
 #include "schemes/adaptive/superposed/convolve.h"
 #include "schemes/adaptive/superposed/outline.h"
@@ -102,8 +102,7 @@ static bool step(Solver *solver, const Level *from, Level *to, Error *error)
 
 static const double *answers_at(const Solver *solver, double t, double s)
 {
-    return retention_answers(&direct_of(solver)->best.retention, solver->problem->species_count,
-                             (Wanted){t, s});
+    return pruning_answers(&direct_of(solver)->best.pruning, solver->problem->species_count, (Wanted){t, s});
 }
 
 bool adaptive_holds(const Solver *solver, const Moment *moment, const double *s, size_t count)

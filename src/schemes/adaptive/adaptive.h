@@ -1,7 +1,7 @@
-/* The error-controlled scheme; docs/adaptive.md describes the method. */
+/* The error-controlled scheme; docs/methods/adaptive.md describes the method. */
 #pragma once
 
-#include "schemes/adaptive/verdict.h"
+#include "schemes/adaptive/estimate/accuracy.h"
 #include "schemes/scheme.h"
 
 Work adaptive_work(const Solver *solver);

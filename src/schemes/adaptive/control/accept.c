@@ -1,16 +1,16 @@
 #include "schemes/adaptive/control/accept.h"
 
-#include "schemes/adaptive/advance.h"
-#include "schemes/adaptive/ageing.h"
-#include "schemes/adaptive/coarsen.h"
-#include "schemes/adaptive/fronts.h"
-#include "schemes/adaptive/scale.h"
+#include "schemes/adaptive/estimate/scale.h"
+#include "schemes/adaptive/remesh/advance.h"
+#include "schemes/adaptive/remesh/coarsen.h"
+#include "schemes/adaptive/remesh/fronts.h"
+#include "schemes/adaptive/remesh/spent_fans.h"
 
 /* Cells whose error is above this after an accepted slab are cut before the next can fail. */
 static const double EARLY_CUT = 0.75;
 /* An estimate above this fraction of u, while u is below this multiple of the data, means that the solution
  * is lost. */
-static const double ASTRAY = 0.3, MODERATE = 10;
+static const double LOST = 0.3, MODERATE = 10;
 
 bool accept_record(Pass *pass, const Slab *slab, Error *error)
 {
@@ -23,28 +23,28 @@ bool accept_record(Pass *pass, const Slab *slab, Error *error)
     /* An error in one species can pass to any other. */
     double shared = 0;
     for (size_t k = 0; k < slab->species; k++)
-        shared += pass->tally[k].estimate.shared / (pass->errors.scale[k].floor + 1e-290);
+        shared += pass->totals[k].estimate.shared / (pass->errors.scale[k].floor + 1e-290);
     for (size_t k = 0; k < slab->species; k++) {
-        Tally *tally = &pass->tally[k];
-        Estimate before = {
-            0, slab->species > 1 ? shared * pass->errors.scale[k].floor : tally->estimate.shared, 0};
-        tally->estimate =
+        Totals *totals = &pass->totals[k];
+        GlobalError before = {
+            0, slab->species > 1 ? shared * pass->errors.scale[k].floor : totals->estimate.shared, 0};
+        totals->estimate =
             problem->steady
-                ? estimate_steady(slab, &pass->trial, &pass->errors, k, pass->verdict.conditioning)
-                : estimate_next(&before, slab, &pass->trial, &pass->errors, k, pass->spare_cells.item);
+                ? global_error_steady(slab, &pass->trial, &pass->errors, k, pass->uniqueness.conditioning)
+                : global_error_next(&before, slab, &pass->trial, &pass->errors, k, pass->spare_cells.item);
         double largest;
-        tally->mean = scale_of_trial(slab, &pass->trial, k, &(Scale){.floor = tally->mean}, &largest).floor;
-        tally->largest = larger(tally->largest, largest);
+        totals->mean = scale_of_trial(slab, &pass->trial, k, &(Scale){.floor = totals->mean}, &largest).floor;
+        totals->largest = larger(totals->largest, largest);
         pass_set_scale(pass, k, pass->errors.scale[k]);
-        if (pass->astray == 0 && tally->estimate.error > ASTRAY * tally->largest &&
-            tally->largest < MODERATE * pass->plan->equation.known_size[k])
-            pass->astray = t;
+        if (pass->lost_at == 0 && totals->estimate.error > LOST * totals->largest &&
+            totals->largest < MODERATE * pass->plan->equation.known_size[k])
+            pass->lost_at = t;
         for (Side side = LEFT; side <= RIGHT; side++)
             pass->end_value[k][side] = trial_at(&pass->trial, slab, MAIN, side == LEFT ? 0 : slab->cells, k)
                                            ->trace[slab->method->order[MAIN].stages];
         if (!list_push(
                 &pass->history.errors,
-                ((SlabError){tally->estimate.error, pass->errors.scale[k].size, tally->estimate.rounding}),
+                ((SlabError){totals->estimate.error, pass->errors.scale[k].size, totals->estimate.rounding}),
                 error))
             return false;
     }
@@ -54,12 +54,11 @@ bool accept_record(Pass *pass, const Slab *slab, Error *error)
 bool accept_slab(Pass *pass, Error *error)
 {
     Slab slab = pass_slab(pass);
-    Outset outset = pass_outset(pass);
+    SlabStart from = pass_slab_start(pass);
     if (!advance_cells(&slab, &pass->trial, &pass->errors, &pass->spare_cells, error) ||
         (pass->plan->equation.coupled &&
          !fronts_find(&slab, &pass->trial, &pass->errors, &pass->fronts, error)) ||
-        !accept_record(pass, &slab, error) ||
-        !ageing_next_fans(&pass->motion, &outset, &pass->spare_fans, error))
+        !accept_record(pass, &slab, error) || !fans_advance(&pass->motion, &from, &pass->spare_fans, error))
         return false;
     Fans old = pass->fans;
     pass->fans = pass->spare_fans;

@@ -1,7 +1,7 @@
 #include "schemes/adaptive/control/attempt.h"
 
-#include "schemes/adaptive/dormancy.h"
-#include "schemes/adaptive/refine.h"
+#include "schemes/adaptive/remesh/dormancy.h"
+#include "schemes/adaptive/remesh/refine.h"
 
 /* At one time. */
 enum { MOST_CELLS = 400000 };
@@ -41,9 +41,9 @@ static bool plan_slab(Pass *pass, Error *error)
             double u[MOST_SPECIES];
             State state =
                 cell_state(&pass->plan->method, &pass->cells.item[side * (cells_count(&pass->cells) - 1)],
-                           pass->cells.species, side, &pass->demands.extent, u);
+                           pass->cells.species, side, &pass->tolerances.extent, u);
             if (!equation_widest_cell(&pass->plan->equation, side, &pass->span, &state,
-                                      &pass->demands.widest[side], error))
+                                      &pass->tolerances.widest[side], error))
                 return false;
         }
         if (!pass_refine(pass, refine_required, error))
@@ -51,10 +51,10 @@ static bool plan_slab(Pass *pass, Error *error)
         pass->exhausted = pass_is_out_of_work(pass) || pass->cells.count > MOST_CELLS;
         if (pass->exhausted)
             return error_set(error, "the work limit was reached at t = %g", span_time(&pass->span, 0));
-        Outset outset = pass_outset(pass);
-        if (!motion_plan(&pass->motion, &outset, error))
+        SlabStart from = pass_slab_start(pass);
+        if (!motion_plan(&pass->motion, &from, error))
             return false;
-        pass->demands.travel = pass->motion.travel;
+        pass->tolerances.travel = pass->motion.travel;
         pass->step.exact = pass->motion.exact;
         if (pass->motion.usable == 1)
             return true;
@@ -73,7 +73,8 @@ bool attempt_slab(Pass *pass, Error *error)
     if (!trial_solve(&pass->trial, &task, MAIN, error))
         return false;
     pass->work += task.slab.cells * (task.equation->problem->steady ? 1 : pass->trial.newton.iterations) + 3;
-    return errors_measure(&pass->errors, task.equation, &task.slab, &pass->trial, &pass->demands, error);
+    return local_errors_measure(&pass->errors, task.equation, &task.slab, &pass->trial, &pass->tolerances,
+                                error);
 }
 
 /* A slab that is far too long reaches too far. It is shortened first, as it would be anyway. */
@@ -82,7 +83,7 @@ bool attempt_wake(Pass *pass, bool *woken, Error *error)
     Slab slab = pass_slab(pass);
     *woken = pass->margin && pass->trial.newton.converged &&
              (!pass_can_shorten(pass) || pass->errors.in_time <= ACCEPTABLE) &&
-             dormancy_is_disturbed(&pass->demands, &slab, &pass->trial);
+             dormancy_is_disturbed(&pass->tolerances, &slab, &pass->trial);
     pass->margin *= *woken ? 2 : 1;
     return !*woken || pass_update_dormancy(pass, error);
 }
@@ -103,11 +104,11 @@ static bool is_overstretched(const Pass *pass)
 
 static bool is_acceptable(const Pass *pass)
 {
-    const Errors *errors = &pass->errors;
+    const LocalErrors *errors = &pass->errors;
     bool acceptable = errors->in_time <= ACCEPTABLE && errors->in_space <= ACCEPTABLE &&
                       !errors->unresolved.count && !pass->plan->equation.problem->steady;
     for (size_t k = 0; k < pass->cells.species; k++)
-        acceptable &= pass->tally[k].estimate.error <=
+        acceptable &= pass->totals[k].estimate.error <=
                       ROOM * pass->plan->tol * larger(errors->scale[k].size, errors->scale[k].floor);
     return acceptable;
 }

@@ -2,9 +2,9 @@
 
 #include "schemes/adaptive/control/accept.h"
 #include "schemes/adaptive/control/attempt.h"
-#include "schemes/adaptive/control/ledger.h"
+#include "schemes/adaptive/control/balance.h"
 #include "schemes/adaptive/control/recovery.h"
-#include "schemes/adaptive/refine.h"
+#include "schemes/adaptive/remesh/refine.h"
 
 #include <string.h>
 
@@ -30,7 +30,7 @@ static bool solve_check(Pass *pass, Error *error)
     Task task = pass_task(pass);
     return trial_solve(&pass->trial, &task, CHECK, error) &&
            (!equation->problem->steady ||
-            steady_judge(equation, &task.slab, &pass->trial, &pass->verdict, error));
+            uniqueness_check(equation, &task.slab, &pass->trial, &pass->uniqueness, error));
 }
 
 static bool cut_for_shared(Pass *pass, Error *error)
@@ -38,7 +38,7 @@ static bool cut_for_shared(Pass *pass, Error *error)
     Slab slab = pass_slab(pass);
     Remeshing remeshing = pass_remeshing(pass);
     if (!refine_for_shared(&remeshing, &pass->cells,
-                           &(Evidence){&slab, &pass->trial, &pass->errors, pass->verdict.tail, 0},
+                           &(ErrorTest){&slab, &pass->trial, &pass->errors, pass->uniqueness.tail, 0},
                            &pass->spare_cells, error))
         return false;
     pass_adopt_cells(pass);
@@ -48,7 +48,7 @@ static bool cut_for_shared(Pass *pass, Error *error)
 static bool settle_steady(Pass *pass, Error *error)
 {
     double depth = 0;
-    Excursion excursion = {0};
+    DomainError domain_error = {0};
     for (bool again = true; again; pass->rejected += again) {
         again = false;
         if (!attempt_slab(pass, error) ||
@@ -59,17 +59,17 @@ static bool settle_steady(Pass *pass, Error *error)
         Slab slab = pass_slab(pass);
         Symptoms symptoms = recovery_symptoms(pass, &slab);
         depth = trouble_depth(&symptoms);
-        excursion = pass->trial.samples.excursion;
+        domain_error = pass->trial.samples.domain_error;
         memset(pass->balance, 0, sizeof pass->balance);
         /* A singular problem may never resolve u, so it is judged first. */
         size_t cells = pass->cells.count;
-        if (!ledger_enter(pass, &again, error) || !solve_check(pass, error) ||
+        if (!balance_enter(pass, &again, error) || !solve_check(pass, error) ||
             !attempt_revise(pass, 0, &again, error) || (!again && !cut_for_shared(pass, error)))
             return false;
         again |= pass->cells.count > cells;
     }
     Slab slab = pass_slab(pass);
-    return depth > 1 ? nonlinear_refuse(pass->plan->equation.problem, &excursion, error)
+    return depth > 1 ? nonlinear_refuse(pass->plan->equation.problem, &domain_error, error)
                      : accept_record(pass, &slab, error);
 }
 
@@ -90,9 +90,9 @@ bool pass_step(Pass *pass, Error *error)
         if (restarted)
             failures = -1;
         else if (!(pass->plan->equation.coupled ? recovery_revise : attempt_revise)(
-                     pass, failures += pass->continuation.easing == 0, &again, error))
+                     pass, failures += pass->continuation.homotopy == 0, &again, error))
             return false;
-        if (!again && !ledger_enter(pass, &again, error))
+        if (!again && !balance_enter(pass, &again, error))
             return false;
     }
     pass->step =

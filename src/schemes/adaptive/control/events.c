@@ -13,7 +13,7 @@ bool pass_revise(Pass *pass, Error *error)
     const Plan *plan = pass->plan;
     const Numbers *times = &pass->history.times;
     if (!times->count) {
-        double relative = pass->demands.relative;
+        double relative = pass->tolerances.relative;
         pass_free(pass);
         return pass_start(pass, plan, relative, plan->equation.guessed_mean, error);
     }
@@ -29,8 +29,8 @@ bool pass_revise(Pass *pass, Error *error)
         pass->span.limit = plan->events.item[pass->event + 1].t;
     }
     for (size_t k = 0; k < pass->cells.species; k++)
-        pass->demands.scale[k].floor =
-            larger(pass->tally[k].mean, plan->equation.guessed_mean[k] * (1 - t / T) / 4);
+        pass->tolerances.scale[k].floor =
+            larger(pass->totals[k].mean, plan->equation.guessed_mean[k] * (1 - t / T) / 4);
     /* The new data may stir any layer, so each gets its cell again at the restart. */
     pass->margin = 0;
     for (size_t i = 0; i < pass->cells.count; i++)
@@ -70,7 +70,7 @@ static bool varies_in(const Pass *pass, size_t i)
     bool varies = false;
     for (size_t k = 0; k < pass->cells.species; k++)
         varies |= rule_tail(rule, pass->cells.item[i].u[k][MAIN], rule->n - 1) >
-                  demanded_in(&pass->demands, k, INFINITY);
+                  local_tolerance(&pass->tolerances, k, INFINITY);
     return varies;
 }
 
@@ -117,8 +117,9 @@ bool events_handle(Pass *pass, Error *error)
         if (!equation_end_value(&pass->plan->equation, k / 2, (Side)(k % 2),
                                 span_time(scheduled ? &next : &pass->span, 0), &value, error))
             return false;
-        bool opens = fabs(value - pass->end_value[k / 2][k % 2]) > demanded_in(&pass->demands, k / 2, 0) ||
-                     (revised && pass->plan->equation.survey[k / 2].end[k % 2].degenerate);
+        bool opens =
+            fabs(value - pass->end_value[k / 2][k % 2]) > local_tolerance(&pass->tolerances, k / 2, 0) ||
+            (revised && pass->plan->equation.survey[k / 2].end[k % 2].degenerate);
         openings.at_end[k % 2] |= opens;
         jumps |= opens;
     }

@@ -1,7 +1,7 @@
 #include "schemes/adaptive/control/pass.h"
 
-#include "schemes/adaptive/dormancy.h"
-#include "schemes/adaptive/refine.h"
+#include "schemes/adaptive/remesh/dormancy.h"
+#include "schemes/adaptive/remesh/refine.h"
 
 #include <stdlib.h>
 
@@ -13,17 +13,17 @@ Remeshing pass_remeshing(const Pass *pass)
 {
     return (Remeshing){&pass->plan->method,
                        &pass->plan->equation,
-                       &pass->demands,
+                       &pass->tolerances,
                        &pass->fans,
                        !pass->history.slabs.count && !pass->altered,
                        pass->guessed,
                        pass->span};
 }
 
-Outset pass_outset(const Pass *pass)
+SlabStart pass_slab_start(const Pass *pass)
 {
-    return (Outset){&pass->plan->method, &pass->plan->equation, &pass->demands, &pass->span,
-                    &pass->cells,        &pass->fans,           &pass->fronts};
+    return (SlabStart){&pass->plan->method, &pass->plan->equation, &pass->tolerances, &pass->span,
+                       &pass->cells,        &pass->fans,           &pass->fronts};
 }
 
 Slab pass_slab(const Pass *pass)
@@ -36,7 +36,7 @@ Slab pass_slab(const Pass *pass)
 
 Task pass_task(Pass *pass)
 {
-    return (Task){&pass->plan->equation, &pass->demands, pass_slab(pass), pass->motion.vertices.item};
+    return (Task){&pass->plan->equation, &pass->tolerances, pass_slab(pass), pass->motion.vertices.item};
 }
 
 void pass_adopt_cells(Pass *pass)
@@ -80,8 +80,8 @@ bool pass_cut(Pass *pass, double threshold, int failures, Error *error)
 {
     Remeshing remeshing = pass_remeshing(pass);
     Slab slab = pass_slab(pass);
-    Evidence evidence = {&slab, &pass->trial, &pass->errors, threshold, failures};
-    if (!refine_by_errors(&remeshing, &pass->cells, &evidence, &pass->spare_cells, error))
+    ErrorTest test = {&slab, &pass->trial, &pass->errors, threshold, failures};
+    if (!refine_by_errors(&remeshing, &pass->cells, &test, &pass->spare_cells, error))
         return false;
     pass_adopt_cells(pass);
     return true;
@@ -89,16 +89,16 @@ bool pass_cut(Pass *pass, double threshold, int failures, Error *error)
 
 void pass_set_scale(Pass *pass, size_t species, Scale scale)
 {
-    Demands *demands = &pass->demands;
-    demands->scale[species] = scale;
-    demands->extent.size[species] = larger(larger(scale.size, scale.floor), pass->tally[species].largest);
+    Tolerances *tolerances = &pass->tolerances;
+    tolerances->scale[species] = scale;
+    tolerances->extent.size[species] = larger(larger(scale.size, scale.floor), pass->totals[species].largest);
     double ratio = 1;
     for (size_t k = 0; k < pass->cells.species; k++)
-        if (demands->scale[k].floor > 0)
-            ratio = smaller(ratio, REACH_ALLOWANCE * demands->scale[k].floor / demands->scale[k].size);
-    demands->reach = smaller(LONGEST_REACH, pass->trial.growth.seeded
-                                                ? INFINITY
-                                                : sqrt(-log(ratio * demands->relative / MISMATCH_WEIGHT)));
+        if (tolerances->scale[k].floor > 0)
+            ratio = smaller(ratio, REACH_ALLOWANCE * tolerances->scale[k].floor / tolerances->scale[k].size);
+    tolerances->reach = smaller(
+        LONGEST_REACH,
+        pass->trial.growth.seeded ? INFINITY : sqrt(-log(ratio * tolerances->relative / MISMATCH_WEIGHT)));
 }
 
 bool pass_can_shorten(const Pass *pass)
@@ -115,7 +115,7 @@ void pass_free(Pass *pass)
     free(pass->fronts.item);
     motion_free(&pass->motion);
     trial_free(&pass->trial);
-    errors_free(&pass->errors);
+    local_errors_free(&pass->errors);
     free(pass->shares.item);
     history_free(&pass->history);
     *pass = (Pass){0};

@@ -1,13 +1,13 @@
 /* The state of one march from t = 0 to T at a fixed local tolerance. Only this folder holds all the parts. */
 #pragma once
 
-#include "schemes/adaptive/continuation.h"
-#include "schemes/adaptive/estimate.h"
-#include "schemes/adaptive/history.h"
-#include "schemes/adaptive/motion.h"
-#include "schemes/adaptive/remeshing.h"
-#include "schemes/adaptive/schedule.h"
-#include "schemes/adaptive/steady.h"
+#include "schemes/adaptive/control/schedule.h"
+#include "schemes/adaptive/estimate/global_error.h"
+#include "schemes/adaptive/estimate/uniqueness.h"
+#include "schemes/adaptive/history/history.h"
+#include "schemes/adaptive/motion/motion.h"
+#include "schemes/adaptive/remesh/remeshing.h"
+#include "schemes/adaptive/slab/continuation.h"
 
 /* What all passes over one problem share. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     Equation equation;
     Events events;
     double tol;
-    size_t work_limit; /* solves of a cell that a pass may take even without headway */
+    size_t work_limit; /* solves of a cell that a pass may take even without progress */
     bool itemised;     /* the mass balance is kept stage by stage too */
 } Plan;
 
@@ -31,13 +31,13 @@ enum { MANY_LAYERS = 24, LEAST_MARGIN = 3 };
 
 /* What is known so far of one species. */
 typedef struct {
-    Estimate estimate;
+    GlobalError estimate;
     double largest, mean; /* the largest abs(u), and the largest mean of it over the domain */
-} Tally;
+} Totals;
 
 typedef struct {
     const Plan *plan;
-    Demands demands;
+    Tolerances tolerances;
 
     Cells cells, spare_cells;
     Fans fans, spare_fans;
@@ -55,30 +55,30 @@ typedef struct {
     bool altered;        /* the cells no longer hold phi alone: they have an amount, or a steady guess */
     bool guessed;        /* see Remeshing */
     double depth;        /* of the last slab's excursion, in what the errors explain */
-    double astray;       /* the time from which the estimate has been as large as u, or 0 */
+    double lost_at;      /* the time from which the estimate has been as large as u, or 0 */
     bool revised;        /* the plan has changed since the last slab */
     double end_value[MOST_SPECIES][2]; /* u at the ends, as the last slab left it */
 
     /* Of the slab being tried: */
     Motion motion;
     Trial trial;
-    Errors errors;
-    SteadyVerdict verdict;
+    LocalErrors errors;
+    Uniqueness uniqueness;
     Continuation continuation;
 
     History history;
-    Tally tally[MOST_SPECIES];
+    Totals totals[MOST_SPECIES];
     double initial[MOST_SPECIES]; /* the integral of c u A at t = 0 */
     Balance balance[MOST_SPECIES];
     LIST(Balance) shares; /* if itemised: by slab, stage and species */
     size_t rejected, work;
-    size_t earned; /* the work that its headway allows it */
+    size_t earned; /* the work that its progress allows it */
     bool finished, exhausted;
 } Pass;
 
 /* What each part is given. */
 Remeshing pass_remeshing(const Pass *pass);
-Outset pass_outset(const Pass *pass);
+SlabStart pass_slab_start(const Pass *pass);
 Slab pass_slab(const Pass *pass);
 Task pass_task(Pass *pass);
 

@@ -10,13 +10,13 @@ static const double AFTER_NEWTON = 0.3;
 enum { PATIENCE = 3 };
 /* An eased problem is resolved to this fraction of u, and a steady one gets up to this many times its
  * diffusion. */
-static const double ROUGHLY = 1e-4, MOST_EASING = 1e20;
+static const double ROUGHLY = 1e-4, MOST_HOMOTOPY = 1e20;
 
 Symptoms recovery_symptoms(const Pass *pass, const Slab *slab)
 {
-    Symptoms symptoms = {slab, &pass->trial, &pass->errors, &pass->demands, pass->astray, {0}};
+    Symptoms symptoms = {slab, &pass->trial, &pass->errors, &pass->tolerances, pass->lost_at, {0}};
     for (size_t k = 0; k < slab->species; k++)
-        symptoms.estimate[k] = pass->tally[k].estimate.error;
+        symptoms.estimate[k] = pass->totals[k].estimate.error;
     return symptoms;
 }
 
@@ -26,7 +26,7 @@ static bool release_signs(Pass *pass)
     Slab slab = pass_slab(pass);
     Symptoms symptoms = recovery_symptoms(pass, &slab);
     SpeciesSet negative = trouble_negative(&symptoms);
-    pass->demands.extent.nonnegative &= ~negative;
+    pass->tolerances.extent.nonnegative &= ~negative;
     return negative;
 }
 
@@ -52,26 +52,26 @@ static bool continue_easing(Pass *pass, bool *again, Error *error)
     Continuation *continuation = &pass->continuation;
     bool converged = pass->trial.newton.converged, steady = pass->plan->equation.problem->steady;
     size_t before = pass->cells.count;
-    *again =
-        converged ? continuation->easing > 0 : continuation_retreat(continuation, steady ? MOST_EASING : 1);
+    *again = converged ? continuation->homotopy > 0
+                       : continuation_retreat(continuation, steady ? MOST_HOMOTOPY : 1);
     if (converged)
         keep_guess(pass);
     if (converged && *again) {
         double rough =
-            ROUGHLY * (steady ? 1 : smaller(1, 100 * continuation->easing)) / pass->demands.relative;
+            ROUGHLY * (steady ? 1 : smaller(1, 100 * continuation->homotopy)) / pass->tolerances.relative;
         for (size_t k = 0; k < (before - 1) * pass->cells.species; k++)
             pass->errors.cells.item[k].in_time = 0;
         if (!pass_cut(pass, larger(1, rough), 0, error))
             return false;
         if (pass->cells.count == before)
             continuation_advance(continuation,
-                                 steady && !pass->plan->equation.carried && !pass->demands.extent.abrupt
+                                 steady && !pass->plan->equation.carried && !pass->tolerances.extent.abrupt
                                      ? 0.3
-                                     : pass->demands.relative);
+                                     : pass->tolerances.relative);
     }
     if (!*again)
         *continuation = (Continuation){0};
-    pass->demands.extent.easing = continuation->easing;
+    pass->tolerances.extent.homotopy = continuation->homotopy;
     return true;
 }
 
@@ -108,7 +108,7 @@ bool recovery_revise(Pass *pass, int failures, bool *again, Error *error)
     pass->step.size /= 2;
     *again = true;
     return (pass->depth < 0.5 && !stuck && failures < 10 * PATIENCE) ||
-           nonlinear_refuse(pass->plan->equation.problem, &pass->trial.samples.excursion, error);
+           nonlinear_refuse(pass->plan->equation.problem, &pass->trial.samples.domain_error, error);
 }
 
 bool recovery_review_steady(Pass *pass, bool *again, Error *error)

@@ -1,8 +1,8 @@
 /* Revises a slab whose terms depend on the solution, where more can go wrong than large errors. */
 #pragma once
 
+#include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/control/pass.h"
-#include "schemes/adaptive/trouble.h"
 
 Symptoms recovery_symptoms(const Pass *pass, const Slab *slab);
 

@@ -1,18 +1,18 @@
 #include "schemes/adaptive/control/start.h"
 
-#include "schemes/adaptive/amounts.h"
-#include "schemes/adaptive/coarsen.h"
-#include "schemes/adaptive/fans.h"
-#include "schemes/adaptive/filling.h"
-#include "schemes/adaptive/refine.h"
-#include "schemes/adaptive/scale.h"
+#include "schemes/adaptive/estimate/scale.h"
+#include "schemes/adaptive/remesh/amounts.h"
+#include "schemes/adaptive/remesh/coarsen.h"
+#include "schemes/adaptive/remesh/fans.h"
+#include "schemes/adaptive/remesh/initial.h"
+#include "schemes/adaptive/remesh/refine.h"
 
 static void measure_cells(Pass *pass)
 {
     for (size_t k = 0; k < pass->cells.species; k++) {
         Scale scale = scale_of_cells(&pass->plan->method, &pass->cells, k, &(Scale){0});
-        pass->tally[k].mean = larger(pass->tally[k].mean, scale.floor);
-        scale.floor = larger(scale.floor, pass->demands.scale[k].floor);
+        pass->totals[k].mean = larger(pass->totals[k].mean, scale.floor);
+        scale.floor = larger(scale.floor, pass->tolerances.scale[k].floor);
         pass_set_scale(pass, k, scale);
     }
 }
@@ -89,29 +89,29 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
     const Equation *equation = &plan->equation;
     size_t species = equation->problem->species_count;
     *pass = (Pass){.plan = plan,
-                   .demands = {.relative = relative,
-                               .widest = {INFINITY, INFINITY},
-                               .extent = {.noise = relative, .nonnegative = (1U << species) - 1}},
+                   .tolerances = {.relative = relative,
+                                  .widest = {INFINITY, INFINITY},
+                                  .extent = {.noise = relative, .nonnegative = (1U << species) - 1}},
                    .cells.species = species,
                    .spare_cells.species = species,
                    .span.limit = plan->events.item[1].t,
                    .dosed_until = -1};
     for (size_t k = 0; k < species; k++) {
-        pass->demands.scale[k].floor = means[k];
-        pass->tally[k].largest = equation->known_size[k];
+        pass->tolerances.scale[k].floor = means[k];
+        pass->totals[k].largest = equation->known_size[k];
     }
     Remeshing remeshing = pass_remeshing(pass);
     double left_out[MOST_SPECIES] = {0};
-    if (!filling_first_cells(&remeshing, &pass->cells, left_out, error))
+    if (!initial_cells(&remeshing, &pass->cells, left_out, error))
         return false;
     for (size_t k = 0; k < species; k++) {
         const Features *phi = &equation->survey[k].phi;
-        pass->tally[k].estimate.shared = left_out[k];
-        pass->demands.extent.size[k] = larger(equation->known_size[k], features_size(phi));
+        pass->totals[k].estimate.shared = left_out[k];
+        pass->tolerances.extent.size[k] = larger(equation->known_size[k], features_size(phi));
         if (phi->low < -relative * phi->high)
-            pass->demands.extent.nonnegative &= ~(1U << k);
+            pass->tolerances.extent.nonnegative &= ~(1U << k);
     }
-    if (!equation_probe(equation, &pass->demands.extent, error))
+    if (!equation_probe(equation, &pass->tolerances.extent, error))
         return false;
     if (equation->problem->steady)
         return true;
@@ -119,9 +119,9 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
         equation->flat_solutions != NO_LEVEL && equation->interfaces.count > MANY_LAYERS ? LEAST_MARGIN : 0;
     measure_cells(pass);
     for (size_t k = 0; k < species; k++)
-        pass->tally[k].mean = 0;
+        pass->totals[k].mean = 0;
     return pass_refine(pass, refine_to_data, error) &&
-           filling_amounts(&remeshing, &pass->cells, pass->initial, error) &&
+           initial_mass(&remeshing, &pass->cells, pass->initial, error) &&
            pass_update_dormancy(pass, error) && pass_restart(pass, &plan->events.item[0].openings, error) &&
            pass_remesh(pass, coarsen, error);
 }

@@ -4,7 +4,7 @@
 
 #include "problem/coefficients.h"
 #include "problem/survey.h"
-#include "schemes/adaptive/mesh.h"
+#include "schemes/adaptive/basis/mesh.h"
 
 /* One of the functions in the equation, and what was found in it. */
 typedef struct {

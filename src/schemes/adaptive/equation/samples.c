@@ -115,7 +115,7 @@ static void scale_row(const Samples *samples, size_t species, Term term, const d
     bool plain = function_is_constant(&problem->area) && area[0] == 1;
     for (size_t j = 0; !plain && j < count; j++)
         row[j] *= area[j];
-    double eps = problem->eps * (problem->steady ? 1 + samples->extent->easing : 1);
+    double eps = problem->eps * (problem->steady ? 1 + samples->extent->homotopy : 1);
     for (size_t j = 0; term == TERM_K && j < count; j++)
         row[j] *= eps;
     for (Side side = LEFT; term == TERM_K && side <= RIGHT; side++)
@@ -156,7 +156,7 @@ static void take_solution(Samples *samples, const Stages *state, Points *points,
     const Order *order = samples->order;
     bool carried = samples->equation->carried;
     points->at_traces = points->at_means =
-        (State){.extent = samples->extent, .excursion = &samples->excursion};
+        (State){.extent = samples->extent, .domain_error = &samples->domain_error};
     for (size_t k = 0; k < slab->species; k++) {
         double *traces = take_rows(samples, 2, spare), *means = traces + samples->row_length;
         for (size_t i = 0; i < slab->cells; i++) {
@@ -283,7 +283,7 @@ bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, 
     samples->slab = *slab;
     samples->order = order;
     samples->extent = extent;
-    samples->excursion.depth = 0;
+    samples->domain_error.depth = 0;
     samples->row_length = slab->cells * (order->n + 2);
     size_t vertices = order->stages * (slab->cells + 1), rows = 2 + slab->species * (TERMS + 2);
     for (size_t k = 0; equation->coupled && k < slab->species * TERMS; k++)
@@ -301,15 +301,15 @@ bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, 
     return true;
 }
 
-double samples_heaviness(const Samples *samples, size_t stage, size_t species, size_t i)
+double samples_capacity_ratio(const Samples *samples, size_t stage, size_t species, size_t i)
 {
     const Coefficient *capacity = &samples->equation->coefficients.item[species * TERMS + TERM_C];
-    double heaviest = 1;
+    double ratio = 1;
     for (size_t n = samples->order->n, at = i * n; capacity->function->full && at < (i + 1) * n; at++)
-        heaviest =
-            larger(heaviest, samples->row[stage][species][TERM_C][at] /
-                                 (samples->area[stage][at] * features_size(&capacity->found.along[ALONG_S])));
-    return heaviest;
+        ratio =
+            larger(ratio, samples->row[stage][species][TERM_C][at] /
+                              (samples->area[stage][at] * features_size(&capacity->found.along[ALONG_S])));
+    return ratio;
 }
 
 void samples_free(Samples *samples)

@@ -31,7 +31,7 @@ typedef struct {
         *gradient[MOST_STAGES + 1][MOST_SPECIES][TERMS]; /* in s, if there are groups and it is not 0 */
     const double *s[MOST_STAGES + 1], *area[MOST_STAGES + 1];
     const double *u[MOST_STAGES + 1][MOST_SPECIES]; /* if any term depends on it; at the ends, the traces */
-    Excursion excursion;
+    DomainError domain_error;
     /* Of the conditions, by Side. After g come its derivatives. */
     double part[MOST_STAGES + 1][MOST_SPECIES][2][PARTS + MOST_SPECIES];
     Numbers sources; /* the rates, by stage, species and vertex */
@@ -84,4 +84,4 @@ static inline double samples_drift(const Samples *samples, size_t stage, size_t 
 
 /* How many times more a change in u may weigh in cell i than it typically does, where c grows without bound;
  * at least 1. */
-double samples_heaviness(const Samples *samples, size_t stage, size_t species, size_t i);
+double samples_capacity_ratio(const Samples *samples, size_t stage, size_t species, size_t i);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* With fewer breaks and fewer knots than these, the direct march is about as quick. A single cusp makes tens
- * of knots. docs/long-runs.md states them. */
+ * of knots. docs/methods/superposition.md states them. */
 enum { MANY_BREAKS = 24, MANY_KNOTS = 120 };
 /* The signs of the reactions are sampled at this many places between two knots. */
 enum { PROBES = 32 };

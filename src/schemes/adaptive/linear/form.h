@@ -1,7 +1,7 @@
 /* The terms of one species' rows in one cell, with the stages in lanes. */
 #pragma once
 
-#include "schemes/adaptive/method.h"
+#include "schemes/adaptive/basis/method.h"
 
 /* What a term at an end of the cell multiplies: the test function's value or its slope. Or it is in the row
  * of the trace. */

@@ -12,8 +12,8 @@
  * u_s(start). */
 #pragma once
 
+#include "schemes/adaptive/basis/mesh.h"
 #include "schemes/adaptive/linear/form.h"
-#include "schemes/adaptive/mesh.h"
 
 /* The derivatives of one species' terms in another species, or in itself. */
 typedef struct {

@@ -1,8 +1,8 @@
 /* The parts of a superposed solution, u = base + the sum over the inputs of the integral of U(s, t - tau)
- * dg(tau). docs/long-runs.md describes the method. */
+ * dg(tau). docs/methods/superposition.md describes the method. */
 #pragma once
 
-#include "schemes/adaptive/direct.h"
+#include "schemes/adaptive/control/direct.h"
 #include "schemes/adaptive/equation/split.h"
 #include "schemes/adaptive/superposed/station.h"
 
@@ -60,7 +60,7 @@ static inline double superposition_reach(const Superposition *sum, size_t specie
 {
     double reach = 0;
     for (const Response *each = sum->response; each < sum->response + sum->responses; each++)
-        reach += interval_size(each->signal.range) * part_pass(&each->step)->tally[species].largest;
+        reach += interval_size(each->signal.range) * part_pass(&each->step)->totals[species].largest;
     return reach;
 }
 

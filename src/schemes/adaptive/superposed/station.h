@@ -2,7 +2,7 @@
  * hundreds of samples of the response for each of its times, and these are much cheaper than the slabs'. */
 #pragma once
 
-#include "schemes/adaptive/history.h"
+#include "schemes/adaptive/history/history.h"
 #include "schemes/adaptive/superposed/tree.h"
 
 /* U and U_s between two roots. Each has no terms if no polynomial fits it there. */

@@ -51,7 +51,7 @@ static double response_error(const Response *response, size_t species)
     }
     const Piece *last = &signal->pieces.item[signal->count];
     return smaller(by_slabs + FRONT_SWINGS * range * rounding, worst * (last->jumped + last->slid)) +
-           signal->misfit * pass->tally[species].largest;
+           signal->misfit * pass->totals[species].largest;
 }
 
 /* With `added` for the error of the integrals. */
@@ -114,7 +114,7 @@ static bool assess(Superposition *sum, double *tols)
         for (size_t i = 0; i < sum->responses; i++) {
             const Part *step = &sum->response[i].step;
             double error = response_error(&sum->response[i], k);
-            sum->added[k] += error + (part_pass(step)->tally[k].largest > 0 ? sizes->quadrature : 0);
+            sum->added[k] += error + (part_pass(step)->totals[k].largest > 0 ? sizes->quadrature : 0);
             tols[i + 1] = smaller(tols[i + 1], tightened(step, error / share));
             tighter |= tols[i + 1] < step->tol;
         }

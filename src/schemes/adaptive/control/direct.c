@@ -1,0 +1,316 @@
+#include "schemes/adaptive/control/direct.h"
+
+#include "schemes/adaptive/control/control.h"
+#include "schemes/adaptive/control/work_limit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A pass of more cell solves than this is long, and no more than so many long ones are made. */
+enum { LONG_WORK = 1000000, MOST_LONG_PASSES = 3 };
+
+/* The first local tolerance as a fraction of tol, and the range that it is kept in. */
+static const double FIRST_SHARE = 0.2, TIGHTEST = 1e-13, LOOSEST = 0.03;
+/* Below this, a pass that does not lower the estimate is taken to have met rounding. */
+static const double NEAR_ROUNDING = 1e-10;
+/* Two local tolerances in this ratio are not worth telling apart. */
+static const double CLOSE_ENOUGH = 4;
+/* The guess at a species that has no data of its own, as a fraction of the largest other. */
+static const double OTHERS_SHARE = 0.01;
+/* How many times tighter the first pass over a nonlinear system may be. */
+static const double MOST_CAUTION = 16;
+
+static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *known, double tol)
+{
+    const History *history = &pass->history;
+    Accuracy accuracy = accuracy_start(larger(pass->totals[species].largest, known->largest),
+                                       larger(pass->totals[species].mean, known->mean));
+    for (size_t j = 0; j < history->slabs.count; j++) {
+        SlabError slab = history->errors.item[j * pass->cells.species + species];
+        accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]}, slab.error,
+                     slab.size, tol);
+    }
+    return accuracy;
+}
+
+/* The largest of the estimate over what the tolerance allows. */
+static double excess_of(const Pass *pass, double tol)
+{
+    double excess = 0;
+    for (size_t k = 0; k < pass->cells.species; k++)
+        excess = larger(excess, accuracy_of(pass, k, &pass->totals[k], tol).relative / tol);
+    return excess;
+}
+
+/* The same for the rounding alone. */
+static double rounding_of(const Pass *pass, double tol)
+{
+    double excess = 0;
+    for (size_t k = 0; k < pass->history.errors.count; k++) {
+        SlabError slab = pass->history.errors.item[k];
+        excess = larger(excess,
+                        slab.rounding /
+                            (larger(slab.size, pass->totals[k % pass->cells.species].mean) * tol + NO_ERROR));
+    }
+    return excess;
+}
+
+/* A looser start saves next to nothing: the errors that it lets in become features, which must then be
+ * followed. Species that react with each other start tighter, as a second pass would be dear. A species that
+ * only the others make is first measured against those. */
+static Attempt first_attempt(const Direct *direct)
+{
+    const Equation *equation = &direct->plan.equation;
+    double tol = direct->settings.tol;
+    Attempt attempt = {
+        .relative = larger(TIGHTEST, FIRST_SHARE * smaller(tol, 1e-3 * pow(tol, 0.25))),
+        .pruning = {direct->settings.keep, direct->settings.wanted, direct->settings.wanted_count, {0}}};
+    if (equation->nonlinear && !equation->one_way)
+        attempt.relative =
+            larger(TIGHTEST, attempt.relative /
+                                 smaller(MOST_CAUTION, pow((double)equation->problem->species_count, 2)));
+    double largest = 0;
+    for (size_t k = 0; k < equation->problem->species_count; k++) {
+        attempt.means[k] =
+            equation->problem->steady ? 0 : larger(equation->guessed_mean[k], equation->survey[k].phi.mean);
+        largest = larger(largest, attempt.means[k]);
+    }
+    for (size_t k = 0; k < equation->problem->species_count; k++)
+        attempt.means[k] = attempt.means[k] > 0 ? attempt.means[k] : OTHERS_SHARE * largest;
+    return attempt;
+}
+
+/* Frees what the attempt has made, and leaves it ready to be made again. */
+static void attempt_clear(Attempt *attempt)
+{
+    pass_free(&attempt->pass);
+    free(attempt->pruning.answers.item);
+    attempt->pruning.answers = (Numbers){0};
+}
+
+static bool attempt_start(Attempt *attempt, const Direct *direct, Error *error)
+{
+    return pass_start(&attempt->pass, &direct->plan, attempt->relative, attempt->means, error);
+}
+
+static bool attempt_step(Attempt *attempt, const Direct *direct, Error *error)
+{
+    if (!pass_step(&attempt->pass, error))
+        return false;
+    work_limit_extend(&attempt->pass);
+    return pruning_apply(&attempt->pruning, &attempt->pass.history, &direct->plan.method, error);
+}
+
+static bool attempt_run(Attempt *attempt, const Direct *direct, Error *error)
+{
+    const Observer *observer = &direct->settings.observer;
+    const Numbers *times = &attempt->pass.history.times;
+    bool ok = attempt_start(attempt, direct, error);
+    while (ok && !attempt->pass.finished) {
+        ok = attempt_step(attempt, direct, error);
+        if (ok && observer->tell)
+            observer->tell(observer->context,
+                           times->item[times->count - 1] / direct->plan.equation.problem->T);
+    }
+    return ok;
+}
+
+/* After a pass that missed: takes its means in place of guesses that were too high, and tightens the rest of
+ * the way. */
+static void tighten(Attempt *attempt, const Pass *pass, double excess, bool first)
+{
+    double overguess = 1;
+    for (size_t k = 0; k < pass->cells.species; k++) {
+        if (pass->totals[k].mean > 0)
+            overguess = larger(overguess, attempt->means[k] / pass->totals[k].mean);
+        attempt->means[k] = smaller(attempt->means[k], pass->totals[k].mean);
+    }
+    attempt->relative =
+        larger(TIGHTEST, attempt->relative * clamp(0.4 * overguess / excess, 1e-4, first ? 1 : 0.1));
+}
+
+/* Leaves the best finished pass in `direct`. Once a pass has run into the work limit, the local tolerance is
+ * bisected between that pass's and the tightest that finished. */
+static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Error *error)
+{
+    const Pass *best = &direct->best.pass;
+    double tol = direct->settings.tol, best_excess = INFINITY, too_tight = 0, finished = INFINITY;
+    size_t long_passes = 0;
+    while (direct->passes < most_passes && long_passes < MOST_LONG_PASSES &&
+           too_tight < finished / CLOSE_ENOUGH) {
+        direct->passes++;
+        Attempt attempt = next;
+        const Pass *pass = &attempt.pass;
+        bool ok = attempt_run(&attempt, direct, error), exhausted = pass->exhausted;
+        long_passes += pass->work > LONG_WORK;
+        direct->gave_up = !ok && exhausted;
+        if (!ok) {
+            attempt_clear(&attempt);
+            direct->exhausted |= exhausted;
+            if (!exhausted || attempt.relative >= LOOSEST)
+                return exhausted && best->finished;
+            too_tight = attempt.relative;
+            next.relative = best->finished ? sqrt(too_tight * finished)
+                                           : smaller(LOOSEST, pow(30, (double)direct->passes) * too_tight);
+            continue;
+        }
+        double excess = excess_of(pass, tol);
+        bool better = !best->finished || excess < best_excess;
+        bool last = !(excess > 1) || rounding_of(pass, tol) > larger(1, excess / 2) ||
+                    (excess > 0.8 * best_excess && attempt.relative < NEAR_ROUNDING) ||
+                    (attempt.relative <= TIGHTEST && direct->passes > 1);
+        tighten(&next, pass, excess, direct->passes == 1);
+        finished = attempt.relative;
+        attempt_clear(better ? &direct->best : &attempt);
+        if (better) {
+            direct->best = attempt;
+            best_excess = excess;
+        }
+        if (last)
+            break;
+        next.relative = next.relative < CLOSE_ENOUGH * too_tight ? sqrt(too_tight * finished) : next.relative;
+    }
+    return best->finished;
+}
+
+/* Hooks must see each slab as it is made, and only those of the last pass. So the passes are rehearsed
+ * without them, and what goes wrong there is left for the real march to meet. */
+static bool rehearse(Direct *direct, Attempt first, size_t most_passes, Error *error)
+{
+    Pruning pruning = first.pruning;
+    first.pruning = (Pruning){.keep = KEEP_WANTED};
+    direct->best = first;
+    if (find_best_pass(direct, first, most_passes, error))
+        memcpy(direct->rehearsed, direct->best.pass.totals, sizeof direct->rehearsed);
+    attempt_clear(&direct->best);
+    direct->best.pruning = pruning;
+    return attempt_start(&direct->best, direct, error);
+}
+
+static bool make_plan(Plan *plan, const Problem *problem, const Survey *survey, Error *error)
+{
+    equation_free(&plan->equation);
+    if (!equation_prepare(&plan->equation, problem, survey, error) ||
+        !schedule_events(&plan->equation, &plan->events, error))
+        return false;
+    plan->work_limit = work_limit_base(plan);
+    return true;
+}
+
+bool direct_plan(Direct *direct, const Problem *problem, const Survey *survey, const Settings *settings,
+                 Error *error)
+{
+    direct->settings = *settings;
+    direct->plan.tol = settings->tol;
+    method_init(&direct->plan.method, settings->tol, problem->steady);
+    return make_plan(&direct->plan, problem, survey, error);
+}
+
+bool direct_solve(Direct *direct, size_t most_passes, Error *error)
+{
+    bool steered = direct->settings.steered && !direct->plan.equation.problem->steady;
+    return (steered ? rehearse : find_best_pass)(direct, first_attempt(direct), most_passes, error);
+}
+
+bool direct_step(Direct *direct, Error *error)
+{
+    return direct->broken ? error_set(error, "the run has failed")
+                          : attempt_step(&direct->best, direct, error);
+}
+
+bool direct_revise(Direct *direct, Error *error)
+{
+    Plan *plan = &direct->plan;
+    if (direct->best.pass.finished)
+        return true;
+    memset(direct->rehearsed, 0, sizeof direct->rehearsed);
+    /* No slab can be made again now, so they are kept for as long as they fit. */
+    direct->revised = true;
+    if (direct->best.pruning.keep == KEEP_WANTED)
+        direct->best.pruning.keep = KEEP_MOST;
+    /* Until the new plan is taken up, the mesh points into the old one, so a failure must end the march. */
+    direct->broken = !make_plan(plan, plan->equation.problem, plan->equation.survey, error) ||
+                     !pass_revise(&direct->best.pass, error);
+    return !direct->broken;
+}
+
+const StoredSlab *direct_slab(const Direct *direct, size_t j)
+{
+    const History *first = &direct->best.pass.history, *second = &direct->again.pass.history;
+    return first->slabs.item[j].u                               ? &first->slabs.item[j]
+           : j < second->slabs.count && second->slabs.item[j].u ? &second->slabs.item[j]
+                                                                : NULL;
+}
+
+/* Whether the newest slab of the second history is the one that the first has. Its errors depend on every
+ * digit of u. */
+static bool is_reproduced(const History *first, const History *second)
+{
+    size_t count = second->slabs.count, species = second->slabs.item[0].species;
+    bool same = first->times.item[count] == second->times.item[count];
+    for (size_t k = (count - 1) * species; k < count * species; k++)
+        same &= first->errors.item[k].error == second->errors.item[k].error &&
+                first->errors.item[k].size == second->errors.item[k].size;
+    return same;
+}
+
+bool direct_recall(Direct *direct, size_t j, bool passing, Error *error)
+{
+    Attempt *again = &direct->again;
+    const History *first = &direct->best.pass.history, *second = &again->pass.history;
+    bool ok = true, same = !direct->revised;
+    if (same && (!second->slabs.count || j < second->slabs.count)) {
+        if (second->slabs.count && again->pruning.keep == KEEP_MOST)
+            return error_set(error,
+                             "the slab at t = %.10g was not stored, since the slabs pass the limit of %d MB; "
+                             "give the points or times as options of the solve",
+                             first->times.item[j + 1], MOST_BYTES >> 20);
+        again->pruning.keep = passing && !second->slabs.count ? KEEP_WANTED : KEEP_MOST;
+        again->relative = direct->best.relative;
+        memcpy(again->means, direct->best.means, sizeof again->means);
+        attempt_clear(again);
+        ok = attempt_start(again, direct, error);
+    }
+    while (ok && same && second->slabs.count <= j) {
+        ok = attempt_step(again, direct, error);
+        same = !ok || is_reproduced(first, second);
+    }
+    if (ok && same)
+        return true;
+    attempt_clear(again);
+    return ok && error_set(error,
+                           "the slab at t = %.10g was not stored, and the problem's functions have changed "
+                           "since; solve with keep = true (--keep)",
+                           first->times.item[j + 1]);
+}
+
+/* A run that a hook has stopped is measured as the whole one would have been. */
+Accuracy direct_accuracy(const Direct *direct, size_t species)
+{
+    const Pass *pass = &direct->best.pass;
+    return accuracy_of(pass, species, pass->finished ? &pass->totals[species] : &direct->rehearsed[species],
+                       direct->settings.tol);
+}
+
+Work direct_work(const Direct *direct)
+{
+    const Pass *pass = &direct->best.pass;
+    const Order *order = &direct->plan.method.order[MAIN];
+    size_t slabs = pass->history.slabs.count;
+    return (Work){.exhausted = direct->exhausted,
+                  .slabs = slabs,
+                  .rejected = pass->rejected,
+                  .passes = direct->passes,
+                  .degree = order->n - 1,
+                  .stages = order->stages,
+                  .mean_cells =
+                      slabs ? (double)pass->history.cells / (double)(slabs * pass->cells.species) : 0};
+}
+
+void direct_free(Direct *direct)
+{
+    attempt_clear(&direct->best);
+    attempt_clear(&direct->again);
+    equation_free(&direct->plan.equation);
+    free(direct->plan.events.item);
+}

@@ -1,0 +1,18 @@
+/* The times at which a slab must end, and the limits that the data set on its length. */
+#pragma once
+
+#include "schemes/adaptive/remesh/interfaces.h"
+
+/* A time at which the data break, or the flow at an interface stops. */
+typedef struct {
+    double t;
+    Openings openings;
+} Event;
+
+/* From t = 0 to T, both among them. */
+typedef LIST(Event) Events;
+
+bool schedule_events(const Equation *equation, Events *events, Error *error);
+
+/* Shortens a step from t so that no quick change in the data falls between its nodes. */
+double schedule_limit_step(const Equation *equation, double t, double step);

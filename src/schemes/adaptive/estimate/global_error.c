@@ -1,0 +1,92 @@
+#include "schemes/adaptive/estimate/global_error.h"
+
+#include "schemes/adaptive/slab/transfer.h"
+
+#include <float.h>
+
+/* A nonlinear problem often amplifies its errors. It does so to those that there are, which are about this
+ * fraction of their bound. */
+static const double LIKELY = 0.05;
+/* At a singular point CHECK is hardly worse than MAIN, so their distance counts this many times. */
+static const double ROUGH = 4;
+/* A rise across a cell of this fraction of u is itself rounding. */
+static const double FLAT = 1e-12;
+/* How far the envelope may vary in one cell. */
+static const double CONTRAST = 1e3;
+
+/* What MAIN and CHECK may both get wrong in a cell: layers too thin to see, the part of the tail that they
+ * happen to agree on, and all of a slab that could not be made to pass. */
+static double shared_error(const CellErrors *errors)
+{
+    double unseen = larger(errors->mismatch[LEFT], errors->mismatch[RIGHT]),
+           last = larger(errors->tail, errors->in_time);
+    return (MISMATCH_WEIGHT / 2 * unseen + (last > ACCEPTABLE ? last : last / 2)) * errors->tolerance +
+           (errors->strictness > 1 ? 1e-300 : 0);
+}
+
+/* The distance that a front has come is rounded. */
+static double rounding_error(const Slab *slab, size_t i, const Stages *own, double largest)
+{
+    const Order *order = &slab->method->order[MAIN];
+    double width = larger(slab_width(slab, order, i, order->stages), cell_width(&slab->cell[i]));
+    double slope = larger(0, (rule_steepest(&order->space, own->u[order->stages]) - FLAT * largest) / width);
+    double travel = slab->span->root[1] * slab->span->root[1] * fabs(slab->vertex[i].speed);
+    return DBL_EPSILON * (slope * travel + 16 * largest);
+}
+
+/* All of a cell's error but its rounding, and what SHARED carries. */
+static double own_error(const Slab *slab, const Trial *trial, const LocalErrors *errors, size_t i,
+                        size_t species)
+{
+    const Stages *own = trial_at(trial, slab, MAIN, i, species);
+    const CellErrors *local = &errors->cells.item[i * slab->species + species];
+    return largest_in(local->mismatch, 2) * (local->layer_tolerance - local->tolerance) +
+           (trial->samples.extent->rough ? ROUGH : 1) *
+               ISA_SELECT(slab->method->isa, transfer_kernels)
+                   ->distance(slab->method, own, trial_at(trial, slab, CHECK, i, species)) +
+           errors->missed[species];
+}
+
+GlobalError global_error_next(const GlobalError *before, const Slab *slab, const Trial *trial,
+                              const LocalErrors *errors, size_t species, Cell *next)
+{
+    const Order *check = &slab->method->order[CHECK];
+    GlobalError after = {0, 0, 0};
+    /* The mesh is not made for SHARED, so its overshoots are cut off where the maximum principle says, and
+     * ahead of a front where the envelope does. */
+    double ceiling =
+        smaller(1e100, before->shared * exp(smaller(100, trial->growth.total * span_length(slab->span))));
+    for (size_t i = 0; i < slab->cells; i++) {
+        const double *carried = trial_at(trial, slab, SHARED, i, species)->u[check->stages];
+        double fresh = shared_error(&errors->cells.item[i * slab->species + species]),
+               *shared = next[i].u[species][SHARED];
+        double added =
+            trial->samples.equation->nonlinear && errors->in_time <= ACCEPTABLE ? LIKELY * fresh : fresh;
+        double most =
+            trial->growth.seeded >> species & 1 && errors->enveloped
+                ? ceiling * smaller(1, CONTRAST / errors->cells.item[i * slab->species + species].strictness)
+                : ceiling;
+        for (size_t j = 0; j < check->n; j++)
+            shared[j] = fabs(carried[j]) < added ? added : clamp(carried[j], -most, most);
+        double grown = larger(fresh, largest_in(shared, check->n));
+        double rounding =
+            rounding_error(slab, i, trial_at(trial, slab, MAIN, i, species), errors->largest[species]);
+        after.rounding = larger(after.rounding, rounding);
+        after.shared = larger(after.shared, grown);
+        after.error = larger(after.error, grown + rounding + own_error(slab, trial, errors, i, species));
+    }
+    after.error += trial->newton.left[species];
+    return after;
+}
+
+GlobalError global_error_steady(const Slab *slab, const Trial *trial, const LocalErrors *errors,
+                                size_t species, double conditioning)
+{
+    double worst = 0;
+    for (size_t i = 0; i < slab->cells; i++)
+        worst = larger(worst, larger(1, conditioning) *
+                                      (shared_error(&errors->cells.item[i * slab->species + species])) +
+                                  own_error(slab, trial, errors, i, species));
+    return (GlobalError){worst + trial->newton.left[species] + 16 * DBL_EPSILON * errors->largest[species], 0,
+                         0};
+}

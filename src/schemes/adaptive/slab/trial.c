@@ -1,0 +1,173 @@
+#include "schemes/adaptive/slab/trial.h"
+
+#include "schemes/adaptive/slab/transfer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { STEADY_ITERATIONS = 3 };
+
+/* A steady problem's matrix may be singular, so it is damped by this fraction of the slowest rate. */
+static const double STEADY_DAMPING = 1e-13;
+
+/* The guess is that u keeps its values at the nodes. The solve gives the change, which has less rounding than
+ * u. */
+static void guess(const Slab *slab, Field field, bool periodic, Stages *state)
+{
+    const Order *order = &slab->method->order[field];
+    for (size_t i = 0; i <= slab->cells; i++)
+        for (size_t k = 0; k < slab->species; k++) {
+            Stages *own = &state[i * slab->species + k];
+            Side side = i == slab->cells && !periodic ? RIGHT : LEFT;
+            const double *u = slab->cell[i < slab->cells ? i : periodic ? 0 : i - 1].u[k][field];
+            double trace = 0;
+            for (size_t j = 0; j < order->n; j++)
+                trace += order->edge[side][j] * (u[j] - u[0]);
+            for (size_t stage = 0; stage <= order->stages; stage++) {
+                memcpy(own->u[stage], u, sizeof own->u[stage]);
+                own->trace[stage] = u[0] + trace;
+            }
+        }
+}
+
+/* Sets u at the start of the slab where no earlier one has given it. */
+static void extend_back(const Slab *slab, Field field, bool steady, Stages *state)
+{
+    const Order *order = &slab->method->order[field];
+    for (size_t k = 0; k < slab->cells * slab->species; k++) {
+        if (!steady && !cell_is_newborn(&slab->cell[k / slab->species]))
+            continue;
+        for (size_t j = 0; j < order->n; j++) {
+            state[k].u[0][j] = state[k].u[1][j];
+            for (size_t stage = 2; stage <= order->stages; stage++)
+                state[k].u[0][j] += order->from_stages[stage] * (state[k].u[stage][j] - state[k].u[1][j]);
+        }
+    }
+}
+
+double trial_slowest_rate(const Trial *trial, const Slab *slab, double length)
+{
+    double slowest = INFINITY;
+    for (size_t k = 0; k < slab->cells * slab->species; k++) {
+        const CellFlow *flow = &trial->flows.item[k];
+        double rate = flow->decay + largest_in(flow->speed, slab->method->order[MAIN].n) / length +
+                      largest_in(flow->diffusivity, 2) / (length * length);
+        slowest = rate > 0 ? smaller(slowest, rate) : slowest;
+    }
+    return isfinite(slowest) ? slowest : 1;
+}
+
+/* CHECK's guess is MAIN at its own nodes. */
+static void interpolate_main(const Slab *slab, const Stages *main, Stages *state)
+{
+    for (size_t k = 0; k < (slab->cells + 1) * slab->species; k++)
+        ISA_SELECT(slab->method->isa, transfer_kernels)->lower(slab->method, &main[k], &state[k]);
+}
+
+static bool sample(Trial *trial, const Task *task, Field field, Error *error)
+{
+    return samples_take(&trial->samples, task->equation, &task->slab, &task->slab.method->order[field],
+                        &task->tolerances->extent, trial->field[field].item, error);
+}
+
+/* The errors that seeds allow are too uneven for the iteration. */
+static Request request_for(const Trial *trial, const Task *task, Use use)
+{
+    const Problem *problem = task->equation->problem;
+    return (Request){.tolerances = task->tolerances,
+                     .use = use,
+                     .damping = problem->steady ? STEADY_DAMPING * trial_slowest_rate(trial, &task->slab,
+                                                                                      problem_length(problem))
+                                                : 0,
+                     .exact = trial->growth.seeded != 0};
+}
+
+/* A steady problem's solution is refined, since its matrix is damped. */
+static bool solve_linear(Trial *trial, const Task *task, Field field, Error *error)
+{
+    const Equation *equation = task->equation;
+    Request request = request_for(trial, task, field == MAIN ? FOR_ANSWER : FOR_ESTIMATE);
+    int iterations = equation->problem->steady && !equation->nonlinear ? STEADY_ITERATIONS : 1;
+    for (int iteration = 0; iteration < iterations; iteration++) {
+        if (((iteration == 0 || equation->coupled) && !sample(trial, task, field, error)) ||
+            !system_solve(&trial->system, &trial->samples, trial->field[field].item, &request, error))
+            return false;
+        system_add(&trial->system, FOR_RESIDUAL, 1, trial->field[field].item);
+    }
+    return true;
+}
+
+/* What the last refinement of a steady problem did is about what it left. */
+static void measure_refinement(Trial *trial, const Slab *slab)
+{
+    size_t n = slab->method->order[MAIN].n;
+    for (size_t k = 0; k < slab->cells * slab->species; k++) {
+        const Lanes *change = system_changes(&trial->system, 0, k);
+        double *left = &trial->newton.left[k % slab->species];
+        for (size_t j = 0; j < n; j++)
+            *left = isnan(change[j][0]) ? INFINITY : larger(*left, fabs(change[j][0] + change[n + RIGHT][0]));
+    }
+}
+
+static bool solve_main(Trial *trial, const Task *task, Error *error)
+{
+    const Equation *equation = task->equation;
+    Stages *state = trial->field[MAIN].item;
+    if (equation->problem->steady) {
+        if (!sample(trial, task, MAIN, error))
+            return false;
+        review_flow(&trial->samples, trial->flows.item);
+    }
+    trial->newton = (Newton){.converged = true, .iterations = 1};
+    if (equation->nonlinear || task->slab.groups
+            ? !newton_solve(&trial->newton, task, &trial->samples, &trial->system,
+                            request_for(trial, task, FOR_NEWTON), state, error)
+            : !solve_linear(trial, task, MAIN, error))
+        return false;
+    if (equation->problem->steady && !equation->nonlinear)
+        measure_refinement(trial, &task->slab);
+    if (equation->coupled && trial->newton.converged && !sample(trial, task, MAIN, error))
+        return false;
+    extend_back(&task->slab, MAIN, equation->problem->steady, state);
+    review_flow(&trial->samples, trial->flows.item);
+    trial->growth = growth_in(&trial->samples);
+    return true;
+}
+
+/* CHECK keeps to the mesh that MAIN has found. It smooths the functions more, so that what that does shows
+ * too. */
+static bool solve_check(Trial *trial, Task task, Error *error)
+{
+    trial->coarser = *task.tolerances;
+    trial->coarser.extent.noise *= 2;
+    task.tolerances = &trial->coarser;
+    task.slab.groups = 0;
+    Request request = request_for(trial, &task, FOR_ESTIMATE);
+    if (task.equation->nonlinear || system_may_iterate(task.equation->problem, &task.slab, &request))
+        interpolate_main(&task.slab, trial->field[MAIN].item, trial->field[CHECK].item);
+    if (!solve_linear(trial, &task, CHECK, error))
+        return false;
+    extend_back(&task.slab, CHECK, task.equation->problem->steady, trial->field[CHECK].item);
+    memset(trial->field[SHARED].item, 0, (task.slab.cells + 1) * task.slab.species * sizeof(Stages));
+    system_add(&trial->system, FOR_SHARED, 1, trial->field[SHARED].item);
+    return true;
+}
+
+bool trial_solve(Trial *trial, const Task *task, Field field, Error *error)
+{
+    size_t count = (task->slab.cells + 1) * task->slab.species;
+    if (!list_reserve(&trial->field[field], count, error) ||
+        !list_reserve(&trial->field[SHARED], count, error) || !list_reserve(&trial->flows, count, error))
+        return false;
+    guess(&task->slab, field, task->equation->problem->periodic, trial->field[field].item);
+    return field == MAIN ? solve_main(trial, task, error) : solve_check(trial, *task, error);
+}
+
+void trial_free(Trial *trial)
+{
+    for (Field field = MAIN; field < FIELDS; field++)
+        free(trial->field[field].item);
+    free(trial->flows.item);
+    samples_free(&trial->samples);
+    system_free(&trial->system);
+}
