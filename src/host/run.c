@@ -387,7 +387,12 @@ static int run_work(lua_State *L)
     set_number(L, "mean_cells", work.mean_cells);
     set_flag(L, "exhausted", work.exhausted);
     set_count(L, "slabs", work.slabs);
-    set_count(L, "rejected", work.rejected);
+    size_t rejected = 0;
+    lua_newtable(L);
+    for (Cause cause = 0; cause < CAUSES; rejected += work.rejected[cause++])
+        set_count(L, cause_name(cause), work.rejected[cause]);
+    lua_setfield(L, -2, "rejections");
+    set_count(L, "rejected", rejected);
     set_count(L, "passes", work.passes);
     set_count(L, "degree", work.degree);
     set_count(L, "stages", work.stages);

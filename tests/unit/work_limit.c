@@ -1,5 +1,5 @@
 /* The work limit, on passes that are made up: a real one that reaches it takes many seconds. */
-#include "schemes/adaptive/control/work_limit.h"
+#include "schemes/adaptive/control/work.h"
 
 #include "unit.h"
 
@@ -26,14 +26,14 @@ static size_t stopped_after(Course course)
         .tol = 1e-6,
         .work_limit = LIMIT};
     Pass pass = {.plan = &plan,
-                 .cells = {.count = 20, .species = 1},
-                 .span.limit = PIECES,
-                 .history.times = {.item = times, .count = 2},
-                 .totals = {{.estimate.error = course.error, .largest = 1}}};
+                 .mesh.cells = {.count = 20, .species = 1},
+                 .step.span.limit = PIECES,
+                 .accepted.history.times = {.item = times, .count = 2},
+                 .accepted.totals = {{.estimate.error = course.error, .largest = 1}}};
     while (times[1] < PIECES) {
-        pass.work += course.cost;
+        pass.budget.spent += course.cost;
         if (pass_is_out_of_work(&pass))
-            return pass.work;
+            return pass.budget.spent;
         times[0] = times[1];
         times[1] += times[0] < course.stall ? course.step : 1e-6 * course.step;
         work_limit_extend(&pass);

@@ -77,9 +77,9 @@ Level adaptive_level(const Solver *solver, size_t j)
 {
     const Pass *pass = &direct_of(solver)->best.pass;
     const Superposition *sum = sum_of(solver);
-    const Numbers *times = sum ? &sum->times : &pass->history.times;
+    const Numbers *times = sum ? &sum->times : &pass->accepted.history.times;
     return (Level){j, j && j < times->count ? times->item[j] : 0,
-                   (sum || pass->finished) && j + 1 == times->count, NULL};
+                   (sum || pass->accepted.finished) && j + 1 == times->count, NULL};
 }
 
 static bool start(Solver *solver, Level *level, Error *error)
@@ -92,7 +92,7 @@ static bool start(Solver *solver, Level *level, Error *error)
 static bool step(Solver *solver, const Level *from, Level *to, Error *error)
 {
     Adaptive *adaptive = (Adaptive *)solver;
-    if (!adaptive->sum && from->j >= adaptive->direct.best.pass.history.slabs.count &&
+    if (!adaptive->sum && from->j >= adaptive->direct.best.pass.accepted.history.slabs.count &&
         !direct_step(&adaptive->direct, error))
         return false;
     *to = adaptive_level(solver, from->j + 1);
@@ -147,7 +147,7 @@ static bool nodes(const Solver *solver, const Moment *moment, bool layers, Numbe
     if (moment->t > 0) {
         const StoredSlab *slab = direct_slab(direct, moment->after->j - 1);
         return slab ? stored_nodes(slab, &direct->plan.method, moment->t, s, error)
-                    : error_set(error, "the slab at t = %.10g is not stored", moment->t);
+                    : error_set(error, "the time step at t = %.10g is not stored", moment->t);
     }
     const Numbers *knots = &solver->survey[moment->species].phi.knots;
     const Rule *rule = &direct->plan.method.order[MAIN].space;
@@ -166,7 +166,7 @@ bool adaptive_arrivals(const Solver *solver, size_t species, double s, Numbers *
 {
     if (sum_of(solver))
         return superposition_arrivals(sum_of(solver), species, s, times, error);
-    const Numbers *ends = &direct_of(solver)->best.pass.history.times;
+    const Numbers *ends = &direct_of(solver)->best.pass.accepted.history.times;
     bool ok = true;
     for (size_t j = 0; ok && j < ends->count; j++)
         ok = list_push(times, ends->item[j], error);
@@ -189,10 +189,10 @@ double adaptive_estimate(const Solver *solver, const Moment *moment)
     const Pass *pass = &direct_of(solver)->best.pass;
     if (moment->t <= 0)
         return 0;
-    return sum_of(solver)
-               ? superposition_estimate(sum_of(solver), moment->species, moment->t)
-               : pass->history.errors.item[(moment->after->j - 1) * pass->cells.species + moment->species]
-                     .error;
+    return sum_of(solver) ? superposition_estimate(sum_of(solver), moment->species, moment->t)
+                          : pass->accepted.history.errors
+                                .item[(moment->after->j - 1) * pass->mesh.cells.species + moment->species]
+                                .error;
 }
 
 MassBalance adaptive_balance(const Solver *solver, size_t species)
@@ -200,15 +200,20 @@ MassBalance adaptive_balance(const Solver *solver, size_t species)
     if (sum_of(solver))
         return superposition_balance(sum_of(solver), species);
     const Pass *pass = &direct_of(solver)->best.pass;
-    const Balance *balance = &pass->balance[species];
-    return (MassBalance){pass->initial[species], balance->gained, balance->in,
-                         balance->out,           balance->made,   balance->lost};
+    const Balance *balance = &pass->masses.total[species];
+    return (MassBalance){pass->masses.initial[species],
+                         balance->gained,
+                         balance->in,
+                         balance->out,
+                         balance->made,
+                         balance->lost};
 }
 
 static bool sample_solution(void *context, const Row *row, double *values, Error *error)
 {
     const Direct *direct = direct_of(context);
-    const StoredSlab *slab = direct_slab(direct, history_find(&direct->best.pass.history, row->other));
+    const StoredSlab *slab =
+        direct_slab(direct, history_find(&direct->best.pass.accepted.history, row->other));
     if (!slab)
         return error_set(error, "the reference solution passes the limit of %d MB; raise its tol",
                          MOST_BYTES >> 20);

@@ -1,6 +1,7 @@
 /* The error-controlled scheme; docs/methods/adaptive.md describes the method. */
 #pragma once
 
+#include "schemes/adaptive/control/counters.h"
 #include "schemes/adaptive/estimate/accuracy.h"
 #include "schemes/scheme.h"
 

@@ -1,8 +1,12 @@
 #include "schemes/adaptive/control/accept.h"
 
+#include "schemes/adaptive/control/attempt.h"
+#include "schemes/adaptive/control/balance.h"
+#include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/estimate/scale.h"
 #include "schemes/adaptive/remesh/advance.h"
 #include "schemes/adaptive/remesh/coarsen.h"
+#include "schemes/adaptive/remesh/dormancy.h"
 #include "schemes/adaptive/remesh/fronts.h"
 #include "schemes/adaptive/remesh/spent_fans.h"
 
@@ -12,61 +16,69 @@ static const double EARLY_CUT = 0.75;
  * is lost. */
 static const double LOST = 0.3, MODERATE = 10;
 
-bool accept_record(Pass *pass, const Slab *slab, Error *error)
+static bool record(Pass *pass, const Slab *slab, Error *error)
 {
-    const Span *span = &pass->span;
+    const Span *span = &pass->step.span;
     const Problem *problem = pass->plan->equation.problem;
     double t = span->origin + span->root[1] * span->root[1];
     if (span->root[1] == sqrt(span->limit - span->origin) || t > span->limit - same_break(span->limit, 0))
         t = span->limit;
-    pass->finished = t == problem->T;
+    pass->accepted.finished = t == problem->T;
     /* An error in one species can pass to any other. */
     double shared = 0;
     for (size_t k = 0; k < slab->species; k++)
-        shared += pass->totals[k].estimate.shared / (pass->errors.scale[k].floor + 1e-290);
+        shared += pass->accepted.totals[k].estimate.shared / (pass->errors.scale[k].floor + 1e-290);
     for (size_t k = 0; k < slab->species; k++) {
-        Totals *totals = &pass->totals[k];
+        Totals *totals = &pass->accepted.totals[k];
         GlobalError before = {
             0, slab->species > 1 ? shared * pass->errors.scale[k].floor : totals->estimate.shared, 0};
         totals->estimate =
             problem->steady
                 ? global_error_steady(slab, &pass->trial, &pass->errors, k, pass->uniqueness.conditioning)
-                : global_error_next(&before, slab, &pass->trial, &pass->errors, k, pass->spare_cells.item);
+                : global_error_next(&before, slab, &pass->trial, &pass->errors, k, pass->mesh.spare.item);
         double largest;
         totals->mean = scale_of_trial(slab, &pass->trial, k, &(Scale){.floor = totals->mean}, &largest).floor;
         totals->largest = larger(totals->largest, largest);
         pass_set_scale(pass, k, pass->errors.scale[k]);
-        if (pass->lost_at == 0 && totals->estimate.error > LOST * totals->largest &&
+        if (pass->accepted.lost_at == 0 && totals->estimate.error > LOST * totals->largest &&
             totals->largest < MODERATE * pass->plan->equation.known_size[k])
-            pass->lost_at = t;
+            pass->accepted.lost_at = t;
         for (Side side = LEFT; side <= RIGHT; side++)
-            pass->end_value[k][side] = trial_at(&pass->trial, slab, MAIN, side == LEFT ? 0 : slab->cells, k)
-                                           ->trace[slab->method->order[MAIN].stages];
+            totals->end_value[side] = trial_at(&pass->trial, slab, MAIN, side == LEFT ? 0 : slab->cells, k)
+                                          ->trace[slab->method->order[MAIN].stages];
         if (!list_push(
-                &pass->history.errors,
+                &pass->accepted.history.errors,
                 ((SlabError){totals->estimate.error, pass->errors.scale[k].size, totals->estimate.rounding}),
                 error))
             return false;
     }
-    return history_append(&pass->history, slab, &pass->trial, t, error);
+    return history_append(&pass->accepted.history, slab, &pass->trial, t, error);
 }
 
 bool accept_slab(Pass *pass, Error *error)
 {
     Slab slab = pass_slab(pass);
     SlabStart from = pass_slab_start(pass);
-    if (!advance_cells(&slab, &pass->trial, &pass->errors, &pass->spare_cells, error) ||
+    pass->accepted.depth = diagnosis_depth(pass);
+    pass->mesh.initial = false;
+    if (!balance_enter(pass, error))
+        return false;
+    if (pass_is_steady(pass))
+        return record(pass, &slab, error);
+    if (!attempt_check(pass, error) ||
+        !advance_cells(&slab, &pass->trial, &pass->errors, &pass->mesh.spare, error) ||
         (pass->plan->equation.coupled &&
-         !fronts_find(&slab, &pass->trial, &pass->errors, &pass->fronts, error)) ||
-        !accept_record(pass, &slab, error) || !fans_advance(&pass->motion, &from, &pass->spare_fans, error))
+         !fronts_find(&slab, &pass->trial, &pass->errors, &pass->mesh.fronts, error)) ||
+        !record(pass, &slab, error) || !fans_advance(&pass->motion, &from, &pass->mesh.spare_fans, error))
         return false;
-    Fans old = pass->fans;
-    pass->fans = pass->spare_fans;
-    pass->spare_fans = old;
-    if (!advance_meetings(&slab, &pass->spare_cells, &pass->cells, error))
+    Fans old = pass->mesh.fans;
+    pass->mesh.fans = pass->mesh.spare_fans;
+    pass->mesh.spare_fans = old;
+    if (!advance_meetings(&slab, &pass->mesh.spare, &pass->mesh.cells, error))
         return false;
-    pass->margin -= pass->margin > LEAST_MARGIN ? 1 + pass->margin / 16 : 0;
+    size_t margin = pass->mesh.margin;
     /* Parts of a cell that was just cut do not join again, as its tail is above what joining allows. */
-    return (cells_count(&pass->cells) < slab.cells || pass_cut(pass, EARLY_CUT, 0, error)) &&
-           pass_remesh(pass, coarsen, error) && pass_update_dormancy(pass, error);
+    return (cells_count(&pass->mesh.cells) < slab.cells || pass_cut(pass, EARLY_CUT, 0, error)) &&
+           pass_remesh(pass, coarsen, error) &&
+           pass_set_margin(pass, margin - (margin > LEAST_MARGIN ? 1 + margin / 16 : 0), error);
 }

@@ -12,39 +12,41 @@ static double turnover(const Balance *balance)
 }
 
 /* A stiff rate or conductance multiplies an error in u that is itself well within the tolerance. */
-static bool leaks(const Pass *pass, size_t species, const Balance *slab, const Balance *shares)
+static bool leaks(const Pass *pass, size_t species)
 {
     const Equation *equation = &pass->plan->equation;
-    double whole = turnover(&pass->balance[species]) +
+    double whole = turnover(&pass->masses.total[species]) +
                    pass->errors.scale[species].content * equation_mean_capacity(equation, species),
-           share = larger(LEAST_SHARE, span_length(&pass->span) / equation->problem->T), defect = 0;
+           share = larger(LEAST_SHARE, span_length(&pass->step.span) / equation->problem->T), defect = 0,
+           moved = 0;
     for (size_t stage = 0; stage < pass->plan->method.order[MAIN].stages; stage++) {
-        const Balance *own = &shares[stage * pass->cells.species + species];
+        const Balance *own = &pass->masses.trial[stage * pass->mesh.cells.species + species];
+        moved += turnover(own);
         defect += fabs(own->gained - (own->in - own->out + own->made - own->lost));
     }
-    return defect > LEEWAY * pass->plan->tol * (turnover(slab) + share * whole);
+    return defect > LEEWAY * pass->plan->tol * (moved + share * whole);
 }
 
-bool balance_enter(Pass *pass, bool *again, Error *error)
+bool balance_has_defect(Pass *pass)
 {
-    size_t species = pass->cells.species, count = pass->plan->method.order[MAIN].stages * species;
-    Balance shares[MOST_STAGES * MOST_SPECIES], slab[MOST_SPECIES];
-    memset(shares, 0, count * sizeof *shares);
-    memset(slab, 0, species * sizeof *slab);
-    review_balance(&pass->trial.samples, pass->trial.field[MAIN].item, shares);
-    for (size_t k = 0; k < count; k++)
-        balance_add(&slab[k % species], 1, &shares[k]);
-    const Equation *equation = &pass->plan->equation;
-    bool may_improve = !pass->tolerances.thorough && !equation->problem->steady &&
-                       (pass->trial.system.iterated || equation->nonlinear);
-    *again = false;
-    for (size_t k = 0; may_improve && k < species; k++)
-        *again |= leaks(pass, k, &slab[k], shares);
-    pass->tolerances.thorough |= *again;
-    for (size_t k = 0; !*again && k < species; k++)
-        balance_add(&pass->balance[k], 1, &slab[k]);
-    for (size_t k = 0; !*again && pass->plan->itemised && k < count; k++)
-        if (!list_push(&pass->shares, shares[k], error))
+    memset(pass->masses.trial, 0,
+           pass->plan->method.order[MAIN].stages * pass->mesh.cells.species * sizeof(Balance));
+    review_balance(&pass->trial.samples, pass->trial.field[MAIN].item, pass->masses.trial);
+    bool defect = false;
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
+        defect |= leaks(pass, k);
+    return defect && !pass->tolerances.thorough && !pass_is_steady(pass) &&
+           (pass->trial.system.iterated || pass->plan->equation.nonlinear);
+}
+
+bool balance_enter(Pass *pass, Error *error)
+{
+    Masses *masses = &pass->masses;
+    size_t species = pass->mesh.cells.species;
+    for (size_t k = 0; k < pass->plan->method.order[MAIN].stages * species; k++) {
+        balance_add(&masses->total[k % species], 1, &masses->trial[k]);
+        if (pass->plan->itemised && !list_push(&masses->shares, masses->trial[k], error))
             return false;
+    }
     return true;
 }

@@ -3,6 +3,8 @@
 
 #include "schemes/adaptive/control/pass.h"
 
-/* Adds the trial, whose samples must be MAIN's. Or, if an iteration has left too much mass unaccounted for,
- * adds nothing and sets `again`: the slab is to be solved once more, thoroughly. */
-bool balance_enter(Pass *pass, bool *again, Error *error);
+/* Draws up the trial's balance, and gives whether an iteration has left too much mass unaccounted for. */
+bool balance_has_defect(Pass *pass);
+
+/* Adds that balance to the totals. */
+bool balance_enter(Pass *pass, Error *error);

@@ -1,23 +1,13 @@
-/* What can go wrong when the terms depend on the solution, and how it is told to the user. */
+/* What can go wrong in a trial when the terms depend on the solution, and how it is told to the user. */
 #pragma once
 
-#include "schemes/adaptive/estimate/local_error.h"
-
-/* The latest trial, with MAIN's samples. */
-typedef struct {
-    const Slab *slab;
-    const Trial *trial;
-    const LocalErrors *errors;
-    const Tolerances *tolerances;
-    double lost_at;                /* the time from which the estimate has been as large as u, or 0 */
-    double estimate[MOST_SPECIES]; /* of the error before it */
-} Symptoms;
+#include "schemes/adaptive/control/pass.h"
 
 /* The species that were taken to be nonnegative, and are below 0 by more than their errors explain. */
-SpeciesSet trouble_negative(const Symptoms *symptoms);
+SpeciesSet diagnosis_negative(const Pass *pass);
 
 /* How far u is outside a function's domain, in multiples of what its errors explain. */
-double trouble_depth(const Symptoms *symptoms);
+double diagnosis_depth(const Pass *pass);
 
 /* Fails with the likeliest cause of a slab that cannot be solved. */
-bool trouble_refuse(const Symptoms *symptoms, Error *error);
+bool diagnosis_refuse(const Pass *pass, Error *error);

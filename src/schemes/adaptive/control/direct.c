@@ -1,7 +1,7 @@
 #include "schemes/adaptive/control/direct.h"
 
 #include "schemes/adaptive/control/control.h"
-#include "schemes/adaptive/control/work_limit.h"
+#include "schemes/adaptive/control/work.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,11 +22,11 @@ static const double MOST_CAUTION = 16;
 
 static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *known, double tol)
 {
-    const History *history = &pass->history;
-    Accuracy accuracy = accuracy_start(larger(pass->totals[species].largest, known->largest),
-                                       larger(pass->totals[species].mean, known->mean));
+    const History *history = &pass->accepted.history;
+    Accuracy accuracy = accuracy_start(larger(pass->accepted.totals[species].largest, known->largest),
+                                       larger(pass->accepted.totals[species].mean, known->mean));
     for (size_t j = 0; j < history->slabs.count; j++) {
-        SlabError slab = history->errors.item[j * pass->cells.species + species];
+        SlabError slab = history->errors.item[j * pass->mesh.cells.species + species];
         accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]}, slab.error,
                      slab.size, tol);
     }
@@ -37,8 +37,8 @@ static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *know
 static double excess_of(const Pass *pass, double tol)
 {
     double excess = 0;
-    for (size_t k = 0; k < pass->cells.species; k++)
-        excess = larger(excess, accuracy_of(pass, k, &pass->totals[k], tol).relative / tol);
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
+        excess = larger(excess, accuracy_of(pass, k, &pass->accepted.totals[k], tol).relative / tol);
     return excess;
 }
 
@@ -46,11 +46,12 @@ static double excess_of(const Pass *pass, double tol)
 static double rounding_of(const Pass *pass, double tol)
 {
     double excess = 0;
-    for (size_t k = 0; k < pass->history.errors.count; k++) {
-        SlabError slab = pass->history.errors.item[k];
-        excess = larger(excess,
-                        slab.rounding /
-                            (larger(slab.size, pass->totals[k % pass->cells.species].mean) * tol + NO_ERROR));
+    for (size_t k = 0; k < pass->accepted.history.errors.count; k++) {
+        SlabError slab = pass->accepted.history.errors.item[k];
+        excess = larger(
+            excess, slab.rounding /
+                        (larger(slab.size, pass->accepted.totals[k % pass->mesh.cells.species].mean) * tol +
+                         NO_ERROR));
     }
     return excess;
 }
@@ -98,15 +99,15 @@ static bool attempt_step(Attempt *attempt, const Direct *direct, Error *error)
     if (!pass_step(&attempt->pass, error))
         return false;
     work_limit_extend(&attempt->pass);
-    return pruning_apply(&attempt->pruning, &attempt->pass.history, &direct->plan.method, error);
+    return pruning_apply(&attempt->pruning, &attempt->pass.accepted.history, &direct->plan.method, error);
 }
 
 static bool attempt_run(Attempt *attempt, const Direct *direct, Error *error)
 {
     const Observer *observer = &direct->settings.observer;
-    const Numbers *times = &attempt->pass.history.times;
+    const Numbers *times = &attempt->pass.accepted.history.times;
     bool ok = attempt_start(attempt, direct, error);
-    while (ok && !attempt->pass.finished) {
+    while (ok && !attempt->pass.accepted.finished) {
         ok = attempt_step(attempt, direct, error);
         if (ok && observer->tell)
             observer->tell(observer->context,
@@ -120,10 +121,10 @@ static bool attempt_run(Attempt *attempt, const Direct *direct, Error *error)
 static void tighten(Attempt *attempt, const Pass *pass, double excess, bool first)
 {
     double overguess = 1;
-    for (size_t k = 0; k < pass->cells.species; k++) {
-        if (pass->totals[k].mean > 0)
-            overguess = larger(overguess, attempt->means[k] / pass->totals[k].mean);
-        attempt->means[k] = smaller(attempt->means[k], pass->totals[k].mean);
+    for (size_t k = 0; k < pass->mesh.cells.species; k++) {
+        if (pass->accepted.totals[k].mean > 0)
+            overguess = larger(overguess, attempt->means[k] / pass->accepted.totals[k].mean);
+        attempt->means[k] = smaller(attempt->means[k], pass->accepted.totals[k].mean);
     }
     attempt->relative =
         larger(TIGHTEST, attempt->relative * clamp(0.4 * overguess / excess, 1e-4, first ? 1 : 0.1));
@@ -141,21 +142,22 @@ static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Err
         direct->passes++;
         Attempt attempt = next;
         const Pass *pass = &attempt.pass;
-        bool ok = attempt_run(&attempt, direct, error), exhausted = pass->exhausted;
-        long_passes += pass->work > LONG_WORK;
+        bool ok = attempt_run(&attempt, direct, error), exhausted = pass->budget.exhausted;
+        long_passes += pass->budget.spent > LONG_WORK;
         direct->gave_up = !ok && exhausted;
         if (!ok) {
             attempt_clear(&attempt);
             direct->exhausted |= exhausted;
             if (!exhausted || attempt.relative >= LOOSEST)
-                return exhausted && best->finished;
+                return exhausted && best->accepted.finished;
             too_tight = attempt.relative;
-            next.relative = best->finished ? sqrt(too_tight * finished)
-                                           : smaller(LOOSEST, pow(30, (double)direct->passes) * too_tight);
+            next.relative = best->accepted.finished
+                                ? sqrt(too_tight * finished)
+                                : smaller(LOOSEST, pow(30, (double)direct->passes) * too_tight);
             continue;
         }
         double excess = excess_of(pass, tol);
-        bool better = !best->finished || excess < best_excess;
+        bool better = !best->accepted.finished || excess < best_excess;
         bool last = !(excess > 1) || rounding_of(pass, tol) > larger(1, excess / 2) ||
                     (excess > 0.8 * best_excess && attempt.relative < NEAR_ROUNDING) ||
                     (attempt.relative <= TIGHTEST && direct->passes > 1);
@@ -170,7 +172,7 @@ static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Err
             break;
         next.relative = next.relative < CLOSE_ENOUGH * too_tight ? sqrt(too_tight * finished) : next.relative;
     }
-    return best->finished;
+    return best->accepted.finished;
 }
 
 /* Hooks must see each slab as it is made, and only those of the last pass. So the passes are rehearsed
@@ -181,7 +183,7 @@ static bool rehearse(Direct *direct, Attempt first, size_t most_passes, Error *e
     first.pruning = (Pruning){.keep = KEEP_WANTED};
     direct->best = first;
     if (find_best_pass(direct, first, most_passes, error))
-        memcpy(direct->rehearsed, direct->best.pass.totals, sizeof direct->rehearsed);
+        memcpy(direct->rehearsed, direct->best.pass.accepted.totals, sizeof direct->rehearsed);
     attempt_clear(&direct->best);
     direct->best.pruning = pruning;
     return attempt_start(&direct->best, direct, error);
@@ -221,7 +223,7 @@ bool direct_step(Direct *direct, Error *error)
 bool direct_revise(Direct *direct, Error *error)
 {
     Plan *plan = &direct->plan;
-    if (direct->best.pass.finished)
+    if (direct->best.pass.accepted.finished)
         return true;
     memset(direct->rehearsed, 0, sizeof direct->rehearsed);
     /* No slab can be made again now, so they are kept for as long as they fit. */
@@ -236,7 +238,8 @@ bool direct_revise(Direct *direct, Error *error)
 
 const StoredSlab *direct_slab(const Direct *direct, size_t j)
 {
-    const History *first = &direct->best.pass.history, *second = &direct->again.pass.history;
+    const History *first = &direct->best.pass.accepted.history,
+                  *second = &direct->again.pass.accepted.history;
     return first->slabs.item[j].u                               ? &first->slabs.item[j]
            : j < second->slabs.count && second->slabs.item[j].u ? &second->slabs.item[j]
                                                                 : NULL;
@@ -257,14 +260,15 @@ static bool is_reproduced(const History *first, const History *second)
 bool direct_recall(Direct *direct, size_t j, bool passing, Error *error)
 {
     Attempt *again = &direct->again;
-    const History *first = &direct->best.pass.history, *second = &again->pass.history;
+    const History *first = &direct->best.pass.accepted.history, *second = &again->pass.accepted.history;
     bool ok = true, same = !direct->revised;
     if (same && (!second->slabs.count || j < second->slabs.count)) {
         if (second->slabs.count && again->pruning.keep == KEEP_MOST)
-            return error_set(error,
-                             "the slab at t = %.10g was not stored, since the slabs pass the limit of %d MB; "
-                             "give the points or times as options of the solve",
-                             first->times.item[j + 1], MOST_BYTES >> 20);
+            return error_set(
+                error,
+                "the time step at t = %.10g was not stored, since the steps pass the limit of %d MB; "
+                "give the points or times as options of the solve",
+                first->times.item[j + 1], MOST_BYTES >> 20);
         again->pruning.keep = passing && !second->slabs.count ? KEEP_WANTED : KEEP_MOST;
         again->relative = direct->best.relative;
         memcpy(again->means, direct->best.means, sizeof again->means);
@@ -278,17 +282,20 @@ bool direct_recall(Direct *direct, size_t j, bool passing, Error *error)
     if (ok && same)
         return true;
     attempt_clear(again);
-    return ok && error_set(error,
-                           "the slab at t = %.10g was not stored, and the problem's functions have changed "
-                           "since; solve with keep = true (--keep)",
-                           first->times.item[j + 1]);
+    return ok &&
+           error_set(error,
+                     "the time step at t = %.10g was not stored, and the problem's functions have changed "
+                     "since; solve with keep = true (--keep)",
+                     first->times.item[j + 1]);
 }
 
 /* A run that a hook has stopped is measured as the whole one would have been. */
 Accuracy direct_accuracy(const Direct *direct, size_t species)
 {
     const Pass *pass = &direct->best.pass;
-    return accuracy_of(pass, species, pass->finished ? &pass->totals[species] : &direct->rehearsed[species],
+    return accuracy_of(pass, species,
+                       pass->accepted.finished ? &pass->accepted.totals[species]
+                                               : &direct->rehearsed[species],
                        direct->settings.tol);
 }
 
@@ -296,15 +303,18 @@ Work direct_work(const Direct *direct)
 {
     const Pass *pass = &direct->best.pass;
     const Order *order = &direct->plan.method.order[MAIN];
-    size_t slabs = pass->history.slabs.count;
-    return (Work){.exhausted = direct->exhausted,
-                  .slabs = slabs,
-                  .rejected = pass->rejected,
-                  .passes = direct->passes,
-                  .degree = order->n - 1,
-                  .stages = order->stages,
-                  .mean_cells =
-                      slabs ? (double)pass->history.cells / (double)(slabs * pass->cells.species) : 0};
+    size_t slabs = pass->accepted.history.slabs.count;
+    Work work = {.exhausted = direct->exhausted,
+                 .slabs = slabs,
+
+                 .passes = direct->passes,
+                 .degree = order->n - 1,
+                 .stages = order->stages,
+                 .mean_cells =
+                     slabs ? (double)pass->accepted.history.cells / (double)(slabs * pass->mesh.cells.species)
+                           : 0};
+    memcpy(work.rejected, pass->rejections.count, sizeof work.rejected);
+    return work;
 }
 
 void direct_free(Direct *direct)

@@ -11,31 +11,31 @@ static const double SHORTEST_SPAN = 1e-6;
 bool pass_revise(Pass *pass, Error *error)
 {
     const Plan *plan = pass->plan;
-    const Numbers *times = &pass->history.times;
+    const Numbers *times = &pass->accepted.history.times;
     if (!times->count) {
         double relative = pass->tolerances.relative;
         pass_free(pass);
         return pass_start(pass, plan, relative, plan->equation.guessed_mean, error);
     }
     double t = times->item[times->count - 1], T = plan->equation.problem->T;
-    for (pass->event = 0; pass->event + 2 < plan->events.count &&
-                          plan->events.item[pass->event + 1].t <= t + same_break(t, T);)
-        pass->event++;
+    for (pass->timeline.event = 0; pass->timeline.event + 2 < plan->events.count &&
+                                   plan->events.item[pass->timeline.event + 1].t <= t + same_break(t, T);)
+        pass->timeline.event++;
     /* An event that falls on this very time is still to be handled. */
-    if (pass->event > 0 && plan->events.item[pass->event].t >= t - same_break(t, T)) {
-        pass->event--;
-        pass->span.limit = t;
+    if (pass->timeline.event > 0 && plan->events.item[pass->timeline.event].t >= t - same_break(t, T)) {
+        pass->timeline.event--;
+        pass->step.span.limit = t;
     } else {
-        pass->span.limit = plan->events.item[pass->event + 1].t;
+        pass->step.span.limit = plan->events.item[pass->timeline.event + 1].t;
     }
-    for (size_t k = 0; k < pass->cells.species; k++)
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
         pass->tolerances.scale[k].floor =
-            larger(pass->totals[k].mean, plan->equation.guessed_mean[k] * (1 - t / T) / 4);
+            larger(pass->accepted.totals[k].mean, plan->equation.guessed_mean[k] * (1 - t / T) / 4);
     /* The new data may stir any layer, so each gets its cell again at the restart. */
-    pass->margin = 0;
-    for (size_t i = 0; i < pass->cells.count; i++)
-        pass->cells.item[i].dormant = false;
-    pass->revised = true;
+    pass->mesh.margin = 0;
+    for (size_t i = 0; i < pass->mesh.cells.count; i++)
+        pass->mesh.cells.item[i].dormant = false;
+    pass->timeline.revised = true;
     return true;
 }
 
@@ -55,8 +55,8 @@ static bool any_in(const Openings *openings)
 /* Whether a test holds in some cell beside a vertex that would open. */
 static bool any_beside(const Pass *pass, const Openings *openings, bool test(const Pass *pass, size_t i))
 {
-    const Cell *cell = pass->cells.item;
-    size_t cells = cells_count(&pass->cells);
+    const Cell *cell = pass->mesh.cells.item;
+    size_t cells = cells_count(&pass->mesh.cells);
     bool found =
         (openings->at_end[LEFT] && test(pass, 0)) || (openings->at_end[RIGHT] && test(pass, cells - 1));
     for (size_t i = 0; openings->at_interfaces && !found && i < cells; i++)
@@ -68,8 +68,8 @@ static bool varies_in(const Pass *pass, size_t i)
 {
     const Rule *rule = &pass->plan->method.order[MAIN].space;
     bool varies = false;
-    for (size_t k = 0; k < pass->cells.species; k++)
-        varies |= rule_tail(rule, pass->cells.item[i].u[k][MAIN], rule->n - 1) >
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
+        varies |= rule_tail(rule, pass->mesh.cells.item[i].u[k][MAIN], rule->n - 1) >
                   local_tolerance(&pass->tolerances, k, INFINITY);
     return varies;
 }
@@ -79,72 +79,72 @@ static bool varies_in(const Pass *pass, size_t i)
  */
 static bool go_on(Pass *pass, const Openings *openings, Error *error)
 {
-    const Span *span = &pass->span;
-    bool paused = pass->pause.left > 0 && any_in(openings);
-    pass->pause.left -= paused;
-    if (paused || any_opens(&pass->cells) || pass_has_amounts_due(pass) ||
+    const Span *span = &pass->step.span;
+    bool paused = pass->timeline.pause > 0 && any_in(openings);
+    pass->timeline.pause -= paused;
+    if (paused || any_opens(&pass->mesh.cells) || pass_has_amounts_due(pass) ||
         (openings->turns && any_beside(pass, openings, varies_in)) ||
         span->limit - span->from < SHORTEST_SPAN * (span->from - span->origin))
         return pass_restart(pass, openings, error);
     Remeshing remeshing = pass_remeshing(pass);
-    if (!interfaces_pin(&remeshing, &pass->cells, &(Openings){0}, &pass->spare_cells, error))
+    if (!interfaces_pin(&remeshing, &pass->mesh.cells, &(Openings){0}, &pass->mesh.spare, error))
         return false;
-    if (any_opens(&pass->spare_cells))
+    if (any_opens(&pass->mesh.spare))
         return pass_restart(pass, openings, error);
-    pass_adopt_cells(pass);
-    pass->deferred = *openings;
-    return true;
+    pass->timeline.deferred = *openings;
+    return pass_adopt(pass, true);
 }
 
 bool events_handle(Pass *pass, Error *error)
 {
-    const Numbers *times = &pass->history.times;
+    const Numbers *times = &pass->accepted.history.times;
     if (!times->count)
         return true;
     double t = times->item[times->count - 1];
-    bool scheduled = t == pass->span.limit, revised = pass->revised, jumps = false;
-    Openings openings = scheduled ? pass->plan->events.item[++pass->event].openings : (Openings){0};
-    if (any_in(&pass->deferred))
-        pass->pause.length /= 2;
-    pass->deferred = (Openings){0};
-    pass->span.root[0] = pass->span.root[1];
-    pass->revised = false;
-    Span next = pass->span;
+    bool scheduled = t == pass->step.span.limit, revised = pass->timeline.revised, jumps = false;
+    Openings openings = scheduled ? pass->plan->events.item[++pass->timeline.event].openings : (Openings){0};
+    if (any_in(&pass->timeline.deferred))
+        pass->timeline.next_pause /= 2;
+    pass->timeline.deferred = (Openings){0};
+    pass->step.span.root[0] = pass->step.span.root[1];
+    pass->timeline.revised = false;
+    Span next = pass->step.span;
     next.from = t;
-    next.limit = pass->plan->events.item[pass->event + 1].t;
-    for (size_t k = 0; k < 2 * pass->cells.species; k++) {
+    next.limit = pass->plan->events.item[pass->timeline.event + 1].t;
+    for (size_t k = 0; k < 2 * pass->mesh.cells.species; k++) {
         double value;
         if (!equation_end_value(&pass->plan->equation, k / 2, (Side)(k % 2),
-                                span_time(scheduled ? &next : &pass->span, 0), &value, error))
+                                span_time(scheduled ? &next : &pass->step.span, 0), &value, error))
             return false;
-        bool opens =
-            fabs(value - pass->end_value[k / 2][k % 2]) > local_tolerance(&pass->tolerances, k / 2, 0) ||
-            (revised && pass->plan->equation.survey[k / 2].end[k % 2].degenerate);
+        bool opens = fabs(value - pass->accepted.totals[k / 2].end_value[k % 2]) >
+                         local_tolerance(&pass->tolerances, k / 2, 0) ||
+                     (revised && pass->plan->equation.survey[k / 2].end[k % 2].degenerate);
         openings.at_end[k % 2] |= opens;
         jumps |= opens;
     }
-    if (!scheduled && !revised && !jumps && !any_opens(&pass->cells))
+    if (!scheduled && !revised && !jumps && !any_opens(&pass->mesh.cells))
         return true;
-    pass->span = next;
+    pass->step.span = next;
     return jumps ? pass_restart(pass, &openings, error) : go_on(pass, &openings, error);
 }
 
 static bool fails_at(const Pass *pass, size_t i)
 {
-    const CellErrors *errors = &pass->errors.cells.item[i * pass->cells.species];
+    const CellErrors *errors = &pass->errors.cells.item[i * pass->mesh.cells.species];
     bool fails = !pass->trial.newton.converged;
-    for (size_t k = 0; k < pass->cells.species; k++)
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
         fails |= !(larger(errors_in_space(&errors[k]), errors[k].in_time) <= ACCEPTABLE);
     return fails;
 }
 
-bool events_reconsider(Pass *pass, bool *restarted, Error *error)
+bool events_need_fans(Pass *pass) { return any_beside(pass, &pass->timeline.deferred, fails_at); }
+
+bool events_open_deferred(Pass *pass, Error *error)
 {
-    Openings openings = pass->deferred;
-    *restarted = any_beside(pass, &openings, fails_at);
-    if (!*restarted)
-        return true;
-    pass->pause.left = pass->pause.length;
-    pass->pause.length = size_min(2 * pass->pause.length + 1, LONGEST_PAUSE);
+    Timeline *timeline = &pass->timeline;
+    Openings openings = timeline->deferred;
+    timeline->deferred = (Openings){0};
+    timeline->pause = timeline->next_pause;
+    timeline->next_pause = size_min(2 * timeline->next_pause + 1, LONGEST_PAUSE);
     return pass_restart(pass, &openings, error);
 }

@@ -10,6 +10,6 @@ bool pass_revise(Pass *pass, Error *error);
  */
 bool events_handle(Pass *pass, Error *error);
 
-/* After a trial: restarts after all, if the slab began at an event and has failed where that would have
- * opened fans. */
-bool events_reconsider(Pass *pass, bool *restarted, Error *error);
+/* Whether the trial began at an event without fans, and has failed where that would have opened them. */
+bool events_need_fans(Pass *pass);
+bool events_open_deferred(Pass *pass, Error *error);

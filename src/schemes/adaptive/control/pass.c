@@ -4,6 +4,7 @@
 #include "schemes/adaptive/remesh/refine.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A fan's tail may be this many times the tolerance of the widest cells, and it never needs to reach further
  * than this. */
@@ -11,89 +12,84 @@ static const double REACH_ALLOWANCE = 10, LONGEST_REACH = 6.5;
 
 Remeshing pass_remeshing(const Pass *pass)
 {
-    return (Remeshing){&pass->plan->method,
-                       &pass->plan->equation,
-                       &pass->tolerances,
-                       &pass->fans,
-                       !pass->history.slabs.count && !pass->altered,
-                       pass->guessed,
-                       pass->span};
+    return (Remeshing){&pass->plan->method, &pass->plan->equation, &pass->tolerances, &pass->mesh.fans,
+                       pass->mesh.initial,  pass->mesh.guessed,    pass->step.span};
 }
 
 SlabStart pass_slab_start(const Pass *pass)
 {
-    return (SlabStart){&pass->plan->method, &pass->plan->equation, &pass->tolerances, &pass->span,
-                       &pass->cells,        &pass->fans,           &pass->fronts};
+    return (SlabStart){&pass->plan->method, &pass->plan->equation, &pass->tolerances, &pass->step.span,
+                       &pass->mesh.cells,   &pass->mesh.fans,      &pass->mesh.fronts};
 }
 
 Slab pass_slab(const Pass *pass)
 {
-    return (Slab){&pass->plan->method,       &pass->span,
-                  cells_count(&pass->cells), pass->cells.species,
-                  pass->cells.item,          pass->motion.vertices.item,
-                  pass->motion.groups.item,  pass->motion.groups.count};
+    return (Slab){&pass->plan->method,      &pass->step.span,         cells_count(&pass->mesh.cells),
+                  pass->mesh.cells.species, pass->mesh.cells.item,    pass->motion.vertices.item,
+                  pass->motion.groups.item, pass->motion.groups.count};
 }
 
-Task pass_task(Pass *pass)
+bool pass_adopt(Pass *pass, bool made)
 {
-    return (Task){&pass->plan->equation, &pass->tolerances, pass_slab(pass), pass->motion.vertices.item};
-}
-
-void pass_adopt_cells(Pass *pass)
-{
-    Cells old = pass->cells;
-    pass->cells = pass->spare_cells;
-    pass->spare_cells = old;
+    Cells old = pass->mesh.cells;
+    pass->mesh.cells = made ? pass->mesh.spare : old;
+    pass->mesh.spare = made ? old : pass->mesh.spare;
+    return made;
 }
 
 bool pass_remesh(Pass *pass, Remesher *make, Error *error)
 {
     Remeshing remeshing = pass_remeshing(pass);
-    if (!make(&remeshing, &pass->cells, &pass->spare_cells, error))
-        return false;
-    pass_adopt_cells(pass);
-    return true;
+    return pass_adopt(pass, make(&remeshing, &pass->mesh.cells, &pass->mesh.spare, error));
 }
 
 bool pass_refine(Pass *pass, Remesher *make, Error *error)
 {
-    for (size_t before = 0; pass->cells.count > before && !pass_is_out_of_work(pass);) {
-        before = pass->cells.count;
+    for (size_t before = 0; pass->mesh.cells.count > before && !pass_is_out_of_work(pass);) {
+        before = pass->mesh.cells.count;
         if (!pass_remesh(pass, make, error))
             return false;
-        pass->work += 10 * (pass->cells.count - before);
+        pass->budget.spent += 10 * (pass->mesh.cells.count - before);
     }
     return true;
 }
 
-bool pass_update_dormancy(Pass *pass, Error *error)
+bool pass_set_margin(Pass *pass, size_t margin, Error *error)
 {
     Remeshing remeshing = pass_remeshing(pass);
-    if (pass->margin && !dormancy_update(&remeshing, &pass->cells, pass->margin, &pass->spare_cells, error))
-        return false;
-    if (pass->margin)
-        pass_adopt_cells(pass);
-    return true;
+    pass->mesh.margin = margin;
+    return !margin ||
+           pass_adopt(pass, dormancy_update(&remeshing, &pass->mesh.cells, margin, &pass->mesh.spare, error));
 }
 
-bool pass_cut(Pass *pass, double threshold, int failures, Error *error)
+bool pass_cut(Pass *pass, double threshold, size_t failures, Error *error)
 {
     Remeshing remeshing = pass_remeshing(pass);
     Slab slab = pass_slab(pass);
     ErrorTest test = {&slab, &pass->trial, &pass->errors, threshold, failures};
-    if (!refine_by_errors(&remeshing, &pass->cells, &test, &pass->spare_cells, error))
-        return false;
-    pass_adopt_cells(pass);
-    return true;
+    return pass_adopt(pass, refine_by_errors(&remeshing, &pass->mesh.cells, &test, &pass->mesh.spare, error));
+}
+
+void pass_keep_guess(Pass *pass)
+{
+    Mesh *mesh = &pass->mesh;
+    size_t last = pass->plan->method.order[MAIN].stages, species = mesh->cells.species;
+    for (size_t k = 0; k < cells_count(&mesh->cells) * species; k++)
+        if (pass_is_steady(pass) || cell_is_newborn(&mesh->cells.item[k / species]))
+            memcpy(mesh->cells.values[k][MAIN], pass->trial.field[MAIN].item[k].u[last],
+                   sizeof(double[MOST_NODES]));
+    mesh->guessed = true;
+    mesh->initial &= !pass_is_steady(pass);
 }
 
 void pass_set_scale(Pass *pass, size_t species, Scale scale)
 {
     Tolerances *tolerances = &pass->tolerances;
     tolerances->scale[species] = scale;
-    tolerances->extent.size[species] = larger(larger(scale.size, scale.floor), pass->totals[species].largest);
+    tolerances->extent.size[species] =
+        larger(larger(scale.size, scale.floor), pass->accepted.totals[species].largest);
     double ratio = 1;
-    for (size_t k = 0; k < pass->cells.species; k++)
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
         if (tolerances->scale[k].floor > 0)
             ratio = smaller(ratio, REACH_ALLOWANCE * tolerances->scale[k].floor / tolerances->scale[k].size);
     tolerances->reach = smaller(
@@ -101,22 +97,17 @@ void pass_set_scale(Pass *pass, size_t species, Scale scale)
         pass->trial.growth.seeded ? INFINITY : sqrt(-log(ratio * tolerances->relative / MISMATCH_WEIGHT)));
 }
 
-bool pass_can_shorten(const Pass *pass)
-{
-    return pass->step.size > 4e-14 * pass->span.root[0] + 1e-20 * sqrt(pass->span.limit);
-}
-
 void pass_free(Pass *pass)
 {
-    cells_free(&pass->cells);
-    cells_free(&pass->spare_cells);
-    free(pass->fans.item);
-    free(pass->spare_fans.item);
-    free(pass->fronts.item);
+    cells_free(&pass->mesh.cells);
+    cells_free(&pass->mesh.spare);
+    free(pass->mesh.fans.item);
+    free(pass->mesh.spare_fans.item);
+    free(pass->mesh.fronts.item);
     motion_free(&pass->motion);
     trial_free(&pass->trial);
     local_errors_free(&pass->errors);
-    free(pass->shares.item);
-    history_free(&pass->history);
+    free(pass->masses.shares.item);
+    history_free(&pass->accepted.history);
     *pass = (Pass){0};
 }

@@ -3,15 +3,16 @@
 #include "schemes/adaptive/estimate/scale.h"
 #include "schemes/adaptive/remesh/amounts.h"
 #include "schemes/adaptive/remesh/coarsen.h"
+#include "schemes/adaptive/remesh/dormancy.h"
 #include "schemes/adaptive/remesh/fans.h"
 #include "schemes/adaptive/remesh/initial.h"
 #include "schemes/adaptive/remesh/refine.h"
 
 static void measure_cells(Pass *pass)
 {
-    for (size_t k = 0; k < pass->cells.species; k++) {
-        Scale scale = scale_of_cells(&pass->plan->method, &pass->cells, k, &(Scale){0});
-        pass->totals[k].mean = larger(pass->totals[k].mean, scale.floor);
+    for (size_t k = 0; k < pass->mesh.cells.species; k++) {
+        Scale scale = scale_of_cells(&pass->plan->method, &pass->mesh.cells, k, &(Scale){0});
+        pass->accepted.totals[k].mean = larger(pass->accepted.totals[k].mean, scale.floor);
         scale.floor = larger(scale.floor, pass->tolerances.scale[k].floor);
         pass_set_scale(pass, k, scale);
     }
@@ -19,8 +20,9 @@ static void measure_cells(Pass *pass)
 
 static bool is_due(const Pass *pass, const Source *source)
 {
-    return !source->rate.sample && source->t > pass->dosed_until &&
-           source->t <= pass->span.from + same_break(pass->span.from, pass->plan->equation.problem->T);
+    return !source->rate.sample && source->t > pass->timeline.dosed_until &&
+           source->t <=
+               pass->step.span.from + same_break(pass->step.span.from, pass->plan->equation.problem->T);
 }
 
 bool pass_has_amounts_due(const Pass *pass)
@@ -43,43 +45,32 @@ static bool add_amounts(Pass *pass, Error *error)
                 continue;
             Remeshing remeshing = pass_remeshing(pass);
             Fan fan;
-            if (!amount_add(&remeshing, &pass->cells, k, source, &pass->spare_cells, &fan, error) ||
-                !list_push(&pass->fans, fan, error))
+            if (!pass_adopt(pass, amount_add(&remeshing, &pass->mesh.cells, k, source, &pass->mesh.spare,
+                                             &fan, error)) ||
+                !list_push(&pass->mesh.fans, fan, error))
                 return false;
-            pass_adopt_cells(pass);
-            pass->altered = true;
+            pass->mesh.initial = false;
             pass->step.size = smaller(pass->step.size, sqrt(AMOUNT_AGE * problem->T) / 2);
-            *(source->amount > 0 ? &pass->balance[k].made : &pass->balance[k].lost) += fabs(source->amount);
-            pass->balance[k].gained += source->amount;
+            *(source->amount > 0 ? &pass->masses.total[k].made : &pass->masses.total[k].lost) +=
+                fabs(source->amount);
+            pass->masses.total[k].gained += source->amount;
         }
-    pass->dosed_until = pass->span.origin + same_break(pass->span.origin, problem->T);
+    pass->timeline.dosed_until = pass->step.span.origin + same_break(pass->step.span.origin, problem->T);
     return true;
 }
 
 bool pass_restart(Pass *pass, const Openings *openings, Error *error)
 {
-    double origin = pass->span.from, limit = pass->span.limit;
-    pass->span = (Span){.origin = origin, .from = origin, .limit = limit};
-    pass->guessed = false;
-    pass->deferred = (Openings){0};
-    /* A new layer may need a short step, but the old ones will not allow one much longer than the last. */
-    pass->step = (Step){.size = sqrt(limit - origin)};
-    const Numbers *times = &pass->history.times;
-    if (times->count > 2)
-        pass->step.size = smaller(pass->step.size,
-                                  sqrt(larger(2 * (origin - times->item[times->count - 3]), 1e-12 * origin)));
-    if (pass->opening_step > 0)
-        pass->step.size = smaller(pass->step.size, pass->opening_step);
+    step_restart(&pass->step, &pass->accepted.history.times);
+    pass->mesh.guessed = false;
     if (!add_amounts(pass, error))
         return false;
     measure_cells(pass);
     Remeshing remeshing = pass_remeshing(pass);
-    if (!interfaces_pin(&remeshing, &pass->cells, openings, &pass->spare_cells, error))
+    Mesh *mesh = &pass->mesh;
+    if (!pass_adopt(pass, interfaces_pin(&remeshing, &mesh->cells, openings, &mesh->spare, error)) ||
+        !pass_adopt(pass, fans_open(&remeshing, &mesh->cells, &mesh->spare, &mesh->fans, error)))
         return false;
-    pass_adopt_cells(pass);
-    if (!fans_open(&remeshing, &pass->cells, &pass->spare_cells, &pass->fans, error))
-        return false;
-    pass_adopt_cells(pass);
     measure_cells(pass);
     return pass_refine(pass, refine_to_data, error);
 }
@@ -92,21 +83,20 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
                    .tolerances = {.relative = relative,
                                   .widest = {INFINITY, INFINITY},
                                   .extent = {.noise = relative, .nonnegative = (1U << species) - 1}},
-                   .cells.species = species,
-                   .spare_cells.species = species,
-                   .span.limit = plan->events.item[1].t,
-                   .dosed_until = -1};
+                   .mesh = {.cells.species = species, .spare.species = species, .initial = true},
+                   .step.span.limit = plan->events.item[1].t,
+                   .timeline.dosed_until = -1};
     for (size_t k = 0; k < species; k++) {
         pass->tolerances.scale[k].floor = means[k];
-        pass->totals[k].largest = equation->known_size[k];
+        pass->accepted.totals[k].largest = equation->known_size[k];
     }
     Remeshing remeshing = pass_remeshing(pass);
     double left_out[MOST_SPECIES] = {0};
-    if (!initial_cells(&remeshing, &pass->cells, left_out, error))
+    if (!initial_cells(&remeshing, &pass->mesh.cells, left_out, error))
         return false;
     for (size_t k = 0; k < species; k++) {
         const Features *phi = &equation->survey[k].phi;
-        pass->totals[k].estimate.shared = left_out[k];
+        pass->accepted.totals[k].estimate.shared = left_out[k];
         pass->tolerances.extent.size[k] = larger(equation->known_size[k], features_size(phi));
         if (phi->low < -relative * phi->high)
             pass->tolerances.extent.nonnegative &= ~(1U << k);
@@ -115,13 +105,13 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
         return false;
     if (equation->problem->steady)
         return true;
-    pass->margin =
+    size_t margin =
         equation->flat_solutions != NO_LEVEL && equation->interfaces.count > MANY_LAYERS ? LEAST_MARGIN : 0;
     measure_cells(pass);
     for (size_t k = 0; k < species; k++)
-        pass->totals[k].mean = 0;
+        pass->accepted.totals[k].mean = 0;
     return pass_refine(pass, refine_to_data, error) &&
-           initial_mass(&remeshing, &pass->cells, pass->initial, error) &&
-           pass_update_dormancy(pass, error) && pass_restart(pass, &plan->events.item[0].openings, error) &&
-           pass_remesh(pass, coarsen, error);
+           initial_mass(&remeshing, &pass->mesh.cells, pass->masses.initial, error) &&
+           pass_set_margin(pass, margin, error) &&
+           pass_restart(pass, &plan->events.item[0].openings, error) && pass_remesh(pass, coarsen, error);
 }

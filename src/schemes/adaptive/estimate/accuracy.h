@@ -9,14 +9,6 @@
 /* Errors below this are underflow. */
 static const double NO_ERROR = 1e-280;
 
-typedef struct {
-    bool exhausted; /* a tighter pass ran into the work limit */
-    size_t slabs, rejected, passes, degree, stages;
-    double mean_cells;
-    size_t responses,
-        pieces; /* the step responses that are superposed, if any, and the pieces of their inputs */
-} Work;
-
 /* Of one species. At each time, errors are measured against the largest abs(u) then, or against `mean` if
  * that is more. */
 typedef struct {

@@ -41,10 +41,11 @@ bool pruning_apply(Pruning *pruning, History *history, const Method *method, Err
     if (count < 2 || history->bytes <= (pruning->keep == KEEP_WANTED ? FEW_BYTES : MOST_BYTES))
         return true;
     if (pruning->keep == KEEP_ALL)
-        return error_set(error,
-                         "storing every slab passes the limit of %d MB at t = %g; ask for points or times, "
-                         "with keep = false and no plot",
-                         MOST_BYTES >> 20, history->times.item[count]);
+        return error_set(
+            error,
+            "storing every time step passes the limit of %d MB at t = %g; ask for points or times, "
+            "with keep = false and no plot",
+            MOST_BYTES >> 20, history->times.item[count]);
     return distil(pruning, history, method, count - 2, error);
 }
 

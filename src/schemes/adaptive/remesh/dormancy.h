@@ -7,6 +7,9 @@
 #include "schemes/adaptive/remesh/remeshing.h"
 #include "schemes/adaptive/slab/trial.h"
 
+/* Cells fall dormant only if there are this many layers, and the margin is never less than the second. */
+enum { MANY_LAYERS = 24, LEAST_MARGIN = 3 };
+
 /* Gives the mesh with a margin of this many layers about each dormant cell. */
 bool dormancy_update(const Remeshing *remeshing, const Cells *cells, size_t margin, Cells *next,
                      Error *error);

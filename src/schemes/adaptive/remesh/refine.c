@@ -170,7 +170,7 @@ static Cuts layer_cuts(const Remeshing *remeshing, const Cell *cell, size_t i, s
            extent = depth * (log(MISMATCH_WEIGHT * test->errors->cells.item[index].mismatch[side]) + 5);
     /* If such cuts have not helped, what hides at the end of the cell is no layer, but the edge of something
      * wider. */
-    extent *= pow(4, larger(0, test->failures - LAYER_TRIES));
+    extent *= pow(4, larger(0, (double)test->failures - LAYER_TRIES));
     Cuts cuts = {.purpose = vertex->speed == vertex->resting_speed && flow->outflow[side] > diffusive
                                 ? FOR_RESTING_LAYER
                                 : FOR_DETAIL,

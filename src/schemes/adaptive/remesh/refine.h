@@ -20,7 +20,7 @@ typedef struct {
     const Trial *trial;
     const LocalErrors *errors;
     double threshold; /* of the error in space, above which a cell is cut */
-    int failures;     /* of this slab so far */
+    size_t failures;  /* of this slab so far */
 } ErrorTest;
 
 bool refine_by_errors(const Remeshing *remeshing, const Cells *cells, const ErrorTest *test, Cells *next,

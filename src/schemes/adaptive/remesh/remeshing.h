@@ -8,7 +8,7 @@ typedef struct {
     const Equation *equation;
     const Tolerances *tolerances;
     const Fans *fans;
-    bool initial; /* no slab has been made yet */
+    bool initial; /* the cells hold phi alone */
     bool guessed; /* the newborn cells hold an iterate, which is a better guess than their fans give */
     Span span;    /* for what opens at an event: it is from the event's time */
 } Remeshing;

@@ -5,22 +5,20 @@
 /* A factor nearer to 1 than the last means that the solutions come to an end. */
 static const double FIRST_FACTOR = 0.2, BOLDEST = 0.01, MOST_TIMID = 0.98, SEARCH = 30;
 
-bool continuation_retreat(Continuation *continuation, double most)
+bool continuation_retreat(Continuation *continuation, double *homotopy, double most)
 {
-    if (continuation->solved == 0) {
-        continuation->homotopy = fmax(1, SEARCH * continuation->homotopy);
-        continuation->factor = FIRST_FACTOR;
-        return continuation->homotopy <= most;
-    }
-    continuation->factor = sqrt(continuation->factor);
-    continuation->homotopy = continuation->solved * continuation->factor;
-    return continuation->factor < MOST_TIMID;
+    bool searching = continuation->solved == 0;
+    continuation->factor = searching ? FIRST_FACTOR : sqrt(continuation->factor);
+    *homotopy = searching ? fmax(1, SEARCH * *homotopy) : continuation->solved * continuation->factor;
+    if (*homotopy <= most && continuation->factor < MOST_TIMID)
+        return true;
+    *homotopy = continuation->solved = 0;
+    return false;
 }
 
-void continuation_advance(Continuation *continuation, double least)
+void continuation_advance(Continuation *continuation, double *homotopy, double least)
 {
-    continuation->solved = continuation->homotopy;
-    continuation->homotopy *= continuation->factor;
-    continuation->homotopy = continuation->homotopy < least ? 0 : continuation->homotopy;
+    continuation->solved = *homotopy;
+    *homotopy = *homotopy * continuation->factor < least ? 0 : *homotopy * continuation->factor;
     continuation->factor = fmax(BOLDEST, pow(continuation->factor, 1.2));
 }

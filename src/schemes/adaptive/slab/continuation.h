@@ -6,13 +6,14 @@
 
 /* It starts zeroed. */
 typedef struct {
-    double homotopy; /* see Extent; 0 for the problem itself */
-    double solved;   /* the least homotopy that has been solved, or 0 */
-    double factor;   /* from one homotopy to the next */
+
+    double solved; /* the least homotopy that has been solved, or 0 */
+    double factor; /* from one homotopy to the next */
 } Continuation;
 
-/* Chooses the next homotopy after a failure, up to `most`. Gives false if there is none worth trying. */
-bool continuation_retreat(Continuation *continuation, double most);
+/* Chooses the next homotopy after a failure, up to `most`. If there is none worth trying, it goes back to 0
+ * and gives false. */
+bool continuation_retreat(Continuation *continuation, double *homotopy, double most);
 
 /* Chooses the next after a success. One below `least` is 0. */
-void continuation_advance(Continuation *continuation, double least);
+void continuation_advance(Continuation *continuation, double *homotopy, double least);

@@ -28,16 +28,17 @@ typedef struct {
     double strict, loose; /* in local tolerances, of the widest cells and of the narrowest */
     double relative;      /* in sizes of u */
     double shift;         /* the displacements', as the change in u that they make, in local tolerances */
-    double s;
+    size_t cell;
 } Correction;
 
 static Correction measure(const Task *task, const Samples *samples, const System *system, const Stages *state)
 {
     const Slab *slab = &task->slab;
     size_t n = samples->order->n;
-    Correction correction = {.s = 0};
+    Correction correction = {.cell = 0};
     for (size_t k = 0; k < slab->species; k++) {
-        double size = 0, old_size = task->tolerances->extent.size[k], weighted = 0, s = 0;
+        double size = 0, old_size = task->tolerances->extent.size[k], weighted = 0;
+        size_t cell = 0;
         for (size_t i = 0; i < slab->cells; i++) {
             const Lanes *change = system_changes(system, i, k);
             for (size_t stage = 1; stage <= samples->order->stages; stage++) {
@@ -49,7 +50,7 @@ static Correction measure(const Task *task, const Samples *samples, const System
                     sum += step;
                 }
                 longest = isnan(sum) ? INFINITY : longest;
-                s = longest > correction.species[k] ? samples->s[stage][i * n + n / 2] : s;
+                cell = longest > correction.species[k] ? i : cell;
                 correction.species[k] = larger(correction.species[k], longest);
                 weighted = larger(weighted, longest * samples_capacity_ratio(samples, stage, k, i));
                 double old = largest_in(u, n);
@@ -60,7 +61,7 @@ static Correction measure(const Task *task, const Samples *samples, const System
         double relative = task->tolerances->relative, floor = task->tolerances->scale[k].floor;
         double strict =
             isfinite(weighted) ? weighted / (relative * larger(floor, 1e-3 * size) + 1e-290) : INFINITY;
-        correction.s = strict > correction.strict ? s : correction.s;
+        correction.cell = strict > correction.strict ? cell : correction.cell;
         correction.strict = larger(correction.strict, strict);
         correction.loose =
             larger(correction.loose, correction.species[k] / (relative * larger(floor, size) + 1e-290));
@@ -113,7 +114,7 @@ bool newton_solve(Newton *newton, const Task *task, Samples *samples, System *sy
             !system_solve(system, samples, state, &request, error))
             return false;
         Correction correction = measure(task, samples, system, state);
-        newton->s = correction.s;
+        newton->cell = correction.cell;
         if (steady && !(correction.relative <= LONGEST && correction.strict < INFINITY)) {
             extra = larger(DAMPING_FACTOR * extra, FIRST_DAMPING * damping);
             continue;

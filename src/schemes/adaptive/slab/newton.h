@@ -17,7 +17,7 @@ typedef struct {
     bool converged;
     size_t iterations;
     double left[MOST_SPECIES]; /* what the iteration may still be off by */
-    double s;                  /* where its last step was largest */
+    size_t cell;               /* where its last correction was largest */
 } Newton;
 
 /* Improves the guess `state`. `samples` are left as of the last iteration. `request` is for the first.

@@ -160,7 +160,9 @@ bool trial_solve(Trial *trial, const Task *task, Field field, Error *error)
         !list_reserve(&trial->field[SHARED], count, error) || !list_reserve(&trial->flows, count, error))
         return false;
     guess(&task->slab, field, task->equation->problem->periodic, trial->field[field].item);
-    return field == MAIN ? solve_main(trial, task, error) : solve_check(trial, *task, error);
+    return field == MAIN ? solve_main(trial, task, error)
+                         : solve_check(trial, *task, error) &&
+                               (!task->equation->problem->steady || sample(trial, task, MAIN, error));
 }
 
 void trial_free(Trial *trial)

@@ -12,7 +12,7 @@ typedef struct {
     Growth growth;
     Newton newton;      /* how the iteration for MAIN ended; a linear problem's always converges */
     Tolerances coarser; /* CHECK's */
-    Samples samples;    /* for the field last solved */
+    Samples samples;    /* for the field last solved; in a steady problem, always for MAIN */
     System system;
 } Trial;
 

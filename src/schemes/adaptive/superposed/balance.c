@@ -7,7 +7,7 @@
 static void weigh_stages(const Response *response, size_t slab, double *mean)
 {
     const Signal *signal = &response->signal;
-    const History *history = &part_pass(&response->step)->history;
+    const History *history = &part_pass(&response->step)->accepted.history;
     const Order *order = &part_method(&response->step)->order[MAIN];
     const Span *span = &history->slabs.item[slab].span;
     double T = signal->knot[signal->count], young = history->times.item[slab],
@@ -35,23 +35,24 @@ static void add_response(const Response *response, size_t species, Balance *tota
 {
     const Pass *pass = part_pass(&response->step);
     size_t stages = part_method(&response->step)->order[MAIN].stages;
-    for (size_t slab = 0; slab < pass->history.slabs.count; slab++) {
+    for (size_t slab = 0; slab < pass->accepted.history.slabs.count; slab++) {
         double mean[MOST_STAGES + 1] = {0};
         weigh_stages(response, slab, mean);
         for (size_t stage = 1; stage <= stages; stage++)
-            balance_add(total, mean[stage],
-                        &pass->shares.item[(slab * stages + stage - 1) * pass->cells.species + species]);
+            balance_add(
+                total, mean[stage],
+                &pass->masses.shares.item[(slab * stages + stage - 1) * pass->mesh.cells.species + species]);
     }
 }
 
 MassBalance superposition_balance(const Superposition *sum, size_t species)
 {
     const Pass *base = part_pass(&sum->base);
-    Balance total = base->balance[species];
+    Balance total = base->masses.total[species];
     for (size_t k = 0; k < sum->responses; k++)
         add_response(&sum->response[k], species, &total);
     const double *left_by = total.left_by;
-    return (MassBalance){.initial = base->initial[species],
+    return (MassBalance){.initial = base->masses.initial[species],
                          .gained = total.gained,
                          .in = larger(0, -left_by[LEFT]) + larger(0, -left_by[RIGHT]),
                          .out = larger(0, left_by[LEFT]) + larger(0, left_by[RIGHT]),

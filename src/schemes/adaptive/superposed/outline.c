@@ -15,7 +15,7 @@ static const double CROWDED = 0.9;
 static bool add_response(const Response *response, double t, Marks *marks, Error *error)
 {
     const Signal *signal = &response->signal;
-    const History *history = &part_pass(&response->step)->history;
+    const History *history = &part_pass(&response->step)->accepted.history;
     size_t knots = signal->count + 1;
     for (size_t i = interval_find(signal->knot, knots, nextafter(t, 0));;) {
         double age = t - signal->knot[i];
@@ -87,7 +87,7 @@ static double delay_at(const Part *step, size_t species, double s, double T)
 
 bool superposition_arrivals(const Superposition *sum, size_t species, double s, Numbers *times, Error *error)
 {
-    const Numbers *ends = &part_pass(&sum->base)->history.times;
+    const Numbers *ends = &part_pass(&sum->base)->accepted.history.times;
     double T = sum->equation->problem->T;
     bool ok = true;
     for (size_t j = 0; ok && j < ends->count; j++)

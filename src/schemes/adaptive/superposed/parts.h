@@ -46,13 +46,14 @@ static inline const Method *part_method(const Part *part) { return &part->direct
 
 static inline const StoredSlab *part_slab(const Part *part, double t)
 {
-    const History *history = &part_pass(part)->history;
+    const History *history = &part_pass(part)->accepted.history;
     return &history->slabs.item[history_find(history, t)];
 }
 
 static inline SlabError part_error(const Part *part, size_t slab, size_t species)
 {
-    return part_pass(part)->history.errors.item[slab * part->variant.problem.species_count + species];
+    return part_pass(part)
+        ->accepted.history.errors.item[slab * part->variant.problem.species_count + species];
 }
 
 /* A bound on abs(u - base). */
@@ -60,7 +61,7 @@ static inline double superposition_reach(const Superposition *sum, size_t specie
 {
     double reach = 0;
     for (const Response *each = sum->response; each < sum->response + sum->responses; each++)
-        reach += interval_size(each->signal.range) * part_pass(&each->step)->totals[species].largest;
+        reach += interval_size(each->signal.range) * part_pass(&each->step)->accepted.totals[species].largest;
     return reach;
 }
 

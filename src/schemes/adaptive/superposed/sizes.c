@@ -115,7 +115,7 @@ static bool measure_species(Superposition *sum, size_t species, const Numbers *t
     Sizes *sizes = &sum->sizes[species];
     double reach = superposition_reach(sum, species), fullest = -1, when = 0;
     *sizes = (Sizes){.largest = larger(sum->equation->known_size[species],
-                                       part_pass(&sum->base)->totals[species].largest - reach),
+                                       part_pass(&sum->base)->accepted.totals[species].largest - reach),
                      .quadrature = SAMPLE_ERROR * reach};
     for (size_t j = 0; j < times->count; j++) {
         double content = 0;

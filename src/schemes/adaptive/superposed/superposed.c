@@ -30,12 +30,12 @@ static double response_error(const Response *response, size_t species)
 {
     const Signal *signal = &response->signal;
     const Pass *pass = part_pass(&response->step);
-    const double *time = pass->history.times.item;
+    const double *time = pass->accepted.history.times.item;
     double range = interval_width(signal->range), by_slabs = 0, worst = 0, rounding = 0;
     struct {
         double from, error, bound;
     } run = {0, 0, 0};
-    for (size_t j = 0; j < pass->history.slabs.count; j++) {
+    for (size_t j = 0; j < pass->accepted.history.slabs.count; j++) {
         SlabError slab = part_error(&response->step, j, species);
         double error = slab.error - slab.rounding,
                alone = error *
@@ -51,14 +51,14 @@ static double response_error(const Response *response, size_t species)
     }
     const Piece *last = &signal->pieces.item[signal->count];
     return smaller(by_slabs + FRONT_SWINGS * range * rounding, worst * (last->jumped + last->slid)) +
-           signal->misfit * pass->totals[species].largest;
+           signal->misfit * pass->accepted.totals[species].largest;
 }
 
 /* With `added` for the error of the integrals. */
 static Accuracy accuracy_with(const Superposition *sum, size_t species, double added)
 {
     const Sizes *sizes = &sum->sizes[species];
-    const History *history = &part_pass(&sum->base)->history;
+    const History *history = &part_pass(&sum->base)->accepted.history;
     Accuracy accuracy = accuracy_start(sizes->largest, sizes->mean);
     double reach = superposition_reach(sum, species);
     for (size_t j = 0; j < history->slabs.count; j++) {
@@ -76,7 +76,7 @@ Accuracy superposition_accuracy(const Superposition *sum, size_t species)
 
 double superposition_estimate(const Superposition *sum, size_t species, double t)
 {
-    return part_error(&sum->base, history_find(&part_pass(&sum->base)->history, t), species).error +
+    return part_error(&sum->base, history_find(&part_pass(&sum->base)->accepted.history, t), species).error +
            sum->added[species];
 }
 
@@ -114,7 +114,8 @@ static bool assess(Superposition *sum, double *tols)
         for (size_t i = 0; i < sum->responses; i++) {
             const Part *step = &sum->response[i].step;
             double error = response_error(&sum->response[i], k);
-            sum->added[k] += error + (part_pass(step)->totals[k].largest > 0 ? sizes->quadrature : 0);
+            sum->added[k] +=
+                error + (part_pass(step)->accepted.totals[k].largest > 0 ? sizes->quadrature : 0);
             tols[i + 1] = smaller(tols[i + 1], tightened(step, error / share));
             tighter |= tols[i + 1] < step->tol;
         }
@@ -155,7 +156,7 @@ static bool append_times(Numbers *times, const double *more, size_t count, doubl
 static bool list_times(Superposition *sum, Error *error)
 {
     const Problem *problem = sum->equation->problem;
-    const Numbers *base = &part_pass(&sum->base)->history.times;
+    const Numbers *base = &part_pass(&sum->base)->accepted.history.times;
     bool ok = append_times(&sum->times, base->item, base->count, problem->T, error) &&
               append_times(&sum->times, problem->breaks, problem->break_count, problem->T, error);
     for (const Response *each = sum->response; ok && each < sum->response + sum->responses; each++)
@@ -169,8 +170,8 @@ static bool add_station(const Superposition *sum, Response *response, Station st
 {
     double allowed =
         sum->sizes[station.species].quadrature / 2 / (SAMPLES * interval_width(response->signal.range));
-    bool ok = station_build(&station, &part_pass(&response->step)->history, part_method(&response->step),
-                            &response->tree.lobatto, allowed / STATION_SEGMENTS,
+    bool ok = station_build(&station, &part_pass(&response->step)->accepted.history,
+                            part_method(&response->step), &response->tree.lobatto, allowed / STATION_SEGMENTS,
                             superposition_slope_precision(sum) / SAMPLES, error);
     bool good = ok && station.error <= allowed;
     if (good && list_push(&response->stations, station, error))
@@ -270,7 +271,8 @@ Work superposition_work(const Superposition *sum)
         Work own = direct_work(&sum->response[i].step.direct);
         cells += own.mean_cells * (double)own.slabs;
         work.slabs += own.slabs;
-        work.rejected += own.rejected;
+        for (Cause cause = 0; cause < CAUSES; cause++)
+            work.rejected[cause] += own.rejected[cause];
         work.degree = own.degree > work.degree ? own.degree : work.degree;
         work.stages = own.stages > work.stages ? own.stages : work.stages;
         work.pieces += sum->response[i].signal.count;

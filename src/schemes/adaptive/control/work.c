@@ -1,4 +1,4 @@
-#include "schemes/adaptive/control/work_limit.h"
+#include "schemes/adaptive/control/work.h"
 
 /* In solves of a cell. docs/reference/limits.md states these. */
 enum { BASE_WORK = 250000, WORK_PER_BREAK = 25000, MOST_WORK = 6000000 };
@@ -32,26 +32,27 @@ static size_t pieces_passed(const Pass *pass, Interval times)
     for (size_t k = 0; k < 2 * equation->problem->species_count; k++)
         for (int part = 0; part < PARTS; part++)
             pieces += knots_within(&equation->survey[k / 2].end[k % 2].part[part], times);
-    return pieces ? pieces : times.to == pass->span.limit;
+    return pieces ? pieces : times.to == pass->step.span.limit;
 }
 
 /* Whether the pass can still meet the tolerance. */
 static bool is_on_course(const Pass *pass)
 {
-    for (size_t k = 0; k < pass->cells.species; k++)
-        if (pass->totals[k].estimate.error >
-            pass->plan->tol * larger(pass->totals[k].largest, pass->tolerances.scale[k].floor))
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
+        if (pass->accepted.totals[k].estimate.error >
+            pass->plan->tol * larger(pass->accepted.totals[k].largest, pass->tolerances.scale[k].floor))
             return false;
     return true;
 }
 
 void work_limit_extend(Pass *pass)
 {
-    const Numbers *ends = &pass->history.times;
+    const Numbers *ends = &pass->accepted.history.times;
     Interval times = {ends->item[ends->count - 2], ends->item[ends->count - 1]};
-    double each = larger(WORK_PER_BREAK, MESHES_PER_PIECE * (double)pass->cells.count),
-           reward = pass->lost_at > 0 ? 0 : each * (double)pieces_passed(pass, times);
+    double each = larger(WORK_PER_BREAK, MESHES_PER_PIECE * (double)pass->mesh.cells.count),
+           reward = pass->accepted.lost_at > 0 ? 0 : each * (double)pieces_passed(pass, times);
     if (is_on_course(pass))
         reward += MOST_WORK * interval_width(times) / pass->plan->equation.problem->T;
-    pass->earned = (size_t)smaller((double)pass->earned + reward, (double)pass->work + SAVED_PIECES * each);
+    pass->budget.earned = (size_t)smaller((double)pass->budget.earned + reward,
+                                          (double)pass->budget.spent + SAVED_PIECES * each);
 }
