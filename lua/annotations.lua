@@ -492,7 +492,7 @@ function Level:earlier(t) end
 ---@field balance? layerlab.Balance adaptive only
 ---@field tolerance_met? boolean adaptive only
 ---@field largest? number the largest abs(u); adaptive only
----@field work? table<string, number|boolean> counts of slabs, cells and passes; adaptive only
+---@field work? table<string, number|boolean|table<string, integer>> counts of steps, cells and passes; adaptive only
 ---@field species? table<string, layerlab.Solution> a solution for each, if the problem has species
 local Solution = {}
 

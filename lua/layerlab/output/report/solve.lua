@@ -31,12 +31,19 @@ end
 ---@param add fun(label: string, format: string, ...: any)
 local function add_adaptive(solution, add)
   local work = solution.work
-  add("work", "%d slab%s (%d rejected) of %.0f cells on average, degree %d, %d stage%s, %d pass%s", work.slabs,
-    work.slabs == 1 and "" or "s", work.rejected, work.mean_cells, work.degree, work.stages,
-    work.stages == 1 and "" or "s", work.passes, work.passes == 1 and "" or "es")
+  local function counted(count, word, plural) return count .. " " .. word .. (count == 1 and "" or plural or "s") end
+  local causes = {}
+  for _, cause in ipairs(text.keys(work.rejections)) do
+    causes[#causes + 1] = work.rejections[cause] > 0 and work.rejections[cause] .. " " .. cause:gsub("_", " ") or nil
+  end
+  add("work", "%s of %.0f cells on average, degree %d, %s, %s", counted(work.slabs, "time step"), work.mean_cells,
+    work.degree, counted(work.stages, "stage"), counted(work.passes, "pass", "es"))
+  if causes[1] then
+    add("", "%s: %s", counted(work.rejected, "rejected step"), table.concat(causes, ", "))
+  end
   if work.responses then
-    add("", "%d step response%s superposed over %d pieces of data; the balance nets what crosses each end",
-      work.responses, work.responses == 1 and "" or "s", work.pieces)
+    add("", "%s superposed over %d pieces of data; the balance nets what crosses each end",
+      counted(work.responses, "step response"), work.pieces)
   end
   for _, label in ipairs { "mass balance", "error estimate" } do
     for index, species in ipairs(solutions.species_of(solution)) do
