@@ -111,7 +111,7 @@ function Crosscheck:measure(solution)
   local all, worst = discrepancies.of(solution, reference, is_level)
   local least = math.huge
   for _, found in ipairs(all) do
-    least = not found.quantity and found.excess > 1 and math.min(least, found.size) or least
+    least = found.faded and found.excess > 1 and math.min(least, found.size) or least
   end
   if reference.estimate <= TOO_LARGE / 2 * least then
     return all, worst

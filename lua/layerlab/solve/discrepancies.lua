@@ -14,6 +14,7 @@ local discrepancies = {}
 ---@field given number there
 ---@field truth number there
 ---@field size number what the difference is measured by; infinite if the values are negligible
+---@field faded boolean u is negligible there beside its largest size at any time
 ---@field excess number the difference, as a multiple of what is allowed
 
 -- A point may be off by this fraction of its value. A profile, which has the worst place in it, may be off by the
@@ -63,12 +64,12 @@ local function measure(reference, entry, quantity, floors)
     low, high = math.min(low, value), math.max(high, value)
   end
   local size = math.max(high, -low, high - low, floors[quantity] or 0)
-  if size == 0 or not quantity and size <= NEGLIGIBLE * reference.largest
-      and (size <= FAINT * reference.largest or size <= NEGLIGIBLE * reference:size(entry.t)) then
+  local faded = not quantity and size <= NEGLIGIBLE * reference.largest
+  if size == 0 or faded and (size <= FAINT * reference.largest or size <= NEGLIGIBLE * reference:size(entry.t)) then
     size = math.huge
   end
   return { entry = entry, quantity = quantity, accurate = is_point and truth[1] or truth, s = s[worst],
-    given = given[worst], truth = truth[worst], size = size,
+    given = given[worst], truth = truth[worst], size = size, faded = faded,
     excess = math.abs(given[worst] - truth[worst]) / ((is_point and POINT_SHARE or PROFILE_SHARE) * size) }
 end
 

@@ -32,13 +32,15 @@ function Reference.solve(model, tol)
     rounding = TIGHTEST * accuracy.largest, sizes = {} }, Reference)
 end
 
+-- There may be many thousands of points, so the core is asked without making a level for each.
 ---@param t number? nil for a steady problem
 ---@param s number[]
 ---@param quantity string? u if nil
 ---@return number[]
 function Reference:values(t, s, quantity)
-  local now = level.at_time(self.levels, t)
-  return now[quantity or "at"](now, s)
+  local levels = self.levels
+  local before, after, at = levels:moment(math.max(0, math.min(t or math.huge, levels:time(levels.newest))))
+  return levels.run:values(before, after, at, 1, s, quantity or "u")
 end
 
 -- The largest abs(u) at the ends of the slab that holds t.
