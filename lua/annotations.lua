@@ -472,6 +472,7 @@ function Level:earlier(t) end
 ---@field accurate? number if that is too coarse; likewise `accurate_slope` and `accurate_flux`
 
 ---@class layerlab.Solution
+---@field tables layerlab.TableSource[] what was read from each table
 ---@field name string
 ---@field settings layerlab.Settings
 ---@field reason string why this scheme was used
@@ -586,6 +587,7 @@ function Study:format(name) end
 ---@field reason? string
 
 ---@class layerlab.Check
+---@field tables layerlab.TableSource[] what was read from each table
 ---@field mesh? string[] which mesh fixed has, and the layers that it is for
 ---@field matrix? layerlab.MatrixCheck for fixed
 ---@field name string
@@ -602,6 +604,11 @@ local Check = {}
 ---@param name? "text"|"csv"|"json"
 ---@return string
 function Check:format(name) end
+
+---@class layerlab.TableSource what was read from a table, for the summary
+---@field file string its name, without the folder
+---@field rows integer
+---@field columns { name: string, number: integer, header: string? }[] a date and its clock time have an entry each
 
 ---@class layerlab.FittedParameter
 ---@field value number
@@ -624,6 +631,7 @@ function Check:format(name) end
 
 ---A least-squares fit.
 ---@class layerlab.Fit
+---@field tables layerlab.TableSource[] what was read from each table
 ---@field name string
 ---@field settings layerlab.Settings of the solution
 ---@field request table what the fit was asked for, beside its data and its unknowns

@@ -120,7 +120,7 @@ describe("a table of points", function()
     ["s;t\n0,5;1\n1.250;1\n"] = ":2: '0,5' has a comma, but '1.250' on line 3 has a decimal point",
     ["1,2,3\n"] = ":1: the row has 3 columns, and no header says which are 's' and 't'",
     ["x,y\n1,2\n"] = ":1: the header should name the columns 's' and 't'",
-    ["s,t,T\n1,2,3\n"] = ":1: two columns are named 't'",
+    ["s,t,t\n1,2,3\n"] = ":1: two columns are named 't'",
     ['s,t\n"1,2\n3,4\n'] = ":2: a quote is opened and never closed",
     ["s,t\n"] = ": the table has no rows of numbers",
   } do

@@ -57,10 +57,11 @@ end
 ---@param arguments table
 ---@param options table
 ---@param warn fun(message: string)
+---@param sources layerlab.TableSource[]
 ---@return layerlab.DataRequest
-local function table_request(problem, arguments, options, warn)
+local function table_request(problem, arguments, options, warn, sources)
   return { options = arguments, flags = true, steady = options.steady or problem.steady,
-    stations = options.breakthrough, labels = labels.of(problem), warn = warn }
+    stations = options.breakthrough, labels = labels.of(problem), warn = warn, sources = sources }
 end
 
 -- The points of --at and --points. Beside --data, the flag --columns is for that table alone.
@@ -93,9 +94,9 @@ local function compared_values(problem, compare)
 end
 
 function commands.solve(arguments, options, outcome)
-  local problem, plotted = load_problem(arguments), outputs.plotted(arguments)
+  local problem, plotted, sources = load_problem(arguments), outputs.plotted(arguments), {}
   options.breakthrough = joined(options.breakthrough)
-  options.points = gather_points(arguments, table_request(problem, arguments, options, warnings.print))
+  options.points = gather_points(arguments, table_request(problem, arguments, options, warnings.print, sources))
   if outputs.has(arguments, "csv") and options.times and options.points[1] and not options.breakthrough then
     warnings.print("the CSV holds the points, so it has no place for the profiles of --times; "
       .. "use JSON, or write them in a run without --at and --points")
@@ -108,28 +109,32 @@ function commands.solve(arguments, options, outcome)
     options.keep = false
   end
   local plot = { times = options.times, data = arguments.data[1] and require("layerlab.fit.measurements").read(problem,
-    arguments.data, table_request(problem, arguments, options, warnings.print)) }
+    arguments.data, table_request(problem, arguments, options, warnings.print, sources)) }
   options.progress = core.is_terminal(2)
   local compare = arguments.compare
   local result = compare and layerlab.compare(problem, compare.name, compared_values(problem, compare), options)
     or layerlab.solve(problem, options)
+  local solutions = compare and result.solutions or { result }
+  for _, solution in ipairs(solutions) do
+    solution.tables = joined { solution.tables, sources } or {}
+  end
   outputs.deliver(result, arguments, plot)
-  for _, solution in ipairs(compare and result.solutions or { result }) do
+  for _, solution in ipairs(solutions) do
     outcome.status = solution.tolerance_met == false and 1 or outcome.status
   end
 end
 
 function commands.fit(arguments, options, outcome)
-  local problem, early = load_problem(arguments), {}
+  local problem, early, sources = load_problem(arguments), {}, {}
   options.breakthrough, options.vary = joined(options.breakthrough), joined(options.vary)
   options.data = require("layerlab.fit.measurements").read(problem, options.data,
     table_request(problem, arguments, options, function(message)
       warnings.print(message)
       table.insert(early, message)
-    end))
+    end, sources))
   options.progress = core.is_terminal(2)
   local fit = layerlab.fit(problem, options)
-  fit.warnings = joined { early, fit.warnings } or {}
+  fit.warnings, fit.tables = joined { early, fit.warnings } or {}, joined { fit.tables, sources }
   outputs.deliver(fit, arguments)
   outcome.status = fit.converged and 0 or 1
 end

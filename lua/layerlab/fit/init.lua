@@ -1,5 +1,6 @@
 -- Fits a problem's parameters to measurements by least squares. docs/guides/fitting.md is the manual.
 local core = require "layerlab.core"
+local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local measurements = require "layerlab.fit.measurements"
@@ -58,9 +59,10 @@ end
 ---@param options layerlab.FitOptions
 ---@param count integer of the unknowns
 ---@param warn fun(message: string)
+---@param sources layerlab.TableSource[]
 ---@return layerlab.Measurement[]
-local function data_of(problem, options, count, warn)
-  local all, data = measurements.of(problem, options.data, { options = options, warn = warn,
+local function data_of(problem, options, count, warn, sources)
+  local all, data = measurements.of(problem, options.data, { options = options, warn = warn, sources = sources,
     stations = schema.list(options.breakthrough), steady = options.steady or problem.steady }), {}
   for _, point in ipairs(all) do
     if (point.weight == nil) ~= (all[1].weight == nil) then
@@ -114,9 +116,9 @@ return function(problem, options)
     fail('%s: fit needs the options data and vary, as in { data = "measured.csv", vary = { "D" } }', schema.caller())
   end
   local warn, warnings = models.warner(options.warn)
-  local unknowns, names = unknowns_of(problem, options.vary, options.eps), {}
+  local unknowns, names, sources = unknowns_of(problem, options.vary, options.eps), {}, coverage.sources(problem)
   local trials = { problem = problem, unknowns = unknowns, options = options, threads = options.threads or core.cores(),
-    data = data_of(problem, options, #unknowns, warn) }
+    data = data_of(problem, options, #unknowns, warn, sources) }
   local best = run(trials)
   local solution, finish = best.trial.solution, (best.trial.problem.hooks or {}).finish
   for _, list in ipairs { solution.warnings, best.warnings } do
@@ -130,7 +132,7 @@ return function(problem, options)
   local points, rms = points_of(trials, solution)
   local fit = create { name = solution.name, settings = solution.settings, varied = names, parameters = best.parameters,
     correlation = best.correlation, rms = rms, r_squared = best.r_squared, converged = best.converged, points = points,
-    solves = trials.solves, warnings = warnings, solution = solution,
+    solves = trials.solves, warnings = warnings, solution = solution, tables = sources,
     request = { params = loader.given(problem), eps = options.eps, tol = options.tol,
       iterations = options.iterations } }
   if finish then

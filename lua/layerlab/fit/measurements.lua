@@ -20,6 +20,7 @@ local schema = require "layerlab.problem.schema"
 ---@field stations number[]?
 ---@field steady boolean?
 ---@field flags boolean? the options are given on the command line
+---@field sources layerlab.TableSource[]? receives what was read
 ---@field warn fun(message: string)
 
 local measurements = {}
@@ -82,7 +83,8 @@ function measurements.read(problem, paths, request)
   local all, origins, is_picked = {}, coverage.tables_of(problem), picker(request.stations)
   for _, part in ipairs(plan(paths, request)) do
     local rows = points.measured(part.path, { options = part.options, steady = request.steady, flags = request.flags,
-      labels = labels.of(problem), warn = request.warn }, measurable_species(problem), request.stations ~= nil)
+      labels = labels.of(problem), warn = request.warn, sources = request.sources },
+      measurable_species(problem), request.stations ~= nil)
     if not rows.found.s and not part.station then
       fail("%s: the table has no column s, and there are %d stations. Give a table for each, or list the column of "
         .. "times and then that of each station in %s", part.path, #request.stations,
@@ -94,7 +96,8 @@ function measurements.read(problem, paths, request)
       all[#all + 1] = is_picked(row.s) and row or nil
     end
     if #all == before then
-      fail("%s: no row has s = %s", part.path, table.concat(request.stations, " or "))
+      fail("%s: no row has s = %s in column %d, which is read as s; if it holds something else, rename it",
+        rows[1].where, table.concat(request.stations, " or "), rows.source.columns[1].number)
     end
     origins[#origins + 1] = rows.origin
   end

@@ -172,6 +172,18 @@ function dates.gather(row, width)
   return row
 end
 
+-- The place of the first cell in which `gather` has joined a date with its clock time.
+---@param row string[]
+---@return integer?
+function dates.joined(row)
+  for place, cell in ipairs(row) do
+    local stamp = cell:find(" %d+:") and dates.parse(cell)
+    if stamp and stamp.year then
+      return place
+    end
+  end
+end
+
 -- Seconds since the start of the year 1 in the Gregorian calendar, on the stamp's own clock.
 ---@param stamp layerlab.Stamp
 ---@param order "dmy"|"mdy"

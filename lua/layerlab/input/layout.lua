@@ -6,39 +6,66 @@ local headers = require "layerlab.input.headers"
 local preamble = require "layerlab.input.preamble"
 local text = require "layerlab.input.text"
 
----@class layerlab.Layout
----@field separator string
----@field first integer the first line below the header
+---@class layerlab.Layout: layerlab.Frame
 ---@field places table<layerlab.Column, integer>
----@field width integer
----@field header string[]?
----@field measured boolean? it has columns of measurements
----@field ambiguity string? why the header leaves open which column is meant
+---@field grades table<layerlab.Column, layerlab.Grade> of the columns that the header names
+---@field where string the file, and the line of the header
 
--- The places of a row's columns, where a date and the clock time beside it count as one.
----@param row string[]
+-- The places of a row's columns, where a date and the clock time beside it count as one. A column with neither a header
+-- nor a cell is none, as before the first bar of a Markdown table.
+---@param layout layerlab.Layout
+---@param width integer? by default the table's
 ---@return integer[] places
 ---@return integer? dated the place of the first date
-local function distinct_places(row)
+local function distinct_places(layout, width)
   local places, dated = {}, nil
-  for place in ipairs(row) do
-    local stamp, partner = dates.of_row(row, place)
-    places[#places + 1], dated = partner ~= place - 1 and place or nil, dated or stamp and place
+  for place = 1, width or layout.width do
+    local stamp, partner = dates.of_row(layout.row, place)
+    local blank = layout.header[place] == "" and layout.row[place] == ""
+    places[#places + 1], dated = partner ~= place - 1 and not blank and place or nil, dated or stamp and place
   end
   return places, dated
 end
 
--- Adds to the columns that a header names: the times are where the dates are, and the only column of measurements
--- that is wanted is the only one that is left.
----@param places table<layerlab.Column, integer>
----@param row string[]
+-- Among spaces, a date and its clock time are one cell of ours. In the user's numbers they are two columns, unless the
+-- header has one word for both, or a column of values would then be the clock time.
+---@param layout layerlab.Layout
 ---@param request layerlab.TableRequest
-local function complete(places, row, request)
-  local left, dated = distinct_places(row)
-  local taken, spare = {}, {}
+local function renumber(layout, request)
+  local clock, last = layout.separator == " " and dates.joined(layout.row), 0
   for _, column in ipairs(request.columns) do
-    places[column] = places[column] or column.time and not column.chosen and dated or nil
-    taken[places[column] or 0], taken[places[column] and select(2, dates.of_row(row, places[column])) or 0] = true, true
+    last = math.max(last, column.place or 0)
+    clock = (column.time or not clock or column.place ~= clock + 1) and clock
+  end
+  if not clock or last <= clock or layout.header[1] and not layout.apart then
+    return
+  end
+  for _, column in ipairs(request.columns) do
+    if (column.place or 0) > clock then
+      layout.places[column] = column.place - 1
+    end
+  end
+  -- Earlier releases counted the two as one, but read no table that states its number of rows.
+  if not (layout.apart or layout.stated) and last <= layout.width then
+    request.warn(("%s: the date and the clock time count as two columns, so column %d is the one that holds '%s'. A "
+      .. "header with a word for each column would leave no doubt"):format(layout.where, last,
+      text.line(layout.row[last - 1])))
+  end
+end
+
+-- Adds to the columns that a header names: the times are where the dates are, unless a better name says otherwise, and
+-- the only column of measurements that is wanted is the only one that is left.
+---@param layout layerlab.Layout
+---@param request layerlab.TableRequest
+local function complete(layout, request)
+  local places, grades, taken, spare = layout.places, layout.grades, {}, {}
+  local left, dated = distinct_places(layout)
+  for _, column in ipairs(request.columns) do
+    if dated and column.time and not column.chosen and grades[column] ~= "sure" and grades[column] ~= "spare" then
+      places[column], grades[column] = dated, nil
+    end
+    taken[places[column] or 0] = true
+    taken[places[column] and select(2, dates.of_row(layout.row, places[column])) or 0] = true
   end
   for _, place in ipairs(left) do
     spare[#spare + 1] = not taken[place] and place or nil
@@ -59,77 +86,63 @@ local function listed(columns)
   return table.concat(names, " and ")
 end
 
--- Takes a table of just the plain columns in order, unless its header or its dates show them the other way round.
----@param layout layerlab.Layout
----@param row string[]
----@param header string[]
----@param request layerlab.TableRequest
----@return boolean plausible the header allows this
-local function assume_plain(layout, row, header, request)
-  local plain, places, dated = request.plain, distinct_places(row)
-  local function names(column, rank)
-    local strict = column and { names = column.names, headers = column.headers }
-    return strict and headers.match({ header[places[rank]] }, { strict })[strict]
+-- Whether the header shows two columns to be the other way round.
+---@param first string?
+---@param second string?
+---@param plain layerlab.Column[]
+---@return boolean? swapped nil if it leaves that open
+local function is_swapped(first, second, plain)
+  local own, other = headers.grade(first, plain[1]), headers.grade(second, plain[1])
+  if own and (own ~= "doubtful" or not other or other == own) then
+    return false
+  elseif not own and (other == "sure" or headers.grade(first, plain[2]) == "sure") then
+    return true
+  elseif not other then
+    return false
   end
-  local swapped = (names(plain[1], 2) or names(plain[2], 1)) and not names(plain[1], 1)
-  if dated and plain[2] then
-    swapped = not plain[dated == places[1] and 1 or 2].time
-  end
-  layout.places, layout.ambiguity = {}, nil
-  for index, column in ipairs(plain) do
-    layout.places[column] = places[swapped and 3 - index or index]
-  end
-  for column in pairs(headers.match(header, request.columns)) do
-    if not layout.places[column] then
-      return false
-    end
-  end
-  -- Among spaces, a line of words with a unit in it may as well be a title.
-  return request.any_header or not header[1]
-    or layout.separator == " " and table.concat(header):find(" ") and not swapped
 end
 
--- For a table in which no line names all that is wanted.
----@param lines layerlab.Line[]
----@param name string
+-- Takes a table of just the plain columns in order, unless its header or its dates show them the other way round.
+---@param layout layerlab.Layout
 ---@param request layerlab.TableRequest
----@return layerlab.Layout
-local function guess_layout(lines, name, request)
-  local plain, advice = request.plain, "; say which are meant, as in " .. request.example
-  local first, separator, row = preamble.first_row(lines, #plain)
-  if not first or #plain == 1 and not plain[1].place and (first > 1 or #cells.split(lines[1].text, ",") > 1) then
-    fail(plain[2] and "%s:%d: found neither a header that names the columns %s, nor a row of two numbers"
-      or "%s:%d: found no header that names the column %s", name, lines[1].number, listed(plain))
+local function assume_plain(layout, request)
+  local plain, header, places, dated = request.plain, layout.header, distinct_places(layout)
+  local swapped = false
+  if plain[2] and dated then
+    swapped = not plain[dated == places[1] and 1 or 2].time
+  elseif plain[2] then
+    swapped = is_swapped(header[places[1]], header[places[2]], plain)
   end
-  local layout = { separator = separator, first = preamble.back_to_top(lines, first, separator), width = #row }
-  local candidates, best = preamble.lines_above(lines, layout), nil
-  table.insert(candidates, { header = {}, number = lines[first].number })
-  for _, candidate in ipairs(candidates) do
-    local header, padded = candidate.header, table.move(row, 1, #row, 1, {})
-    for place = #row + 1, #header do
-      padded[place] = ""
+  if swapped == nil then
+    fail("%s: either of the columns '%s' and '%s' could be the %s; say which are meant, as in %s", layout.where,
+      text.line(header[places[1]]), text.line(header[places[2]]), plain[1].key, request.example)
+  end
+  local others = layout.places
+  layout.places, layout.grades = {}, {}
+  for index, column in ipairs(plain) do
+    layout.places[column], others[column] = places[swapped and 3 - index or index], nil
+  end
+  -- Among spaces, a line of words with a unit or a date's two words in it may as well be a title.
+  local loose = layout.commented or layout.apart or layout.separator == " " and table.concat(header):find(" ")
+  if next(others) and not layout.commented or not (request.any_header or not header[1] or loose and not swapped) then
+    fail("%s: the header should name the columns %s; say which are meant, as in %s", layout.where, listed(plain),
+      request.example)
+  end
+end
+
+-- Two columns of numbers are plain even if the header goes on, as over remarks. But a third may just begin with a gap.
+---@param layout layerlab.Layout
+---@param lines layerlab.Line[]
+---@param request layerlab.TableRequest
+local function check_further(layout, lines, request)
+  for place = #layout.row + 1, #layout.header do
+    for index = layout.first, #lines do
+      if not lines[index].comment and cells.is_value(cells.split(lines[index].text, layout.separator)[place]) then
+        return request.warn(("%s: the first two columns are read, but '%s' holds numbers too; say which are meant, as "
+          .. "in %s"):format(layout.where, text.line(layout.header[place]), request.example))
+      end
     end
-    layout.places, layout.ambiguity = headers.match(header, request.columns)
-    best = best or next(layout.places) and candidate or nil
-    complete(layout.places, padded, request)
-    if not headers.missing(layout.places, request.columns) and (header[1] or not best or best == candidate) then
-      layout.header, layout.width = header[1] and header, #padded
-      return layout
-    end
   end
-  best = best or #candidates[1].header == #row and candidates[1] or candidates[#candidates]
-  local header, places = best.header, distinct_places(row)
-  local lacking = headers.missing(headers.match(header, request.columns), request.columns)
-  if lacking.chosen or header[1] and (#places ~= #plain or #header > #row and select(2, distinct_places(row))) then
-    fail("%s:%d: no header names the column %s%s%s", name, best.number, listed { lacking },
-      header[1] and "; they are '" .. text.line(table.concat(header, "', '"):sub(1, 400)) .. "'" or "", advice)
-  elseif #places ~= #plain then
-    fail("%s:%d: the row has %d columns, and no header says which are %s%s", name, best.number, #row, listed(plain),
-      advice)
-  elseif not assume_plain(layout, row, #header == #row and header or {}, request) then
-    fail("%s:%d: the header should name the columns %s%s", name, best.number, listed(plain), advice)
-  end
-  return layout
 end
 
 ---@param lines layerlab.Line[]
@@ -137,17 +150,36 @@ end
 ---@param request layerlab.TableRequest
 ---@return layerlab.Layout
 return function(lines, name, request)
-  local layout = preamble.header(lines, request.columns) or guess_layout(lines, name, request)
-  local line = lines[layout.first - 1] or lines[1]
-  if layout.ambiguity then
-    fail("%s:%d: %s; say which is meant, by its whole header or its number, as in %s", name, line.number,
-      text.line(layout.ambiguity), request.example)
+  local plain, advice = request.plain, "; say which are meant, as in " .. request.example
+  local layout = preamble.frame(lines, request) --[[@as layerlab.Layout]]
+  if not layout then
+    fail(plain[2] and "%s:%d: found neither a header that names the columns %s, nor a row of two numbers; put each "
+      .. "quantity in a column of its own, with one number in each cell, and no unit or interval"
+      or "%s:%d: found no header that names the column %s%s", name, lines[1].number, listed(plain), advice)
+  end
+  local header, where = layout.header, name .. ":" .. layout.number
+  local places, grades, ambiguities = headers.match(header, request.columns)
+  layout.where, layout.places, layout.grades = where, places, grades
+  renumber(layout, request)
+  complete(layout, request)
+  local lacking = headers.missing(layout.places, request.columns)
+  if lacking and (lacking.chosen or #distinct_places(layout, #layout.row) ~= #plain) then
+    if not (header[1] or lacking.chosen) then
+      fail("%s: the row has %d columns, and no header says which are %s%s", where, layout.width, listed(plain), advice)
+    end
+    fail("%s: no header names the column %s%s%s", where, listed { lacking },
+      header[1] and "; they are '" .. text.line(table.concat(header, "', '"):sub(1, 400)) .. "'" or "", advice)
+  elseif lacking then
+    assume_plain(layout, request)
+    check_further(layout, lines, request)
   end
   for _, column in ipairs(request.columns) do
-    if (column.place or 0) > layout.width then
-      fail("%s:%d: there is no column %d; the table has %d", name, line.number, column.place, layout.width)
+    if layout.grades[column] and ambiguities[column] then
+      fail("%s: %s; say which is meant, by its whole header or its number, as in %s", where,
+        text.line(ambiguities[column]), request.example)
+    elseif (layout.places[column] or 0) > layout.width then
+      fail("%s: there is no column %d; the table has %d", where, column.place, layout.width)
     end
-    layout.measured = layout.measured or column.measured
   end
   return layout
 end

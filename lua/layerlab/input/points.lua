@@ -1,6 +1,7 @@
 -- Tables of points, and of measurements at points.
 local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
+local headers = require "layerlab.input.headers"
 local limits = require "layerlab.base.limits"
 local tables = require "layerlab.input.tables"
 local text = require "layerlab.input.text"
@@ -10,6 +11,7 @@ local text = require "layerlab.input.text"
 ---@field steady boolean?
 ---@field flags boolean? the options are given on the command line
 ---@field labels table<string, string>? headers that stand for s, t and the species
+---@field sources layerlab.TableSource[]? receives what was read
 ---@field warn fun(message: string)
 
 local points = {}
@@ -19,7 +21,8 @@ local points = {}
 local function coordinates(request)
   local labels = request.labels or {}
   local s = { key = "s", names = { "s" }, spare = { "x" }, headers = { labels.s } }
-  local t = { key = "t", names = { "t", "time" }, spare = tables.DATE_HEADERS, headers = { labels.t }, time = true }
+  local t = { key = "t", names = { "t", "time" }, spare = headers.DATES, weak = headers.ELAPSED, time = true,
+    headers = { labels.t } }
   return { s, not request.steady and t or nil }
 end
 
@@ -30,8 +33,10 @@ end
 ---@return layerlab.Rows
 local function read(path, request, wanted, order)
   local choices, by_key, example = request.options.columns or {}, {}, {}
+  local pair = request.flags and "%s=%d" or "%s = %d"
   for _, column in ipairs(wanted.columns) do
     by_key[column.key] = tables.choose(column, choices[column.key])
+    column.keyed = column.chosen
   end
   for _, key in ipairs(text.keys(choices)) do
     if not by_key[key] then
@@ -41,15 +46,18 @@ local function read(path, request, wanted, order)
   end
   for index, column in ipairs(order) do
     tables.choose(column, choices[index])
-    example[index] = (request.flags and "%s=%d" or "%s = %d"):format(column.key, index)
+    example[index] = pair:format(column.key, index)
   end
   if choices[1] and #choices ~= #order then
     fail("%s: the option columns must list %d, or name each, as in %s", path, #order, table.concat(example, ","))
   end
-  wanted.example = request.flags and "--columns " .. table.concat(example, ",")
-    or "columns = { " .. table.concat(example, ", ") .. " }"
+  local option = request.flags and "--columns %s" or "columns = { %s }"
+  wanted.example = option:format(table.concat(example, request.flags and "," or ", "))
+  function wanted.choice(key, place) return option:format(pair:format(key, place)) end
   wanted.options, wanted.flags, wanted.warn = request.options, request.flags, request.warn
-  return tables.parse(files.read(path, limits.table_bytes), path, wanted)
+  local rows = tables.parse(files.read(path, limits.table_bytes), path, wanted)
+  table.insert(request.sources or {}, rows.source)
+  return rows
 end
 
 ---@param path string
@@ -79,7 +87,7 @@ function points.measured(path, request, species, station)
   end
   local plain = { axis, columns[request.steady and 2 or 3] }
   for _, kind in ipairs { "sigma", "weight" } do
-    table.insert(columns, { key = kind, names = { kind }, optional = true })
+    table.insert(columns, { key = kind, names = { kind }, optional = true, weighs = true })
     for _, name in ipairs(alone and {} or species) do
       table.insert(columns, { key = name .. "_" .. kind, headers = { name .. "_" .. kind }, optional = true })
     end

@@ -82,6 +82,24 @@ local function check_rising(times, warn)
   end
 end
 
+-- 6:00-7:00 parses as a time with a zone. But a zone stays as the clock moves on, and the end of an interval does not.
+---@param times layerlab.TimeCell[]
+local function check_intervals(times)
+  local before, moves = times[1].stamp, false
+  for _, time in ipairs(times) do
+    local stamp = time.stamp
+    if not (stamp.zone and (" " .. time.cell):find(" %d+:%d%d ?%-%d+:%d%d$"))
+        or stamp.zone == before.zone and stamp.clock ~= before.clock then
+      return
+    end
+    moves, before = moves or stamp.zone ~= before.zone and (stamp.clock ~= before.clock or not stamp.year), stamp
+  end
+  if moves then
+    fail("%s: '%s' is an interval; give one time for each row, such as its start, or write a zone as in -0500",
+      times[1].row.where, text.line(times[1].cell))
+  end
+end
+
 -- The moment that is t = 0. One without a zone is on the clock of the first row.
 ---@param first layerlab.TimeCell
 ---@param given string?
@@ -201,7 +219,9 @@ return function(times, key, options, spell, warn)
         :format(first.row.where, options.origin and "origin" or "unit"))
     end
     return nil
-  elseif not options.unit then
+  end
+  check_intervals(times)
+  if not options.unit then
     fail("%s: '%s' is a date or a clock time, so the unit of t is needed; add %s, or seconds, minutes, days or years",
       first.row.where, text.line(first.cell), spell("unit", "hours"))
   end

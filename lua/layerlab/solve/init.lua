@@ -1,6 +1,7 @@
 -- The time loop, and what consumes its levels.
 local add_accuracy = require "layerlab.solve.accuracy"
 local core = require "layerlab.core"
+local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
 local level = require "layerlab.solve.level"
 local Levels = require "layerlab.solve.levels"
@@ -168,6 +169,7 @@ return function(problem, options)
   local stations = schema.list(options.breakthrough)
   local solution = solutions.new({
     name = problems.name(problem), settings = settings, reason = reason, domain = { model.from, model.to },
+    tables = coverage.sources(problem),
     T = not model.steady and levels:time(levels.newest) or nil, stopped = not finished, warnings = warnings,
     points = queries.points, profiles = queries.profiles, also = options.also,
     breakthrough = stations and (stations[2] and stations or stations[1]),

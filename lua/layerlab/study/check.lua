@@ -1,6 +1,7 @@
 -- Validates a problem, and gathers all that can be said of it without solving it.
 local assumptions = require "layerlab.study.assumptions"
 local classes = require "layerlab.problem.differences.classes"
+local coverage = require "layerlab.problem.model.coverage"
 local findings = require "layerlab.problem.model.findings"
 local inspect = require "layerlab.study.matrix"
 local loader = require "layerlab.problem.file.loader"
@@ -43,5 +44,5 @@ return function(problem, options)
     mesh = not classes.beyond_differences(model) and settings.scheme ~= "tracked"
       and placement.describe(model, not differences and not classes.beyond_upwind(model)) or nil,
     functions = functions, obstacles = obstacles, assumptions = assumptions(model, found),
-    help = (loader.origins[problem] or {}).help }
+    tables = coverage.sources(problem), help = (loader.origins[problem] or {}).help }
 end

@@ -53,7 +53,7 @@ end
 ---@return string
 function formats.json(check)
   return require("layerlab.output.record").encode("check", check, nil, {
-    reason = check.reason, found = check.found, sampled = check.sampled,
+    reason = check.reason, found = check.found, sampled = check.sampled, tables = check.tables,
     functions = check.functions, assumptions = check.assumptions, mesh = check.mesh, matrix = check.matrix,
     obstacles = require("layerlab.output.json").object(check.obstacles),
   })

@@ -28,6 +28,7 @@ function formats.text(comparison)
       rows[rank == 1 and 1 or #rows + 1] = rank == 1 and #rows[1] > #row and rows[1] or row
     end
   end
+  summary.add_tables(runs, comparison.solutions[1].tables)
   return text.columns(runs, 2) .. "\n" .. text.columns(rows)
 end
 

@@ -81,6 +81,7 @@ function formats.text(fit)
     { "rms", cell(PLAIN, "%.6g", fit.rms) },
     { "R^2", cell(PLAIN, "%.6f", fit.r_squared) },
   }
+  summary.add_tables(rows, fit.tables)
   for _, warning in ipairs(fit.warnings) do
     rows[#rows + 1] = { "warning", text.line(warning) }
   end
@@ -154,6 +155,7 @@ function formats.json(fit)
   return require("layerlab.output.record").encode("fit", fit, loader.source_of(problem), {
     varied = fit.varied, parameters = fit.parameters, correlation = fit.correlation, rms = fit.rms,
     r_squared = fit.r_squared, converged = fit.converged, points = fit.points, solves = fit.solves,
+    tables = fit.tables,
     warnings = fit.warnings, request = request, labels = problem.labels and json.object(labels.of(problem)),
   })
 end

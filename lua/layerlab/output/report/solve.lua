@@ -126,6 +126,7 @@ function formats.record(solution)
   return loader.source_of(model.problem), with_measures(solution, {
     points = solution.points, profiles = solutions.profiles(solution), found = findings.of(model, true),
     sampled = findings.sampled(model), warnings = solution.warnings, domain = solution.domain, T = solution.T,
+    tables = solution.tables,
     stopped = solution.stopped, labels = next(labels.of(model.problem)) and labels.of(model.problem),
     unknown = model.problem.unknown, notes = conservation.notes(model), rough = solution.rough, species = species,
   })

@@ -46,6 +46,22 @@ function summary.settings(settings)
   return table.concat(parts, ", ")
 end
 
+-- Adds a row for each table, such as "in.csv, 4 rows: t from 'Hours' (column 1), u from column 3".
+---@param rows string[][]
+---@param sources layerlab.TableSource[]
+function summary.add_tables(rows, sources)
+  for index, source in ipairs(sources) do
+    local parts = {}
+    for rank, column in ipairs(source.columns) do
+      local same = rank > 1 and source.columns[rank - 1].name == column.name
+      parts[rank] = (same and " and " or (rank > 1 and ", " or "") .. column.name .. " from ")
+        .. (column.header and ("'%s' (column %d)"):format(column.header, column.number) or "column " .. column.number)
+    end
+    rows[#rows + 1] = { index == 1 and "tables" or "",
+      ("%s, %d row%s: %s"):format(source.file, source.rows, source.rows == 1 and "" or "s", table.concat(parts)) }
+  end
+end
+
 ---@param result layerlab.Solution|layerlab.Check
 ---@param found layerlab.Finding[]
 ---@param sampled layerlab.Sampled[]
@@ -56,6 +72,7 @@ function summary.rows(result, found, sampled)
     { "scheme", ("%s, because %s"):format(result.settings.scheme, result.reason) },
     { "settings", summary.settings(result.settings) },
   }
+  summary.add_tables(rows, result.tables)
   for index, line in ipairs(findings.describe(found)) do
     rows[#rows + 1] = { index == 1 and "found" or "", line }
   end

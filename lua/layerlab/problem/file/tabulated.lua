@@ -8,6 +8,7 @@ local warnings = require "layerlab.base.warnings"
 ---@field fn fun(x: number): number
 ---@field warnings string[]
 ---@field origin layerlab.TimeOrigin?
+---@field source layerlab.TableSource
 
 local tabulated = {}
 
@@ -60,21 +61,22 @@ end
 ---@param options layerlab.TabulatedOptions
 ---@return layerlab.ReadTable
 local function from_text(content, name, options)
-  local tables, choices, found = require "layerlab.input.tables", options.columns or {}, {}
+  local tables, headers = require "layerlab.input.tables", require "layerlab.input.headers"
+  local choices, found = options.columns or {}, {}
   local columns = {
-    tables.choose({ key = "s", names = { "s", "t", "time", "x" }, spare = tables.DATE_HEADERS, time = true },
-      choices[1]),
-    tables.choose({ key = "value", names = { "value", "phi", "u" } }, choices[2]),
+    tables.choose({ key = "argument", names = { "s", "t", "time", "x" }, spare = headers.DATES, weak = headers.ELAPSED,
+      time = true, general = true }, choices[1]),
+    tables.choose({ key = "value", names = { "value", "phi", "u" }, general = true }, choices[2]),
   }
   local rows = tables.parse(content, name, { columns = columns, plain = columns, any_header = true, options = options,
-    example = '{ columns = { "t", "u" } }', warn = function(message) table.insert(found, message) end })
+    example = "{ columns = { 1, 2 } }", warn = function(message) table.insert(found, message) end })
   local x, y = {}, {}
   for index, row in ipairs(rows) do
-    x[index], y[index] = row.s, row.value
+    x[index], y[index] = row.argument, row.value
   end
   local fn = interpolate(x, y, options.stepped, function(row) return rows[row].where end)
   tabulated.spans[fn] = { from = x[1], to = x[#x], name = name }
-  return { fn = fn, warnings = found, origin = rows.origin }
+  return { fn = fn, warnings = found, origin = rows.origin, source = rows.source }
 end
 
 ---@param name string

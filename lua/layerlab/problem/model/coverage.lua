@@ -54,13 +54,21 @@ end
 ---@param problem table
 ---@return layerlab.TimeOrigin[] origins of the tables with dates that its file read
 ---@return string[] warnings from the reading
+---@return layerlab.TableSource[] sources
 function coverage.tables_of(problem)
-  local known, origins, warnings = (loader.origins[problem] or {}).tables or {}, {}, {}
+  local known, origins, warnings, sources = (loader.origins[problem] or {}).tables or {}, {}, {}, {}
   for _, key in ipairs(text.keys(known)) do
-    origins[#origins + 1] = known[key].origin
+    origins[#origins + 1], sources[#sources + 1] = known[key].origin, known[key].source
     table.move(known[key].warnings, 1, #known[key].warnings, #warnings + 1, warnings)
   end
-  return origins, warnings
+  return origins, warnings, sources
+end
+
+-- What the problem's file read from each table, as a new list.
+---@param problem table
+---@return layerlab.TableSource[]
+function coverage.sources(problem)
+  return (select(3, coverage.tables_of(problem)))
 end
 
 ---@param model layerlab.Model
