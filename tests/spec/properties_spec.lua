@@ -54,14 +54,15 @@ end
 -- The problem for size * u in the variables origin + length * s and duration * t. A negative length reflects.
 local function transform(problem, origin, length, duration, size)
   local function carried(fn, factor)
-    return function(place, eps_or_t) return factor * fn((place - origin) / length, eps_or_t / duration) end
+    return function(place, time) return factor * fn((place - origin) / length, time / duration) end
   end
   local function condition(old)
     return { u = old.u, u_s = old.u_s * length, value = function(t) return size * old.value(t / duration) end }
   end
   return {
     domain = { math.min(origin, origin + length), math.max(origin, origin + length) },
-    T = duration, eps = problem.eps * length ^ 2 / duration, phi = carried(problem.phi, size),
+    T = duration, eps = problem.eps * length ^ 2 / duration,
+    phi = function(place) return size * problem.phi((place - origin) / length) end,
     a = carried(problem.a, length / duration), b = carried(problem.b, 1 / duration),
       f = carried(problem.f, size / duration),
     left = condition(length > 0 and problem.left or problem.right),
@@ -97,12 +98,13 @@ describe("the solution changes as it should under", function()
       math.randomseed(seed)
       local first = random_problem()
       local second = random_problem(first)
-      local function sum(f, g) return function(x, eps_or_t) return f(x, eps_or_t) + g(x, eps_or_t) end end
       local function condition(side)
-        return { u = first[side].u, u_s = first[side].u_s, value = sum(first[side].value, second[side].value) }
+        local f, g = first[side].value, second[side].value
+        return { u = first[side].u, u_s = first[side].u_s, value = function(t) return f(t) + g(t) end }
       end
-      local both = solve { T = 1, eps = first.eps, a = first.a, b = first.b, f = sum(first.f, second.f),
-        phi = sum(first.phi, second.phi),
+      local both = solve { T = 1, eps = first.eps, a = first.a, b = first.b,
+        f = function(s, t) return first.f(s, t) + second.f(s, t) end,
+        phi = function(s) return first.phi(s) + second.phi(s) end,
         left = condition("left"), right = condition("right") }
       local u, v = solve(first), solve(second)
       each_point(both, function(s, t, w)
