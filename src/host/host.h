@@ -31,6 +31,9 @@ bool field_flag(lua_State *L, int table, const char *key);
 void set_number(lua_State *L, const char *key, double value);
 void set_count(lua_State *L, const char *key, size_t value);
 void set_flag(lua_State *L, const char *key, bool value);
+void set_function(lua_State *L, const char *key, lua_CFunction value);
+/* Fills `numbers` from the list at `index`, and returns them. */
+double *numbers_read(lua_State *L, int index, double *numbers, size_t count);
 /* Pushes a userdata that holds the numbers of the list at `index`. */
 double *numbers_from_list(lua_State *L, int index, size_t *count);
 void push_numbers(lua_State *L, const double *numbers, size_t count, bool reversed);

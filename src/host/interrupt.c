@@ -137,8 +137,4 @@ static int watched(lua_State *L)
     return 2;
 }
 
-void interrupt_register(lua_State *L)
-{
-    lua_pushcfunction(L, watched);
-    lua_setfield(L, -2, "watched");
-}
+void interrupt_register(lua_State *L) { set_function(L, "watched", watched); }

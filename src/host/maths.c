@@ -28,9 +28,8 @@ void maths_register(lua_State *L)
 {
     static const luaL_Reg functions[] = {FUNCTIONS(ENTRY){NULL, NULL}};
     /* new_math() gives a math library whose random numbers have a state of their own. */
-    static const luaL_Reg others[] = {{"psi", call_psi}, {"new_math", luaopen_math}, {NULL, NULL}};
-    luaL_setfuncs(L, others, 0);
-    lua_newtable(L);
-    luaL_setfuncs(L, functions, 0);
+    set_function(L, "new_math", luaopen_math);
+    set_function(L, "psi", call_psi);
+    luaL_newlib(L, functions);
     lua_setfield(L, -2, "maths");
 }

@@ -11,16 +11,6 @@ enum { STOP = -1, WANTS_JACOBIAN = 2, OWN_SCALES = 2 };
 static const double REFUSED = 1e100;
 static const double FIRST_RADIUS = 1;
 
-/* Copies the list on top of the stack. */
-static void read_column(lua_State *L, double *column, int rows)
-{
-    for (int i = 0; i < rows; i++) {
-        lua_rawgeti(L, -1, i + 1);
-        column[i] = lua_tonumber(L, -1);
-        lua_pop(L, 1);
-    }
-}
-
 /* lmder owns no memory, so an error in Lua may jump out through it. */
 static int call_lua(void *context, int rows, int unknowns, const double *x, double *residuals,
                     double *jacobian, int stride, int request)
@@ -38,11 +28,11 @@ static int call_lua(void *context, int rows, int unknowns, const double *x, doub
     } else if (request == WANTS_JACOBIAN) {
         for (int j = 0; j < unknowns; j++) {
             luaL_argcheck(L, lua_rawgeti(L, -1, j + 1) == LUA_TTABLE, JACOBIAN, "a column is missing");
-            read_column(L, jacobian + (size_t)j * (size_t)stride, rows);
+            numbers_read(L, -1, jacobian + (size_t)j * (size_t)stride, (size_t)rows);
             lua_pop(L, 1);
         }
     } else {
-        read_column(L, residuals, rows);
+        numbers_read(L, -1, residuals, (size_t)rows);
     }
     return 0;
 }
@@ -70,8 +60,4 @@ static int levenberg(lua_State *L)
     return 0;
 }
 
-void minpack_register(lua_State *L)
-{
-    lua_pushcfunction(L, levenberg);
-    lua_setfield(L, -2, "levenberg");
-}
+void minpack_register(lua_State *L) { set_function(L, "levenberg", levenberg); }

@@ -143,12 +143,10 @@ static int table_entries(lua_State *L)
 
 void program_register(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"program", program_create},
-                                         {"lookup", lookup_create},
-                                         {"steps", program_steps},
-                                         {"entries", table_entries},
-                                         {NULL, NULL}};
     class_create(L, PROGRAM, NULL, NULL);
-    luaL_setfuncs(L, functions, 0);
+    set_function(L, "program", program_create);
+    set_function(L, "lookup", lookup_create);
+    set_function(L, "steps", program_steps);
+    set_function(L, "entries", table_entries);
     set_count(L, "most_registers", PROGRAM_REGISTERS);
 }

@@ -1,27 +1,15 @@
-/* Progress bars on standard error, with the time left. */
+/* A progress bar on standard error, with the time left. */
 #pragma once
 
-#include <pthread.h>
+#include <stddef.h>
 
-/* Any thread may add to it. */
+/* One thread at a time may draw it. The times are seconds on a steady clock. */
 typedef struct {
-    pthread_mutex_t lock;
-    double total, done, started, drawn;
-} Bar;
-
-/* Seconds on a steady clock. */
-double clock_now(void);
-
-void bar_start(Bar *bar, double total);
-void bar_add(void *bar, double work);
-void bar_finish(Bar *bar);
-
-/* The bar of one solve, which one thread draws. It appears only if the solve is slow. */
-typedef struct {
-    double started, drawn, pass_started, fraction;
+    double started, delay, drawn, pass_started, fraction;
     size_t pass;
 } SolveBar;
 
+/* The bar appears only if the work is slow: unless `delay` is changed, after half a second. */
 SolveBar solve_bar_start(void);
 
 /* Shows how far a pass has come. A fraction lower than the last starts the next pass. */

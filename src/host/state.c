@@ -50,8 +50,7 @@ void state_open_libraries(lua_State *L)
 {
     luaL_openlibs(L);
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
-    lua_pushcfunction(L, luaopen_layerlab_core);
-    lua_setfield(L, -2, "layerlab.core");
+    set_function(L, "layerlab.core", luaopen_layerlab_core);
     for (int k = 0; embedded_modules[k].name; k++) {
         lua_pushinteger(L, k);
         lua_pushcclosure(L, load_embedded, 1);

@@ -6,8 +6,8 @@
 
 static const char STENCIL[] = "layerlab.stencil";
 
-/* The model's list holds it, and under its address the description, which lua/layerlab/problem/differences/stencil.lua
- * explains. */
+/* The model's list holds it, and under its address the description, which
+ * lua/layerlab/problem/differences/stencil.lua explains. */
 typedef struct {
     Stencil stencil;
     Context *context;
@@ -120,6 +120,5 @@ const struct Stencil *stencil_check(lua_State *L, int index) { return luaL_check
 void stencil_register(lua_State *L)
 {
     class_create(L, STENCIL, NULL, NULL);
-    lua_pushcfunction(L, stencil_create);
-    lua_setfield(L, -2, "stencil");
+    set_function(L, "stencil", stencil_create);
 }

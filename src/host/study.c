@@ -4,7 +4,25 @@
 #include "host/model.h"
 #include "host/progress.h"
 
+#include <pthread.h>
+
 enum { ROWS = 1, OPTIONS, HOLDER };
+
+/* Any thread may add to it. */
+typedef struct {
+    pthread_mutex_t lock;
+    double total, done;
+    SolveBar bar;
+} SharedBar;
+
+static void add_progress(void *context, double nodes)
+{
+    SharedBar *shared = context;
+    pthread_mutex_lock(&shared->lock);
+    shared->done += nodes;
+    solve_bar_tell(&shared->bar, smaller(1, shared->done / shared->total));
+    pthread_mutex_unlock(&shared->lock);
+}
 
 static void ignore_progress(void *context, double nodes) { (void)context, (void)nodes; }
 
@@ -87,19 +105,18 @@ static int study_run(lua_State *L)
     size_t count = lua_rawlen(L, ROWS), threads = (size_t)field_number(L, OPTIONS, "threads", 1);
     bool shown = field_flag(L, OPTIONS, "progress");
     StudyRow *rows = kept_memory(L, HOLDER, count * sizeof *rows);
-    Bar bar;
-    double total = 0;
+    SharedBar shared = {.lock = PTHREAD_MUTEX_INITIALIZER, .bar = solve_bar_start()};
+    shared.bar.delay = 0;
     for (size_t i = 0; i < count; i++) {
         rows[i] = row_read(L, i);
-        total += study_row_work(&rows[i]);
+        shared.total += study_row_work(&rows[i]);
         if (shown)
-            rows[i].progress = (Progress){bar_add, &bar};
+            rows[i].progress = (Progress){add_progress, &shared};
     }
     Error error;
-    bar_start(&bar, total);
     study_run_parallel(rows, count, threads);
     size_t failed = run_remaining(L, rows, count, &error);
-    bar_finish(&bar);
+    solve_bar_clear(&shared.bar);
     for (size_t i = 0; i < count; i++)
         if (rows[i].done) {
             lua_rawgeti(L, ROWS, (lua_Integer)i + 1);
@@ -114,8 +131,4 @@ static int study_run(lua_State *L)
     return 2;
 }
 
-void study_register(lua_State *L)
-{
-    lua_pushcfunction(L, study_run);
-    lua_setfield(L, -2, "study");
-}
+void study_register(lua_State *L) { set_function(L, "study", study_run); }

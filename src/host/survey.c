@@ -18,7 +18,7 @@ static void append_breaks(lua_State *L, const Features *features)
     }
 }
 
-static void push_end(lua_State *L, const EndSurvey *end)
+static void set_end(lua_State *L, const char *key, const EndSurvey *end)
 {
     lua_newtable(L);
     set_flag(L, "dirichlet", end->dirichlet);
@@ -35,6 +35,7 @@ static void push_end(lua_State *L, const EndSurvey *end)
     }
     lua_setfield(L, -2, "breaks");
     set_number(L, "spacing", spacing);
+    lua_setfield(L, -2, key);
 }
 
 /* model:survey(species) */
@@ -54,10 +55,8 @@ static int model_survey(lua_State *L)
     lua_newtable(L);
     append_breaks(L, &survey->phi);
     lua_setfield(L, -2, "breaks");
-    push_end(L, &survey->end[LEFT]);
-    lua_setfield(L, -2, "left");
-    push_end(L, &survey->end[RIGHT]);
-    lua_setfield(L, -2, "right");
+    set_end(L, "left", &survey->end[LEFT]);
+    set_end(L, "right", &survey->end[RIGHT]);
     return 1;
 }
 

@@ -1,7 +1,6 @@
 /* What Lua's standard library cannot ask of the operating system. */
 #include "host/host.h"
 #include "host/output.h"
-#include "host/progress.h"
 #include "host/quota.h"
 
 #include <errno.h>
@@ -11,12 +10,6 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-static int system_clock(lua_State *L)
-{
-    lua_pushnumber(L, clock_now());
-    return 1;
-}
 
 /* cpu_quota(root or nil) is in cores. `root` is a folder that stands for /. */
 static int system_cpu_quota(lua_State *L)
@@ -99,14 +92,11 @@ static int system_temporary(lua_State *L)
 
 void system_register(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"clock", system_clock},
-                                         {"cores", system_cores},
-                                         {"cpu_quota", system_cpu_quota},
-                                         {"is_terminal", system_is_terminal},
-                                         {"isa", system_isa},
-                                         {"same_file", system_same_file},
-                                         {"temporary", system_temporary},
-                                         {"write_file", system_write_file},
-                                         {NULL, NULL}};
-    luaL_setfuncs(L, functions, 0);
+    set_function(L, "cores", system_cores);
+    set_function(L, "cpu_quota", system_cpu_quota);
+    set_function(L, "is_terminal", system_is_terminal);
+    set_function(L, "isa", system_isa);
+    set_function(L, "same_file", system_same_file);
+    set_function(L, "temporary", system_temporary);
+    set_function(L, "write_file", system_write_file);
 }

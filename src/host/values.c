@@ -10,10 +10,8 @@ void class_create(lua_State *L, const char *name, const luaL_Reg *methods, lua_C
         luaL_setfuncs(L, methods, 0);
         lua_setfield(L, -2, "__index");
     }
-    if (finalise) {
-        lua_pushcfunction(L, finalise);
-        lua_setfield(L, -2, "__gc");
-    }
+    if (finalise)
+        set_function(L, "__gc", finalise);
     set_flag(L, "__metatable", false);
     lua_pop(L, 1);
 }
@@ -64,18 +62,28 @@ void set_flag(lua_State *L, const char *key, bool value)
     lua_setfield(L, -2, key);
 }
 
-double *numbers_from_list(lua_State *L, int index, size_t *count)
+void set_function(lua_State *L, const char *key, lua_CFunction value)
 {
-    index = lua_absindex(L, index);
-    luaL_checktype(L, index, LUA_TTABLE);
-    *count = lua_rawlen(L, index);
-    double *numbers = lua_newuserdatauv(L, *count * sizeof(double), 0);
-    for (size_t i = 0; i < *count; i++) {
+    lua_pushcfunction(L, value);
+    lua_setfield(L, -2, key);
+}
+
+double *numbers_read(lua_State *L, int index, double *numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
         lua_rawgeti(L, index, (lua_Integer)i + 1);
         numbers[i] = lua_tonumber(L, -1);
         lua_pop(L, 1);
     }
     return numbers;
+}
+
+double *numbers_from_list(lua_State *L, int index, size_t *count)
+{
+    index = lua_absindex(L, index);
+    luaL_checktype(L, index, LUA_TTABLE);
+    *count = lua_rawlen(L, index);
+    return numbers_read(L, index, lua_newuserdatauv(L, *count * sizeof(double), 0), *count);
 }
 
 void push_numbers(lua_State *L, const double *numbers, size_t count, bool reversed)

@@ -123,8 +123,7 @@ static int worker_first_done(lua_State *L)
 void worker_register(lua_State *L)
 {
     static const luaL_Reg methods[] = {{"result", worker_result}, {NULL, NULL}};
-    static const luaL_Reg functions[] = {
-        {"spawn", worker_spawn}, {"first_done", worker_first_done}, {NULL, NULL}};
     class_create(L, WORKER, methods, worker_finalise);
-    luaL_setfuncs(L, functions, 0);
+    set_function(L, "spawn", worker_spawn);
+    set_function(L, "first_done", worker_first_done);
 }

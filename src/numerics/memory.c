@@ -37,6 +37,14 @@ int compare_numbers(const void *first, const void *second)
     return (a > b) - (a < b);
 }
 
+bool numbers_append(Numbers *numbers, const double *more, size_t count, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = list_push(numbers, more[i], error);
+    return ok;
+}
+
 void numbers_sort(Numbers *numbers)
 {
     if (numbers->count < 2)

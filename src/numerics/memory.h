@@ -51,6 +51,8 @@ void *scratch_grow(void *item, size_t *capacity, size_t count, size_t size);
 /* For qsort. It also orders structs by a first member that is a double. */
 int compare_numbers(const void *first, const void *second);
 
+bool numbers_append(Numbers *numbers, const double *more, size_t count, Error *error);
+
 /* Sorts in increasing order and drops repeats. */
 void numbers_sort(Numbers *numbers);
 

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-void legendre(size_t n, double x, double *values)
+/* The first n Legendre polynomials, shifted to [0, 1]. */
+static void legendre(size_t n, double x, double *values)
 {
     double y = 2 * x - 1, before = 0, now = 1;
     for (size_t i = 0; i < n; i++) {

@@ -37,13 +37,10 @@ double rule_interpolate(const Rule *rule, const double *values, double x);
 /* The sum of the sizes of the last `count` coefficients. */
 double rule_tail(const Rule *rule, const double *values, size_t count);
 
-/* The first n Legendre polynomials, shifted to [0, 1]. */
-void legendre(size_t n, double x, double *values);
-
-/* The series of Chebyshev polynomials, shifted to [0, 1], by Clenshaw's recurrence. */
-static inline double chebyshev_value(const double *term, size_t count, double x)
+/* The series of Chebyshev polynomials at y in [-1, 1], by Clenshaw's recurrence. */
+static inline double chebyshev_value(const double *term, size_t count, double y)
 {
-    double y = 2 * x - 1, near = 0, far = 0;
+    double near = 0, far = 0;
     for (size_t k = count - 1; k > 0; k--) {
         double next = term[k] - far + 2 * y * near;
         far = near;

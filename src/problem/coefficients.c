@@ -64,11 +64,10 @@ static bool isolate_along(Reader *reader, Axis axis, double negligible, Numbers 
         if (isolated->cuts.item[k] > line.box.along[axis].from &&
             isolated->cuts.item[k] < line.box.along[axis].to)
             ok = list_push(knots, isolated->cuts.item[k], reader->error);
-    size_t cuts = knots->count;
     Numbers all = {0};
-    for (size_t k = 0; ok && k < cuts + isolated->roots.count; k++)
-        ok = list_push(&all, k < cuts ? knots->item[k] : isolated->roots.item[k - cuts].window.from,
-                       reader->error);
+    ok = ok && numbers_append(&all, knots->item, knots->count, reader->error);
+    for (size_t k = 0; ok && k < isolated->roots.count; k++)
+        ok = list_push(&all, isolated->roots.item[k].window.from, reader->error);
     numbers_sort(&all);
     for (size_t k = 0; ok && k + 1 < all.count; k += 1 + all.count / (MOST_PROBES - EVEN_PROBES))
         reader->probe[axis][reader->probes[axis]++] = (all.item[k] + all.item[k + 1]) / 2;
@@ -111,14 +110,13 @@ static bool find_moving(Reader *reader, CoefficientSurvey *survey)
     Features *in_time = &survey->along[ALONG_T];
     Numbers times = {0};
     bool ok = list_push(&times, reader->domain.along[ALONG_T].from, reader->error);
-    for (size_t k = 0; ok && k <= in_time->breaks.count; k++)
-        ok = list_push(
-            &times, k < in_time->breaks.count ? in_time->breaks.item[k].at : reader->domain.along[ALONG_T].to,
-            reader->error);
-    ok = ok && moving_find(&survey->moving, &reader->inspector, reader->open.along[ALONG_S], &times,
-                           survey->negligible, reader->error);
-    for (size_t k = 0; ok && k < survey->moving.knots.count; k++)
-        ok = list_push(&in_time->knots, survey->moving.knots.item[k], reader->error);
+    for (size_t k = 0; ok && k < in_time->breaks.count; k++)
+        ok = list_push(&times, in_time->breaks.item[k].at, reader->error);
+    ok =
+        ok && list_push(&times, reader->domain.along[ALONG_T].to, reader->error) &&
+        moving_find(&survey->moving, &reader->inspector, reader->open.along[ALONG_S], &times,
+                    survey->negligible, reader->error) &&
+        numbers_append(&in_time->knots, survey->moving.knots.item, survey->moving.knots.count, reader->error);
     free(times.item);
     return ok;
 }
@@ -133,11 +131,9 @@ static bool section_mean(Reader *reader, double t, double negligible, Numbers *e
     edges->count = 0;
     for (size_t k = 0; ok && k <= EVEN_PROBES; k++)
         ok = list_push(edges, open.from + interval_width(open) * (double)k / EVEN_PROBES, reader->error);
-    for (size_t k = 0; ok && k < isolated->cuts.count + isolated->roots.count; k++)
-        ok = list_push(edges,
-                       k < isolated->cuts.count ? isolated->cuts.item[k]
-                                                : isolated->roots.item[k - isolated->cuts.count].window.to,
-                       reader->error);
+    ok = ok && numbers_append(edges, isolated->cuts.item, isolated->cuts.count, reader->error);
+    for (size_t k = 0; ok && k < isolated->roots.count; k++)
+        ok = list_push(edges, isolated->roots.item[k].window.to, reader->error);
     numbers_sort(edges);
     *mean = 0;
     for (size_t k = 0; ok && k + 1 < edges->count; k++) {
@@ -157,9 +153,7 @@ static bool measure_narrow(Reader *reader, CoefficientSurvey *survey)
         (features_size(along) == 0 && !survey->moving.peaked && !curves->count))
         return true;
     Numbers times = {0}, edges = {0};
-    bool ok = true;
-    for (size_t k = 0; ok && k < along[ALONG_T].knots.count; k++)
-        ok = list_push(&times, along[ALONG_T].knots.item[k], reader->error);
+    bool ok = numbers_append(&times, along[ALONG_T].knots.item, along[ALONG_T].knots.count, reader->error);
     for (size_t k = 0; ok && k < curves->count; k++)
         ok = list_push(&times, curve_times(&curves->item[k]).from, reader->error) &&
              list_push(&times, curve_times(&curves->item[k]).to, reader->error);

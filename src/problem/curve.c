@@ -1,7 +1,5 @@
 #include "problem/curve.h"
 
-#include <stdlib.h>
-
 static double angle_of(size_t k) { return M_PI * (CURVE_NODES - 0.5 - (double)k) / CURVE_NODES; }
 
 double curve_node(Interval time, size_t k)
@@ -41,12 +39,4 @@ CurvePoint curve_at(const Curve *curve, double t)
     }
     return (CurvePoint){panel->coefficient[0] + x * near - far, (near + x * near_slope - far_slope) * scale,
                         panel->margin};
-}
-
-void curves_free(Curves *curves)
-{
-    for (size_t k = 0; k < curves->count; k++)
-        free(curves->item[k].item);
-    free(curves->item);
-    *curves = (Curves){0};
 }

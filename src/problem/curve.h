@@ -32,5 +32,3 @@ static inline Interval curve_times(const Curve *curve)
 {
     return (Interval){curve->item[0].time.from, curve->item[curve->count - 1].time.to};
 }
-
-void curves_free(Curves *curves);

@@ -140,7 +140,8 @@ bool features_find(Features *features, const Scan *scan, Error *error)
         features->spacing = 0;
     }
     isolation_free(&search.isolated);
-    probes_free(&search.probes);
+    free(search.probes.x.item);
+    free(search.probes.value.item);
     if (!ok || !list_push(&features->knots, scan->from, error) ||
         !list_push(&features->knots, scan->to, error))
         return false;

@@ -61,13 +61,9 @@ bool interpolant_matches(const Interpolant *fit, const Numbers *x, const double 
         degree--;
     for (size_t i = interval_find(x->item, x->count, fit->on.from); i < x->count && x->item[i] <= fit->on.to;
          i++) {
-        double y = 1 - (x->item[i] - fit->on.from) * scale, near = 0, far = 0;
-        for (size_t k = degree; k > 0; k--) {
-            double next = fit->coefficient[k] - far + 2 * y * near;
-            far = near;
-            near = next;
-        }
-        if (x->item[i] >= fit->on.from && fabs(fit->coefficient[0] - far + y * near - values[i]) > allowed)
+        double y = 1 - (x->item[i] - fit->on.from) * scale;
+        if (x->item[i] >= fit->on.from &&
+            fabs(chebyshev_value(fit->coefficient, degree + 1, y) - values[i]) > allowed)
             return false;
     }
     return true;

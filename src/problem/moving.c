@@ -22,7 +22,7 @@ typedef struct {
     Inspector *inspector;
     Interval domain;
     double length, duration, negligible;
-    Isolation breaks, centres;
+    Isolation isolated;
     LIST(Root) roots;       /* of the latest section */
     LIST(Section) sections; /* in order of time */
     size_t first_curve;     /* of those being extended, or SIZE_MAX */
@@ -40,10 +40,10 @@ static bool add_centres(Tracker *tracker, double t)
 {
     Line line = line_at(tracker, tracker->domain, t);
     line.centres = true;
-    if (!isolate(&tracker->centres, tracker->inspector, &line, tracker->error))
+    if (!isolate(&tracker->isolated, tracker->inspector, &line, tracker->error))
         return false;
-    for (size_t k = 0; k < tracker->centres.roots.count; k++) {
-        Root centre = {tracker->centres.roots.item[k].window, 0};
+    for (size_t k = 0; k < tracker->isolated.roots.count; k++) {
+        Root centre = {tracker->isolated.roots.item[k].window, 0};
         double reach = NARROW / 4 * tracker->length;
         Box box = {{{larger(tracker->domain.from, centre.window.from - reach),
                      smaller(tracker->domain.to, centre.window.to + reach)},
@@ -64,14 +64,14 @@ static bool add_centres(Tracker *tracker, double t)
 static bool take_section(Tracker *tracker, double t, Section *section)
 {
     Line line = line_at(tracker, tracker->domain, t);
-    if (!isolate(&tracker->breaks, tracker->inspector, &line, tracker->error))
+    if (!isolate(&tracker->isolated, tracker->inspector, &line, tracker->error))
         return false;
     tracker->roots.count = 0;
-    for (size_t k = 0; k < tracker->breaks.roots.count; k++)
-        if (tracker->breaks.roots.item[k].outer &&
-            !list_push(&tracker->roots, tracker->breaks.roots.item[k], tracker->error))
+    for (size_t k = 0; k < tracker->isolated.roots.count; k++)
+        if (tracker->isolated.roots.item[k].outer &&
+            !list_push(&tracker->roots, tracker->isolated.roots.item[k], tracker->error))
             return false;
-    *section = (Section){.t = t, .peaks = tracker->breaks.narrow};
+    *section = (Section){.t = t, .peaks = tracker->isolated.narrow};
     tracker->moving->peaked |= section->peaks != 0;
     if (section->peaks && !add_centres(tracker, t))
         return false;
@@ -259,8 +259,7 @@ bool moving_find(Moving *moving, Inspector *inspector, Interval domain, const Nu
             ok = search_between(&tracker, time);
     }
     moving->complete = inspector->budget > 0;
-    isolation_free(&tracker.breaks);
-    isolation_free(&tracker.centres);
+    isolation_free(&tracker.isolated);
     free(tracker.roots.item);
     free(tracker.sections.item);
     return ok;
@@ -268,7 +267,8 @@ bool moving_find(Moving *moving, Inspector *inspector, Interval domain, const Nu
 
 void moving_free(Moving *moving)
 {
-    curves_free(&moving->curves);
+    for (size_t k = 0; k < moving->curves.count; k++)
+        free(moving->curves.item[k].item);
+    free(moving->curves.item);
     free(moving->knots.item);
-    *moving = (Moving){0};
 }

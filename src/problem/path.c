@@ -3,7 +3,6 @@
 #include "problem/isolate.h"
 
 #include <float.h>
-#include <math.h>
 #include <stdlib.h>
 
 enum { MOST_PANELS = 200000, MOST_SWEEPS = 40 };

@@ -72,9 +72,3 @@ void probes_measure(const Probes *probes, Features *features)
         features->mean += smaller(fabs(value[i - 1]), fabs(value[i])) * (x[i] - x[i - 1]) / (x[last] - x[0]);
     }
 }
-
-void probes_free(Probes *probes)
-{
-    free(probes->x.item);
-    free(probes->value.item);
-}

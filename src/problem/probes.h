@@ -3,7 +3,7 @@
 
 #include "problem/scan.h"
 
-/* It starts zeroed, and may be filled again. */
+/* It starts zeroed, may be filled again, and ends with free() of its two lists. */
 typedef struct {
     Interval open;    /* the scan less its ends */
     Numbers x, value; /* x is increasing */
@@ -16,4 +16,3 @@ bool probes_take(Probes *probes, const Scan *scan, const Isolation *isolated, In
 
 /* Sets the limits at the ends, the range and the mean. */
 void probes_measure(const Probes *probes, Features *features);
-void probes_free(Probes *probes);

@@ -2,7 +2,7 @@
  * the other. A break at a fixed coordinate is a break of that mean. */
 #include "problem/sampled.h"
 
-#include <stdlib.h>
+#include "problem/moving.h"
 
 enum { SAMPLES = 4096, EVEN_LINES = 12, MOST_LINES = 64, BLOCK = 256 };
 
@@ -37,7 +37,8 @@ static void add_line(Lines *lines, double at)
         lines->line[lines->count++] = at;
 }
 
-/* Even lines, lines through what a search across found (`found` may be empty), and lines at the candidates.
+/* Even lines, lines through the narrow pieces that a search across found (`found` may be empty), and lines at
+ * the candidates.
  */
 static void choose_lines(Lines *lines, Axis across, const Features *found)
 {
@@ -50,7 +51,7 @@ static void choose_lines(Lines *lines, Axis across, const Features *found)
         add_line(lines, lines->from + (k + 0.41) / EVEN_LINES * length);
     const Numbers *knots = &found->knots;
     for (size_t i = 0; i + 1 < knots->count; i += 1 + knots->count / 24)
-        if (piece_is_narrow(knots, i))
+        if (knots->item[i + 1] - knots->item[i] < NARROW * length)
             add_line(lines, (knots->item[i] + knots->item[i + 1]) / 2);
     for (size_t i = 0; i < function->candidate_count; i += 1 + function->candidate_count / 24)
         add_line(lines, function->candidates[i] + 1e-9 * length);

@@ -7,7 +7,7 @@
 static void weigh_stages(const Response *response, size_t slab, double *mean)
 {
     const Signal *signal = &response->signal;
-    const History *history = &part_pass(&response->step)->accepted.history;
+    const History *history = part_history(&response->step);
     const Order *order = &part_method(&response->step)->order[MAIN];
     const Span *span = &history->slabs.item[slab].span;
     double T = signal->knot[signal->count], young = history->times.item[slab],

@@ -102,7 +102,7 @@ static double gather(const Walk *walk, const Quadrature *rule, size_t p, bool sl
 /* U_s may have a peak between the samples only where U has a step, so both must be smooth. */
 static bool is_slope_smooth(const Walk *walk, const Quadrature *rule, size_t p, double *values)
 {
-    double size = part_pass(&walk->response->step)->accepted.totals[walk->species].largest;
+    double size = part_largest(&walk->response->step, walk->species);
     bool smooth = gather(walk, rule, p, false, values) <= walk->precision * size;
     double error = gather(walk, rule, p, true, values);
     return smooth && (error * rule->swing <= walk->allowed / walk->length ||
@@ -196,8 +196,7 @@ static void settle_sudden(Walk *walk, Open *open, const Stretch *stretch, const 
         double speed =
             stored_speed(part_slab(step, stretch->young), part_method(step), stretch->young, walk->s[p]);
         if (fabs(speed) * stretch->young > SUDDEN * NUDGE * walk->length &&
-            fabs(old[p] - young[p]) >
-                walk->precision * part_pass(step)->accepted.totals[walk->species].largest / 4)
+            fabs(old[p] - young[p]) > walk->precision * part_largest(step, walk->species) / 4)
             walk->sum[p] -= (old[p] - young[p]) / speed * rate;
         else
             open->point[kept++] = p;
@@ -314,7 +313,7 @@ static void integrate(Walk *walk, size_t count, double allowed, double *values)
     static const double NOTHING[BATCH] = {0};
     /* Below this, the walk would chase the rounding of U. */
     double finest = 2e-14 * interval_size(walk->response->signal.range) *
-                    part_pass(&walk->response->step)->accepted.totals[walk->species].largest,
+                    part_largest(&walk->response->step, walk->species),
            old[BATCH];
     Open open = {0};
     for (; open.count < count; open.count++)

@@ -15,7 +15,7 @@ static const double CROWDED = 0.9;
 static bool add_response(const Response *response, double t, Marks *marks, Error *error)
 {
     const Signal *signal = &response->signal;
-    const History *history = &part_pass(&response->step)->accepted.history;
+    const History *history = part_history(&response->step);
     size_t knots = signal->count + 1;
     for (size_t i = interval_find(signal->knot, knots, nextafter(t, 0));;) {
         double age = t - signal->knot[i];
@@ -87,11 +87,9 @@ static double delay_at(const Part *step, size_t species, double s, double T)
 
 bool superposition_arrivals(const Superposition *sum, size_t species, double s, Numbers *times, Error *error)
 {
-    const Numbers *ends = &part_pass(&sum->base)->accepted.history.times;
+    const Numbers *ends = &part_history(&sum->base)->times;
     double T = sum->equation->problem->T;
-    bool ok = true;
-    for (size_t j = 0; ok && j < ends->count; j++)
-        ok = list_push(times, ends->item[j], error);
+    bool ok = numbers_append(times, ends->item, ends->count, error);
     for (const Response *each = sum->response; each < sum->response + sum->responses; each++) {
         const double *knot = each->signal.knot;
         double delay = delay_at(&each->step, species, s, T);

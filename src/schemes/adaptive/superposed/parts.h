@@ -10,7 +10,7 @@
 typedef struct {
     Variant variant;
     Direct direct;
-    double tol;
+    double tol, next_tol; /* of that solution, and for the next round */
 } Part;
 
 /* An input, and the response U to a unit step in it. */
@@ -42,18 +42,22 @@ typedef struct {
 } Superposition;
 
 static inline const Pass *part_pass(const Part *part) { return &part->direct.best.pass; }
+static inline const History *part_history(const Part *part) { return &part_pass(part)->accepted.history; }
 static inline const Method *part_method(const Part *part) { return &part->direct.plan.method; }
 
 static inline const StoredSlab *part_slab(const Part *part, double t)
 {
-    const History *history = &part_pass(part)->accepted.history;
-    return &history->slabs.item[history_find(history, t)];
+    return &part_history(part)->slabs.item[history_find(part_history(part), t)];
+}
+
+static inline double part_largest(const Part *part, size_t species)
+{
+    return part_pass(part)->accepted.totals[species].largest;
 }
 
 static inline SlabError part_error(const Part *part, size_t slab, size_t species)
 {
-    return part_pass(part)
-        ->accepted.history.errors.item[slab * part->variant.problem.species_count + species];
+    return part_history(part)->errors.item[slab * part->variant.problem.species_count + species];
 }
 
 /* A bound on abs(u - base). */
@@ -61,7 +65,7 @@ static inline double superposition_reach(const Superposition *sum, size_t specie
 {
     double reach = 0;
     for (const Response *each = sum->response; each < sum->response + sum->responses; each++)
-        reach += interval_size(each->signal.range) * part_pass(&each->step)->accepted.totals[species].largest;
+        reach += interval_size(each->signal.range) * part_largest(&each->step, species);
     return reach;
 }
 

@@ -111,7 +111,8 @@ void signal_free(Signal *signal)
 
 double signal_value(const Signal *signal, size_t i, double x)
 {
-    return chebyshev_value(signal->terms.item + signal->pieces.item[i].first, signal_terms(signal, i), x);
+    return chebyshev_value(signal->terms.item + signal->pieces.item[i].first, signal_terms(signal, i),
+                           2 * x - 1);
 }
 
 /* The derivative of T_k is k times U_(k-1), of the second kind, which has the same recurrence. */

@@ -114,9 +114,9 @@ static bool measure_species(Superposition *sum, size_t species, const Numbers *t
 {
     Sizes *sizes = &sum->sizes[species];
     double reach = superposition_reach(sum, species), fullest = -1, when = 0;
-    *sizes = (Sizes){.largest = larger(sum->equation->known_size[species],
-                                       part_pass(&sum->base)->accepted.totals[species].largest - reach),
-                     .quadrature = SAMPLE_ERROR * reach};
+    *sizes = (Sizes){
+        .largest = larger(sum->equation->known_size[species], part_largest(&sum->base, species) - reach),
+        .quadrature = SAMPLE_ERROR * reach};
     for (size_t j = 0; j < times->count; j++) {
         double content = 0;
         sample_sizes(sum, species, times->item[j], places->item, places->count, u);

@@ -28,7 +28,7 @@ static size_t fit(const Rule *lobatto, const double *values, double allowed, dou
 /* U is monotone, so it hides nothing between the samples; and U_s can hide nothing unless U does. Gives the
  * error. */
 static double fit_segment(const Station *station, const StoredSlab *slab, const Method *method,
-                          const Rule *lobatto, Pending on, const double *allowed, Segment *segment)
+                          const Rule *lobatto, Pending on, double allowed, double precision, Segment *segment)
 {
     double values[2][SAMPLES], error[2];
     for (int slope = 0; slope < 2; slope++)
@@ -37,11 +37,11 @@ static double fit_segment(const Station *station, const StoredSlab *slab, const 
             stored_evaluate(slab, method, station->species, root * root, &station->s, 1, slope,
                             &values[slope][j]);
         }
-    segment->terms[0] = fit(lobatto, values[0], allowed[0], segment->term[0], &error[0]);
-    segment->terms[1] = segment->terms[0] && on.from > 0
-                            ? fit(lobatto, values[1], allowed[1] * largest_in(values[1], SAMPLES),
-                                  segment->term[1], &error[1])
-                            : 0;
+    segment->terms[0] = fit(lobatto, values[0], allowed, segment->term[0], &error[0]);
+    segment->terms[1] =
+        segment->terms[0] && on.from > 0
+            ? fit(lobatto, values[1], precision * largest_in(values[1], SAMPLES), segment->term[1], &error[1])
+            : 0;
     return segment->terms[0] ? error[0] : 0;
 }
 
@@ -54,8 +54,8 @@ bool station_build(Station *station, const History *history, const Method *metho
         for (size_t top = stack->to > stack->from; ok && top > 0;) {
             Pending on = stack[--top];
             Segment segment;
-            double own = fit_segment(station, &history->slabs.item[j], method, lobatto, on,
-                                     (double[]){allowed, precision}, &segment),
+            double own = fit_segment(station, &history->slabs.item[j], method, lobatto, on, allowed,
+                                     precision, &segment),
                    middle = (on.from + on.to) / 2;
             if (!segment.terms[0] && on.depth < DEEPEST && station->segments.count < MOST_SEGMENTS &&
                 middle > on.from && middle < on.to) {

@@ -30,10 +30,9 @@ static inline bool station_look_up(const Station *station, double age, bool slop
 {
     double root = sqrt(age);
     size_t i = interval_find(station->roots.item, station->roots.count, root);
-    const double *end = &station->roots.item[i];
+    const double *end = &station->roots.item[i], x = (root - end[0]) / (end[1] - end[0]);
     const Segment *segment = &station->segments.item[i];
     if (segment->terms[slope])
-        *value =
-            chebyshev_value(segment->term[slope], segment->terms[slope], (root - end[0]) / (end[1] - end[0]));
+        *value = chebyshev_value(segment->term[slope], segment->terms[slope], 2 * x - 1);
     return segment->terms[slope];
 }

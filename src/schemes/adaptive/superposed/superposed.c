@@ -29,13 +29,13 @@ static const double FRONT_SWINGS = 4;
 static double response_error(const Response *response, size_t species)
 {
     const Signal *signal = &response->signal;
-    const Pass *pass = part_pass(&response->step);
-    const double *time = pass->accepted.history.times.item;
+    const History *history = part_history(&response->step);
+    const double *time = history->times.item;
     double range = interval_width(signal->range), by_slabs = 0, worst = 0, rounding = 0;
     struct {
         double from, error, bound;
     } run = {0, 0, 0};
-    for (size_t j = 0; j < pass->accepted.history.slabs.count; j++) {
+    for (size_t j = 0; j < history->slabs.count; j++) {
         SlabError slab = part_error(&response->step, j, species);
         double error = slab.error - slab.rounding,
                alone = error *
@@ -51,14 +51,14 @@ static double response_error(const Response *response, size_t species)
     }
     const Piece *last = &signal->pieces.item[signal->count];
     return smaller(by_slabs + FRONT_SWINGS * range * rounding, worst * (last->jumped + last->slid)) +
-           signal->misfit * pass->accepted.totals[species].largest;
+           signal->misfit * part_largest(&response->step, species);
 }
 
 /* With `added` for the error of the integrals. */
 static Accuracy accuracy_with(const Superposition *sum, size_t species, double added)
 {
     const Sizes *sizes = &sum->sizes[species];
-    const History *history = &part_pass(&sum->base)->accepted.history;
+    const History *history = part_history(&sum->base);
     Accuracy accuracy = accuracy_start(sizes->largest, sizes->mean);
     double reach = superposition_reach(sum, species);
     for (size_t j = 0; j < history->slabs.count; j++) {
@@ -76,35 +76,36 @@ Accuracy superposition_accuracy(const Superposition *sum, size_t species)
 
 double superposition_estimate(const Superposition *sum, size_t species, double t)
 {
-    return part_error(&sum->base, history_find(&part_pass(&sum->base)->accepted.history, t), species).error +
+    return part_error(&sum->base, history_find(part_history(&sum->base), t), species).error +
            sum->added[species];
 }
 
 /* Solves a part in one pass, unless it has been solved to this tolerance. */
-static bool solve_part(const Superposition *sum, Part *part, double tol, Error *error)
+static bool solve_part(const Superposition *sum, Part *part, Error *error)
 {
-    tol = larger(TIGHTEST, tol);
-    if (tol == part->tol)
+    if (part->next_tol == part->tol)
         return true;
     direct_free(&part->direct);
     part->direct = (Direct){0};
-    part->tol = tol;
+    part->tol = part->next_tol;
     if (!direct_plan(&part->direct, &part->variant.problem, part->variant.survey,
-                     &(Settings){.tol = tol, .keep = KEEP_ALL, .observer = sum->observer}, error))
+                     &(Settings){.tol = part->tol, .keep = KEEP_ALL, .observer = sum->observer}, error))
         return false;
     part->direct.plan.itemised = part != &sum->base;
     return direct_solve(&part->direct, 1, error);
 }
 
-/* The tolerance for a part whose error is `excess` times its share of what is allowed. */
-static double tightened(const Part *part, double excess)
+/* Tightens a part whose error is `excess` times its share of what is allowed. Gives whether it has a new
+ * tolerance. */
+static bool tighten(Part *part, double excess)
 {
-    return excess > 1 ? larger(TIGHTEST, part->tol * AIM / excess) : part->tol;
+    if (excess > 1)
+        part->next_tol = smaller(part->next_tol, larger(TIGHTEST, part->tol * AIM / excess));
+    return part->next_tol < part->tol;
 }
 
-/* Sets the errors, and the next tolerances: the base's, then those of the responses. Gives whether those are
- * worth trying. */
-static bool assess(Superposition *sum, double *tols)
+/* Sets the errors, and the next tolerances. Gives whether those are worth trying. */
+static bool assess(Superposition *sum)
 {
     bool met = true, tighter = false;
     for (size_t k = 0; k < sum->equation->problem->species_count; k++) {
@@ -112,42 +113,27 @@ static bool assess(Superposition *sum, double *tols)
         double share = RESPONSES_PART * sum->tol * sizes->floor / (double)sum->responses + NO_ERROR;
         sum->added[k] = 0;
         for (size_t i = 0; i < sum->responses; i++) {
-            const Part *step = &sum->response[i].step;
+            Part *step = &sum->response[i].step;
             double error = response_error(&sum->response[i], k);
-            sum->added[k] +=
-                error + (part_pass(step)->accepted.totals[k].largest > 0 ? sizes->quadrature : 0);
-            tols[i + 1] = smaller(tols[i + 1], tightened(step, error / share));
-            tighter |= tols[i + 1] < step->tol;
+            sum->added[k] += error + (part_largest(step, k) > 0 ? sizes->quadrature : 0);
+            tighter |= tighten(step, error / share);
         }
-        tols[0] = smaller(tols[0],
-                          tightened(&sum->base, accuracy_with(sum, k, 0).relative / (BASE_PART * sum->tol)));
+        tighter |= tighten(&sum->base, accuracy_with(sum, k, 0).relative / (BASE_PART * sum->tol));
         met &= superposition_accuracy(sum, k).relative <= sum->tol;
     }
-    return !met && (tighter || tols[0] < sum->base.tol);
+    return !met && tighter;
 }
 
 static bool solve_parts(Superposition *sum, Error *error)
 {
-    Numbers tols = {0};
-    bool ok = list_push(&tols, larger(TIGHTEST, BASE_SHARE * sum->tol), error);
-    for (size_t i = 0; ok && i < sum->responses; i++)
-        ok = list_push(&tols, larger(TIGHTEST, RESPONSE_SHARE * sum->tol), error);
-    for (bool again = true; ok && again && sum->rounds < MOST_ROUNDS; sum->rounds++) {
-        ok = solve_part(sum, &sum->base, tols.item[0], error);
-        for (size_t i = 0; ok && i < sum->responses; i++)
-            ok = solve_part(sum, &sum->response[i].step, tols.item[i + 1], error);
-        ok = ok && superposition_measure(sum, error);
-        again = ok && assess(sum, tols.item);
-    }
-    free(tols.item);
-    return ok;
-}
-
-static bool append_times(Numbers *times, const double *more, size_t count, double T, Error *error)
-{
     bool ok = true;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = list_push(times, clamp(more[i], 0, T), error);
+    for (bool again = true; ok && again && sum->rounds < MOST_ROUNDS; sum->rounds++) {
+        ok = solve_part(sum, &sum->base, error);
+        for (size_t i = 0; ok && i < sum->responses; i++)
+            ok = solve_part(sum, &sum->response[i].step, error);
+        ok = ok && superposition_measure(sum, error);
+        again = ok && assess(sum);
+    }
     return ok;
 }
 
@@ -156,11 +142,13 @@ static bool append_times(Numbers *times, const double *more, size_t count, doubl
 static bool list_times(Superposition *sum, Error *error)
 {
     const Problem *problem = sum->equation->problem;
-    const Numbers *base = &part_pass(&sum->base)->accepted.history.times;
-    bool ok = append_times(&sum->times, base->item, base->count, problem->T, error) &&
-              append_times(&sum->times, problem->breaks, problem->break_count, problem->T, error);
+    const Numbers *base = &part_history(&sum->base)->times;
+    bool ok = numbers_append(&sum->times, base->item, base->count, error) &&
+              numbers_append(&sum->times, problem->breaks, problem->break_count, error);
     for (const Response *each = sum->response; ok && each < sum->response + sum->responses; each++)
-        ok = append_times(&sum->times, each->signal.knot, each->signal.count, problem->T, error);
+        ok = numbers_append(&sum->times, each->signal.knot, each->signal.count, error);
+    for (size_t i = 0; i < sum->times.count; i++)
+        sum->times.item[i] = clamp(sum->times.item[i], 0, problem->T);
     numbers_sort(&sum->times);
     return ok;
 }
@@ -170,8 +158,8 @@ static bool add_station(const Superposition *sum, Response *response, Station st
 {
     double allowed =
         sum->sizes[station.species].quadrature / 2 / (SAMPLES * interval_width(response->signal.range));
-    bool ok = station_build(&station, &part_pass(&response->step)->accepted.history,
-                            part_method(&response->step), &response->tree.lobatto, allowed / STATION_SEGMENTS,
+    bool ok = station_build(&station, part_history(&response->step), part_method(&response->step),
+                            &response->tree.lobatto, allowed / STATION_SEGMENTS,
                             superposition_slope_precision(sum) / SAMPLES, error);
     bool good = ok && station.error <= allowed;
     if (good && list_push(&response->stations, station, error))
@@ -205,12 +193,14 @@ static bool add_stations(Superposition *sum, const Settings *settings, Error *er
 static bool prepare(Superposition *sum, const Inputs *inputs, Error *error)
 {
     const Problem *problem = sum->equation->problem;
+    sum->base.next_tol = larger(TIGHTEST, BASE_SHARE * sum->tol);
     sum->response = calloc(inputs->count, sizeof *sum->response);
     bool ok = sum->response && split_base(&sum->base.variant, problem, inputs, error);
     while (ok && sum->responses < inputs->count) {
         const Input *input = &inputs->item[sum->responses];
         Response *response = &sum->response[sum->responses++];
         response->s = input->s;
+        response->step.next_tol = larger(TIGHTEST, RESPONSE_SHARE * sum->tol);
         ok = signal_fit(&response->signal, input->function, input->features, error) &&
              response->signal.misfit <= sum->tol * features_size(input->features) &&
              tree_build(&response->tree, &response->signal, error) &&
@@ -254,7 +244,7 @@ void superposition_free(Superposition *sum)
             station_free(&sum->response[i].stations.item[k]);
         free(sum->response[i].stations.item);
         signal_free(&sum->response[i].signal);
-        tree_free(&sum->response[i].tree);
+        free(sum->response[i].tree.node);
         part_free(&sum->response[i].step);
     }
     part_free(&sum->base);

@@ -44,15 +44,7 @@ static Interval part_of(const Signal *signal, Branch whole, size_t first, size_t
     return (Interval){(signal->knot[first] - from) / length, (signal->knot[past] - from) / length};
 }
 
-static Branch branch_at(const Signal *signal, size_t index)
-{
-    Branch branch = {1, 0, signal->count};
-    for (int bit = 62 - __builtin_clzll(index); bit >= 0; bit--)
-        branch = branch_half(branch, index >> bit & 1);
-    return branch;
-}
-
-/* Its halves, if they have nodes, must be filled already. */
+/* Fills those below it first. The recursion is as deep as the tree. NOLINTNEXTLINE(misc-no-recursion) */
 static void fill_node(Tree *tree, const Signal *signal, Branch branch)
 {
     Node *node = &tree->node[branch.index];
@@ -65,6 +57,7 @@ static void fill_node(Tree *tree, const Signal *signal, Branch branch)
     }
     for (int later = 0; later < 2; later++) {
         Branch half = branch_half(branch, later);
+        fill_node(tree, signal, half);
         const Node *child = &tree->node[half.index];
         Interval part = part_of(signal, branch, half.first, half.past);
         for (size_t k = 0; k < SAMPLES; k++)
@@ -84,9 +77,7 @@ bool tree_build(Tree *tree, const Signal *signal, Error *error)
     tree->node = calloc(tree->nodes, sizeof *tree->node);
     if (!tree->node)
         return error_no_memory(error);
-    for (size_t index = tree->nodes - 1; index > 0; index--)
-        fill_node(tree, signal, branch_at(signal, index));
+    if (tree->nodes > 1)
+        fill_node(tree, signal, (Branch){1, 0, signal->count});
     return true;
 }
-
-void tree_free(Tree *tree) { free(tree->node); }

@@ -17,7 +17,7 @@ typedef struct {
     Interval range;         /* of g */
 } Node;
 
-/* It starts zeroed. */
+/* It starts zeroed, and ends with free(node). */
 typedef struct {
     Rule lobatto;
     Rule gauss[2]; /* for a piece on which g is straight, and for any */
@@ -43,4 +43,3 @@ double tree_misfit(const Rule *lobatto, const double *values);
 void tree_spread(const Tree *tree, double amount, double x, double *weight);
 
 bool tree_build(Tree *tree, const Signal *signal, Error *error);
-void tree_free(Tree *tree);
