@@ -1,6 +1,7 @@
 -- The part of the API that touches no files. Each call gives a table of its own.
 local core = require "layerlab.core"
 local environment = require "layerlab.problem.file.environment"
+local merged = require "layerlab.base.merged"
 local results = require "layerlab.base.results"
 
 ---@param module string
@@ -12,32 +13,23 @@ local function lazy(module, key)
   end
 end
 
-results.format_with(lazy("layerlab.output.report", "format"))
+results.formatter = lazy("layerlab.output.report", "format")
 
 ---@return table api
 ---@return function lazy
 return function()
-  local api = {
+  local api = merged(environment.maths, {
     version = require "layerlab.version",
     solve = lazy("layerlab.solve"),
     compare = lazy("layerlab.api.compare"),
     study = lazy("layerlab.study", "run"),
     check = lazy("layerlab.study.check"),
     hooks = {},
-    meshes = {},
-    stencils = {},
-  }
-  for name, value in pairs(environment.maths) do
-    api[name] = value
-  end
+    meshes = merged((require "layerlab.problem.differences.meshes")),
+    stencils = merged((require "layerlab.problem.differences.stencils")),
+  })
   for _, name in ipairs { "every", "at_times", "probe", "stop_when", "all" } do
     api.hooks[name] = lazy("layerlab.api.hooks", name)
-  end
-  for name, mesh in pairs(require "layerlab.problem.differences.meshes") do
-    api.meshes[name] = mesh
-  end
-  for name, stencil in pairs(require "layerlab.problem.differences.stencils") do
-    api.stencils[name] = stencil
   end
   local psi = core.psi
   for k = 0, 4 do

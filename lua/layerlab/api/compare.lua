@@ -1,6 +1,7 @@
 -- Solves a problem for each value of one parameter.
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
+local merged = require "layerlab.base.merged"
 local models = require "layerlab.problem.model"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
@@ -43,10 +44,7 @@ return function(problem, name, values, options)
   local warn, warnings = models.warner(options.warn)
   local comparison = { parameter = name, values = {}, solutions = {}, warnings = warnings }
   for index, value in ipairs(values) do
-    local own, prefix = {}, text.line(("with %s = %s: "):format(name, value))
-    for key, option in pairs(options) do
-      own[key] = option
-    end
+    local own, prefix = merged(options), text.line(("with %s = %s: "):format(name, value))
     own.eps = is_eps and value or options.eps
     function own.warn(message) warn(prefix .. message) end
     -- A file's hooks may keep a state, so it runs afresh for each value of eps too.

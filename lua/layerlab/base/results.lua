@@ -7,19 +7,14 @@ local results = {}
 local kinds = setmetatable({}, { __mode = "k" })
 
 ---@type fun(result: table, format: string?): string
-local formatter
-
----@param fn fun(result: table, format: string?): string
-function results.format_with(fn)
-  formatter = fn
-end
+results.formatter = nil
 
 -- Gives the constructor of one kind of result, which has these methods and `format`.
 ---@param kind layerlab.ResultKind
 ---@param methods table<string, function>
 ---@return fun(fields: table): table
 function results.class(kind, methods)
-  function methods.format(result, name) return formatter(result, name) end
+  function methods.format(result, name) return results.formatter(result, name) end
   local meta = { __index = methods, __metatable = false, __tostring = methods.format }
   return function(fields)
     kinds[fields] = kind

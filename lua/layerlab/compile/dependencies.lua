@@ -39,26 +39,12 @@ function Dependencies:changed()
   return false
 end
 
----@param fn function
----@param index integer
----@return any
-local function upvalue(fn, index)
-  return (select(2, debug.getupvalue(fn, index)))
-end
-
 ---@param holder table
 ---@param name string
 ---@return any
 local function metafield(holder, name)
   local meta = debug.getmetatable(holder)
   return meta and rawget(meta, name)
-end
-
----@param fn function
----@param index integer from 1
----@return any
-function Dependencies:upvalue(fn, index)
-  return self:read(upvalue, fn, index)
 end
 
 ---@param holder table

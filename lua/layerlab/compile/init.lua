@@ -14,13 +14,6 @@ local Dependencies = require "layerlab.compile.dependencies"
 -- What a parameter receives: a coordinate, a number, nothing, or one of the row's inputs, which count from 0.
 ---@alias layerlab.Argument "s"|"t"|number|false|{ input: integer }
 
----@param graph layerlab.Graph
----@param values layerlab.Values
----@return (layerlab.Node|number)[]
-local function first_result(graph, values)
-  return { graph:number(values[1]) }
-end
-
 -- A graph with fewer nodes than this has no long step function in it.
 local FEW_NODES = 48
 
@@ -51,7 +44,8 @@ return function(fn, arguments, results_of)
       values[index] = type(argument) == "string" and graph:node(argument)
         or type(argument) == "table" and graph:input(argument.input) or argument or nil
     end
-    return program_of(graph, (results_of or first_result)(graph, trace_call(trace, fn, values)))
+    local returned = trace_call(trace, fn, values)
+    return program_of(graph, results_of and results_of(graph, returned) or { graph:number(returned[1]) })
   end)
   if not ok and type(outcome) ~= "table" then
     error(outcome, 0)

@@ -13,10 +13,10 @@ local function is_exact(value)
     or math.type(value) == "integer" and math.abs(value + 0.0) < Graph.EXACT
 end
 
--- The keys that are numbers, in order, if they are whole and follow each other, and each has a finite number.
+-- The first and the last of the keys that are numbers, if they are whole, have no gap, and each has a finite number.
 ---@param list table
----@return integer[]?
-local function keys_of(list)
+---@return integer?, integer?
+local function range_of(list)
   local first, last, count = math.maxinteger, math.mininteger, 0
   for key, value in next, list do
     if type(key) == "number" then
@@ -26,14 +26,9 @@ local function keys_of(list)
       first, last, count = math.min(first, key), math.max(last, key), count + 1
     end
   end
-  if count == 0 or count > MOST_ENTRIES or last - first + 1 ~= count then
-    return nil
+  if count > 0 and count <= MOST_ENTRIES and last - first + 1 == count then
+    return first, last
   end
-  local keys = {}
-  for index = 1, count do
-    keys[index] = first + index - 1
-  end
-  return keys
 end
 
 ---@param graph layerlab.Graph
@@ -42,20 +37,20 @@ end
 ---@param key layerlab.Node
 ---@return layerlab.Choice? entry nil if this is no such list
 return function(graph, dependencies, list, key)
-  local keys = type(list) == "table" and dependencies:metafield(list, "__index") == nil
-    and dependencies:read(core.entries, list, 0) and keys_of(list)
-  if not keys then
+  local plain = type(list) == "table" and dependencies:metafield(list, "__index") == nil
+  local first, last = range_of(plain and dependencies:read(core.entries, list, 0) and list or {})
+  if not first then
     return nil
   end
-  local values, whole, integers = {}, {}, 0
-  for index, place in ipairs(keys) do
-    values[index] = rawget(list, place)
+  local keys, values, whole, integers = {}, {}, {}, 0
+  for index = 1, last - first + 1 do
+    keys[index], values[index] = first + index - 1, rawget(list, first + index - 1)
     whole[index] = math.type(values[index]) == "integer" and 1 or 0
     integers = integers + whole[index]
   end
   local integer = integers == #keys
     or integers > 0 and graph:node("lt", 0.5, graph:lookup(core.lookup(keys, whole, true), key))
-  local present = graph:both(graph:both(graph:node("le", keys[1], key), graph:node("le", key, keys[#keys])),
+  local present = graph:both(graph:both(graph:node("le", first, key), graph:node("le", key, last)),
     Graph.is_integer(key) == true or graph:node("eq", graph:node("floor", key), key))
   return graph:choose(present, graph:typed(graph:lookup(core.lookup(keys, values, true), key), integer), nil)
 end

@@ -177,6 +177,13 @@ end
 
 local ipairs_step = ipairs {}
 
+---@param fn function
+---@param index integer from 1
+---@return any
+local function upvalue_of(fn, index)
+  return (select(2, debug.getupvalue(fn, index)))
+end
+
 ---@param trace layerlab.Tracing
 ---@param fn any
 ---@return layerlab.Closure
@@ -186,7 +193,7 @@ local function closure_of(trace, fn)
   end
   return trace.closures[fn] or {
     prototype = bytecode.read(fn) or Graph.refuse("calls a library function that is not plain maths"),
-    upvalue = function(index) return trace.dependencies:upvalue(fn, index) end,
+    upvalue = function(index) return trace.dependencies:read(upvalue_of, fn, index) end,
   }
 end
 

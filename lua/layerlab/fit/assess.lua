@@ -22,7 +22,7 @@ local CONFIDENCE = 0.95
 local GOOD_FIT, BAD_FIT = 0.95, 0.5
 
 -- Two parameters can hardly be told apart above this correlation.
-local ENTANGLED = 0.999
+local COLLINEAR = 0.999
 
 -- The solver's error needs no warning while it moves a parameter by less than this fraction of its value.
 local NEGLIGIBLE = 1e-4
@@ -97,19 +97,12 @@ local function correlate(trials, inverse, warn)
       local value = not (inverse[i] and inverse[j]) and 0 / 0 or i == j and 1.0
         or inverse[i][j] / (math.sqrt(inverse[i][i]) * math.sqrt(inverse[j][j]))
       correlation[first.name][second.name] = value
-      if i < j and math.abs(value) > ENTANGLED then
+      if i < j and math.abs(value) > COLLINEAR then
         warn("%s can hardly be told apart: their correlation is %.5f", listed(trials, { i, j }), value)
       end
     end
   end
   return correlation
-end
-
----@param descent layerlab.Descent
----@return string
-local function describe_stall(descent)
-  return ("the fit did not converge: the minimum seems to be %.2g standard errors away. Try another start, or bounds%s")
-    :format(descent.distance, descent.failure and ". The last solve that failed said: " .. descent.failure or "")
 end
 
 ---@param trials layerlab.Trials
@@ -148,9 +141,11 @@ return function(trials, descent)
   end
   local moving = idle < #trials.unknowns and not (idle > 0 and result.r_squared < BAD_FIT)
   result.converged, result.poor = moving and descent.converged, result.r_squared < GOOD_FIT
-  if not result.converged then
-    warn("%s", moving and describe_stall(descent)
-      or "the fit did not converge, as it found no slope to follow; try another start")
+  if not moving then
+    warn("the fit did not converge, as it found no slope to follow; try another start")
+  elseif not result.converged then
+    warn("the fit did not converge: the minimum seems to be %.2g standard errors away. Try another start, or bounds%s",
+      descent.distance, descent.failure and ". The last solve that failed said: " .. descent.failure or "")
   elseif result.r_squared < BAD_FIT then
     warn("the fit is poor, with R^2 = %.3g: the model may not suit the measurements, or another start may do better",
       result.r_squared)

@@ -1,6 +1,5 @@
 -- The Jacobian by differences. Each parameter has a step of its own, which is fitted to its effect on the solution:
 -- large enough to stand far above the solver's error, and small enough for the solution to follow it linearly.
-local derivatives = {}
 
 ---@class layerlab.Derivative the residuals' derivative in one parameter
 ---@field column number[]? nil if the parameter has no effect, or every solve beside it failed
@@ -120,7 +119,7 @@ end
 ---@param count 1|2 solves for each parameter, which give an error of that order
 ---@param before layerlab.Derivative[]? at an earlier point
 ---@return layerlab.Derivative[]
-function derivatives.at(trials, base, count, before)
+return function(trials, base, count, before)
   local probes = {}
   for place, unknown in ipairs(trials.unknowns) do
     local value = base.values[place]
@@ -146,5 +145,3 @@ function derivatives.at(trials, base, count, before)
   end
   return probes
 end
-
-return derivatives

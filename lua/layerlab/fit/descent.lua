@@ -7,7 +7,7 @@
 -- A solve that fails often marks a bound that the user has not stated. Shortening the whole step would leave all the
 -- parameters creeping toward it, so the step is first shortened in one parameter alone, which then sits out a turn.
 local core = require "layerlab.core"
-local derivatives = require "layerlab.fit.derivatives"
+local differentiate = require "layerlab.fit.derivatives"
 local statistics = require "layerlab.fit.statistics"
 
 local dot = statistics.dot
@@ -75,9 +75,9 @@ end
 ---@param trials layerlab.Trials
 ---@param descent layerlab.Descent
 ---@param stage layerlab.Stage
-local function survey(trials, descent, stage)
+local function linearise(trials, descent, stage)
   local trial, freedom = descent.trial, #trials.data - #trials.unknowns
-  descent.derivatives = derivatives.at(trials, trial, stage.order, descent.derivatives)
+  descent.derivatives = differentiate(trials, trial, stage.order, descent.derivatives)
   descent.differentiated, descent.iterations = trial, descent.iterations + 1
   descent.free = free_columns(trials, descent, stage)
   local regression = statistics.regress(descent.free, stage.measure(trial.residuals))
@@ -165,7 +165,7 @@ local function run(trials, descent, stage)
       if cut or descent.iterations >= stage.iterations then
         return nil
       end
-      survey(trials, descent, stage)
+      linearise(trials, descent, stage)
     end
     local columns = {}
     for place, scale in ipairs(scales) do
@@ -192,10 +192,10 @@ return function(trials, start, stage, known)
   local descent = { trial = start, sum = dot(residuals, residuals), derivatives = known, iterations = 0 }
   trials:notify(start)
   repeat
-    survey(trials, descent, stage)
+    linearise(trials, descent, stage)
   until descent.converged or descent.iterations > stage.iterations or not run(trials, descent, stage)
   if stage.order == 2 and descent.differentiated ~= descent.trial then
-    survey(trials, descent, stage)
+    linearise(trials, descent, stage)
   end
   descent.converged = descent.converged or descent.distance <= STALLED_CLOSENESS or descent.within_noise
   return descent

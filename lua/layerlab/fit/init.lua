@@ -4,6 +4,7 @@ local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local measurements = require "layerlab.fit.measurements"
+local merged = require "layerlab.base.merged"
 local models = require "layerlab.problem.model"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
@@ -20,12 +21,12 @@ local PROGRESS_COLUMNS = 78
 -- Sums of squares would overflow, or be 0, if the largest weighted measurement lay far outside this range.
 local SMALLEST, LARGEST = 1e-100, 1e100
 
--- A line on standard error that is drawn over and over, and wiped when it is closed.
----@param shown boolean?
----@return { notify: fun(trials: layerlab.Trials, trial: layerlab.Trial?) }
-local function progress_line(shown)
-  local state = ""
-  local function notify(trials, trial)
+-- The search, with a line of progress on standard error that is drawn over and over, and wiped at the end.
+---@param trials layerlab.Trials
+---@return layerlab.Assessment
+local function search_with_progress(trials)
+  local shown, state = trials.options.progress, ""
+  function trials.notify(_, trial)
     if shown and trial then
       local parts = {}
       for place, unknown in ipairs(trials.unknowns) do
@@ -36,7 +37,8 @@ local function progress_line(shown)
     local line = ("fitting: %d solves%s"):format(trials.solves, state)
     return shown and io.stderr:write("\r", text.cut(line, PROGRESS_COLUMNS), "\27[K")
   end
-  return setmetatable({ notify = notify }, { __close = function() return shown and io.stderr:write("\r\27[K") end })
+  local _ <close> = setmetatable({}, { __close = function() return shown and io.stderr:write("\r\27[K") end })
+  return search(trials)
 end
 
 ---@param data layerlab.Measurement[]
@@ -95,14 +97,6 @@ local function points_of(trials, solution)
   return points, math.sqrt(sum / #points)
 end
 
----@param trials layerlab.Trials but for what Trials.new adds
----@return layerlab.Assessment
-local function run(trials)
-  local progress <close> = progress_line(trials.options.progress)
-  trials.notify = progress.notify
-  return search(Trials.new(trials))
-end
-
 ---@param problem layerlab.Problem
 ---@param options layerlab.FitOptions
 ---@return layerlab.Fit
@@ -117,9 +111,9 @@ return function(problem, options)
   end
   local warn, warnings = models.warner(options.warn)
   local unknowns, names, sources = unknowns_of(problem, options.vary, options.eps), {}, coverage.sources(problem)
-  local trials = { problem = problem, unknowns = unknowns, options = options, threads = options.threads or core.cores(),
-    data = data_of(problem, options, #unknowns, warn, sources) }
-  local best = run(trials)
+  local trials = Trials.new { problem = problem, unknowns = unknowns, options = options,
+    threads = options.threads or core.cores(), data = data_of(problem, options, #unknowns, warn, sources) }
+  local best = search_with_progress(trials)
   local solution, finish = best.trial.solution, (best.trial.problem.hooks or {}).finish
   for _, list in ipairs { solution.warnings, best.warnings } do
     for _, message in ipairs(list) do
@@ -133,7 +127,7 @@ return function(problem, options)
   local fit = create { name = solution.name, settings = solution.settings, varied = names, parameters = best.parameters,
     correlation = best.correlation, rms = rms, r_squared = best.r_squared, converged = best.converged, points = points,
     solves = trials.solves, warnings = warnings, solution = solution, tables = sources,
-    request = { params = loader.given(problem), eps = options.eps, tol = options.tol,
+    request = { params = merged(loader.origins[problem].given), eps = options.eps, tol = options.tol,
       iterations = options.iterations } }
   if finish then
     loader.call(finish, solution)

@@ -62,7 +62,7 @@ end
 ---@param trials layerlab.Trials
 ---@param measure layerlab.Measure
 ---@return layerlab.Score
-function scans.likeness(trials, measure)
+function scans.by_shape(trials, measure)
   local function centred(residuals)
     local list, mean = {}, 0
     for index, point in ipairs(trials.data) do

@@ -2,11 +2,9 @@
 -- in doubt. A front that misses the measurements gives no slope to follow, so a descent alone would often stay put.
 local assess = require "layerlab.fit.assess"
 local descend = require "layerlab.fit.descent"
+local dot = require("layerlab.fit.statistics").dot
 local limits = require "layerlab.base.limits"
 local scans = require "layerlab.fit.scans"
-local statistics = require "layerlab.fit.statistics"
-
-local dot = statistics.dot
 
 -- The tolerances, as fractions of the measurements' size: of a scan, of a rough descent, and the two ends of those of
 -- an exact one. Between those ends, the solver's error is kept to a share of the scatter.
@@ -46,7 +44,7 @@ end
 ---@param tol number as a fraction of the measurements' size
 ---@return number tol as the solver takes it
 local function tightened(trials, trial, tol)
-  local excess = math.min(MOST_TIGHTENING, trials:relative(trials:exposure(trial)))
+  local excess = math.min(MOST_TIGHTENING, trials:relative(trials:error_scale(trial)))
   return math.max(trials.options.tol or limits.tightest_tol, power_below(tol / power_below(math.max(1, excess))))
 end
 
@@ -54,11 +52,11 @@ end
 ---@param trial layerlab.Trial with its solution
 ---@return number
 local function exact_tol(trials, trial)
-  local exposure, scatter = 0, math.sqrt(dot(trial.residuals, trial.residuals) / #trial.residuals)
-  for _, value in ipairs(trials:exposure(trial)) do
-    exposure = math.max(exposure, value)
+  local error_scale, scatter = 0, math.sqrt(dot(trial.residuals, trial.residuals) / #trial.residuals)
+  for _, value in ipairs(trials:error_scale(trial)) do
+    error_scale = math.max(error_scale, value)
   end
-  local share = exposure > 0 and math.min(1, SCATTER_SHARE * scatter / exposure) or 1
+  local share = error_scale > 0 and math.min(1, SCATTER_SHARE * scatter / error_scale) or 1
   local tol = power_below(math.max(limits.tightest_tol, share))
   return trials.options.tol or math.min(trials.problem.tol or 1, tightened(trials, trial, LOOSEST_TOL),
     math.max(tol, tightened(trials, trial, TIGHTEST_TOL)))
@@ -71,7 +69,7 @@ end
 ---@param stage layerlab.Stage but for its iterations
 ---@param known layerlab.Derivative[]?
 ---@return layerlab.Descent
-local function go(search, trial, tol, stage, known)
+local function descend_from(search, trial, tol, stage, known)
   local start = trial.tol ~= tol and search.trials:try(trial.values, tol) or trial
   stage.iterations = math.min(search.left, MOST_IN_A_DESCENT[stage.order])
   local descent = descend(search.trials, start.failure and trial or start, stage, known)
@@ -86,14 +84,14 @@ end
 local function roughly(search, trial, stage)
   stage = stage or { closeness = ROUGH_CLOSENESS, measure = unchanged }
   stage.order = 1
-  return go(search, trial, tightened(search.trials, trial, ROUGH_TOL), stage)
+  return descend_from(search, trial, tightened(search.trials, trial, ROUGH_TOL), stage)
 end
 
 ---@param search layerlab.Search
 ---@param rough layerlab.Descent
 ---@return layerlab.Assessment
 local function exactly(search, rough)
-  return assess(search.trials, go(search, rough.trial, exact_tol(search.trials, rough.trial),
+  return assess(search.trials, descend_from(search, rough.trial, exact_tol(search.trials, rough.trial),
     { order = 2, closeness = EXACT_CLOSENESS, measure = unchanged }, rough.derivatives))
 end
 
@@ -137,10 +135,10 @@ end
 ---@param search layerlab.Search
 ---@param start layerlab.Trial
 ---@return (fun(best: layerlab.Assessment): layerlab.Trial|false|nil)[]
-local function remedies(search, start)
+local function restarts(search, start)
   local trials, sums, plain = search.trials, scans.running_sums(search.trials.data), scans.misfit(unchanged)
   local list = {
-    function(best) return best.poor and from_scan(search, start, scans.CLOSE, scans.likeness(trials, sums), sums) end,
+    function(best) return best.poor and from_scan(search, start, scans.CLOSE, scans.by_shape(trials, sums), sums) end,
     function(best) return best.poor and from_scan(search, start, scans.WIDE, scans.misfit(sums), sums) end,
     function(best) return best.poor and from_scan(search, start, scans.WIDE, plain) end,
   }
@@ -162,8 +160,8 @@ return function(trials)
   end
   local start = trials:solve(values, math.max(ROUGH_TOL, trials.options.tol or 0))
   local best = exactly(search, roughly(search, start))
-  for _, remedy in ipairs(remedies(search, start)) do
-    local trial = best.doubtful and search.left > 0 and remedy(best)
+  for _, restart in ipairs(restarts(search, start)) do
+    local trial = best.doubtful and search.left > 0 and restart(best)
     local rough = trial and roughly(search, trial)
     if rough and rough.sum < (1 - SAME_SUM) * best.sum - dot(best.trial.errors, best.trial.errors) then
       best = exactly(search, rough)

@@ -35,7 +35,7 @@ local function part_of(solution, point)
   return solution.species and solution.species[point.species] or solution
 end
 
----@param fields table all but those that this adds
+---@param fields table all but those that this adds, and `notify`
 ---@return layerlab.Trials
 function Trials.new(fields)
   local largest = {}
@@ -139,7 +139,7 @@ end
 -- What the weighted error of each measurement may be at a tolerance of 1.
 ---@param trial layerlab.Trial with its solution
 ---@return number[]
-function Trials:exposure(trial)
+function Trials:error_scale(trial)
   local list = {}
   for index, point in ipairs(self.data) do
     list[index] = self.roots[index] * part_of(trial.solution, point).largest

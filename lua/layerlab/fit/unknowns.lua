@@ -14,22 +14,22 @@ local text = require "layerlab.input.text"
 -- The option `vary` as a list: its items, and then its keys in alphabetical order.
 ---@param vary string|table
 ---@return { name: any, [1]: any, [2]: any }[]
-local function wishes_of(vary)
-  local wishes = {}
+local function entries_of(vary)
+  local entries = {}
   for index, item in ipairs(type(vary) == "string" and { vary } or vary) do
-    local wish, why = item, nil
+    local entry, why = item, nil
     if type(item) == "string" then
-      wish, why = schema.parse_unknown(item)
+      entry, why = schema.parse_unknown(item)
     end
-    wishes[index] = type(wish) == "table" and wish
+    entries[index] = type(entry) == "table" and entry
       or fail("%s: vary: %s", schema.caller(), why or text.show(item) .. " is not a name")
   end
   for _, name in ipairs(type(vary) == "table" and text.keys(vary) or {}) do
     local bounds = vary[name] == true and {} or vary[name]
-    wishes[#wishes + 1] = type(bounds) == "table" and { bounds[1], bounds[2], name = name }
+    entries[#entries + 1] = type(bounds) == "table" and { bounds[1], bounds[2], name = name }
       or fail("%s: vary: write %s = { low, high }", schema.caller(), text.line(name))
   end
-  return wishes
+  return entries
 end
 
 ---@param problem table as a file returned it
@@ -38,9 +38,9 @@ end
 ---@return layerlab.Unknown[]
 return function(problem, vary, eps)
   local origin, unknowns, seen = loader.origins[problem], {}, {}
-  for index, wish in ipairs(wishes_of(vary)) do
-    local name, low, high = text.line(tostring(wish.name)), wish[1] or -math.huge, wish[2] or math.huge
-    local start = origin.params[wish.name]
+  for index, entry in ipairs(entries_of(vary)) do
+    local name, low, high = text.line(tostring(entry.name)), entry[1] or -math.huge, entry[2] or math.huge
+    local start = origin.params[entry.name]
     if start == nil and name == "eps" then
       start = eps or problem.eps or fail("%s: eps has no value to start from; give one with --eps", origin.path)
     elseif start == nil then
@@ -57,7 +57,7 @@ return function(problem, vary, eps)
       fail("%s: '%s' starts at %s, outside its bounds %.10g and %.10g; give it another start with %s", origin.path,
         name, numbers.exact(start), low, high, origin.params[name] and ("--set %s=VALUE"):format(name) or "--eps")
     end
-    seen[name], unknowns[index] = true, { name = wish.name, start = start + 0.0, low = low + 0.0, high = high + 0.0 }
+    seen[name], unknowns[index] = true, { name = entry.name, start = start + 0.0, low = low + 0.0, high = high + 0.0 }
   end
   return unknowns[1] and unknowns or fail("%s: vary is empty; name a parameter to fit", schema.caller())
 end

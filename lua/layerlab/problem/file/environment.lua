@@ -1,5 +1,6 @@
 -- The globals of a problem file or a script.
 local core = require "layerlab.core"
+local merged = require "layerlab.base.merged"
 local schema = require "layerlab.problem.schema"
 local text = require "layerlab.input.text"
 
@@ -7,15 +8,20 @@ local environment = {}
 
 local SEED = 20201009
 
+---@param from table
+---@param names string
+---@return table
+local function pick(from, names)
+  local part = {}
+  for name in names:gmatch("%S+") do
+    part[name] = from[name]
+  end
+  return part
+end
+
 -- The predefined maths.
 ---@type table<string, function|number>
-environment.maths = {}
-for name in ("pi abs sqrt exp log min max sin cos tan asin acos atan"):gmatch("%w+") do
-  environment.maths[name] = math[name]
-end
-for name, fn in pairs(core.maths) do
-  environment.maths[name] = fn
-end
+environment.maths = merged(pick(math, "pi abs sqrt exp log min max sin cos tan asin acos atan"), core.maths)
 
 local HARMLESS = [[assert collectgarbage error ipairs next pairs pcall print rawequal rawget rawlen rawset select
   tonumber tostring type xpcall _VERSION]]
@@ -31,24 +37,6 @@ local ADVICE = {
   ln = "write log",
   pow = "write x^y",
 }
-
----@param from table
----@param names string? all if nil
----@param into table?
----@return table
-local function copy(from, names, into)
-  into = into or {}
-  if names then
-    for name in names:gmatch("%S+") do
-      into[name] = from[name]
-    end
-  else
-    for name, value in pairs(from) do
-      into[name] = value
-    end
-  end
-  return into
-end
 
 ---@param name string
 ---@return string
@@ -70,10 +58,10 @@ end
 ---@param globals table
 local function add_sandbox(globals)
   for _, name in ipairs { "coroutine", "string", "table", "utf8" } do
-    globals[name] = copy(_G[name])
+    globals[name] = merged(_G[name])
   end
   globals.string.dump = nil
-  globals.os = restricted("os", copy(os, "clock date difftime time"))
+  globals.os = restricted("os", pick(os, "clock date difftime time"))
   globals.io = restricted("io", { write = function(...) io.write(...) end })
   function globals.getmetatable(value)
     return type(value) == "table" and getmetatable(value) or nil
@@ -98,7 +86,7 @@ local function undefined(globals, name)
   local advice = ADVICE[name] or math[name] and "write math." .. name
     or schema.problem.named[name]
       and "a field of the table is not a variable: set a local above the table, and use it in both places"
-  local known = copy(globals)
+  local known = merged(globals)
   -- Level 3 is the code that read the name.
   for _, list in ipairs { debug.getlocal,
       function(level, index) return debug.getupvalue(debug.getinfo(level + 1, "f").func, index) end } do
@@ -113,15 +101,13 @@ end
 ---@param strict boolean reading an undefined global is an error
 ---@return table globals
 function environment.new(sandbox, strict)
-  local globals = copy(_G, HARMLESS, copy(environment.maths))
+  local globals = merged(environment.maths, pick(_G, sandbox and HARMLESS or HARMLESS .. " " .. POWERFUL))
   if sandbox then
     add_sandbox(globals)
-  else
-    copy(_G, POWERFUL, globals)
   end
   local own = core.new_math()
   own.randomseed(SEED)
-  globals._G, globals.math = globals, copy(own, "random randomseed", copy(math))
+  globals._G, globals.math = globals, merged(math, pick(own, "random randomseed"))
   function globals.load(chunk, name, mode, ...)
     return load(chunk, name, sandbox and "t" or mode, select("#", ...) > 0 and ... or globals)
   end

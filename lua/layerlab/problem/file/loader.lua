@@ -4,6 +4,7 @@ local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local limits = require "layerlab.base.limits"
 local make_require = require "layerlab.problem.file.modules"
+local merged = require "layerlab.base.merged"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
 local syntax = require "layerlab.problem.file.syntax"
@@ -141,7 +142,7 @@ end
 -- Each value of a problem by its name; those in an inner table by names such as "left.value".
 ---@param problem table
 ---@return table<string, any>
-function loader.fields_of(problem)
+local function fields_of(problem)
   local fields = {}
   for _, entry in ipairs(schema.problem) do
     fields[entry.name] = problem[entry.name]
@@ -168,7 +169,7 @@ end
 ---@param problem table
 ---@return table?
 function loader.source_of(problem)
-  local origin, fields = loader.origins[problem], loader.fields_of(problem)
+  local origin, fields = loader.origins[problem], fields_of(problem)
   if not origin or not is_within(fields, origin.fields) or not is_within(origin.fields, fields) then
     return nil
   end
@@ -194,23 +195,9 @@ function loader.problem(origin, given)
     end
     origin.given[name] = origin.params[name]
   end
-  origin.fields = loader.fields_of(problem)
+  origin.fields = fields_of(problem)
   loader.origins[problem] = origin
   return problem
-end
-
--- The parameters that were set when a problem was loaded, with some changed.
----@param problem table
----@param changes table<string, any>?
----@return table<string, any>
-function loader.given(problem, changes)
-  local given = {}
-  for _, params in ipairs { loader.origins[problem].given, changes } do
-    for name, value in pairs(params) do
-      given[name] = value
-    end
-  end
-  return given
 end
 
 -- Runs a problem's file again with some parameters changed. No text is read twice.
@@ -218,11 +205,8 @@ end
 ---@param changes table<string, any>
 ---@return table problem not yet validated
 function loader.again(problem, changes)
-  local origin = {}
-  for key, value in pairs(loader.origins[problem]) do
-    origin[key] = value
-  end
-  return loader.problem(origin, loader.given(problem, changes))
+  local origin = loader.origins[problem]
+  return loader.problem(merged(origin), merged(origin.given, changes))
 end
 
 ---@param origin layerlab.Origin
