@@ -485,7 +485,7 @@ function Level:earlier(t) end
 ---@field also? string[] that option
 ---@field warnings string[]
 ---@field true_error? number the largest difference from `exact`
----@field error_estimate? number absolute; for adaptive, and on the default mesh
+---@field error_estimate? number absolute, or math.huge if there is none; for adaptive, and on the default mesh
 ---@field rough? { error: number, range: number, accurate_to: number } if the default mesh is too coarse
 ---@field accurate? layerlab.Solution the adaptive solution that shows it to be so
 ---@field relative_error? number the estimate as a fraction of what the tolerance refers to; adaptive only

@@ -80,8 +80,9 @@ function repeats.solve(result, problem, warn, compare)
     return compare(recorded, repeated, 0)
   end
   -- Another release makes another mesh, so the record has an error of its own, which the tolerance bounds.
-  compare(recorded, repeated,
-    solution.error_estimate + math.max(solution.error_estimate, solution.settings.tol * solution.largest))
+  -- Without an estimate, no difference is explained.
+  local estimate = solution.error_estimate < math.huge and solution.error_estimate or 0
+  compare(recorded, repeated, estimate + math.max(estimate, solution.settings.tol * solution.largest))
 end
 
 function repeats.study(result, problem, warn, compare)

@@ -77,6 +77,9 @@ function Trials:solve(values, tol)
   for name, value in pairs(aside) do
     problem[name] = value
   end
+  if solution.error_estimate == math.huge then
+    error("the solution has no error estimate, so it cannot be fitted", 0)
+  end
   local trial = { values = values, tol = tol, residuals = {}, errors = {}, solution = solution, problem = problem }
   for index, point in ipairs(self.data) do
     trial.residuals[index] = self.roots[index] * (solution.points[index][point.species] - point.measured)

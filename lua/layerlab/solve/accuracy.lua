@@ -5,7 +5,9 @@ local models = require "layerlab.problem.model"
 ---@param work table
 ---@return string
 local function cause_of(model, work)
-  return work.exhausted and "the work limit was reached"
+  return work.exhausted and model.steady and model.nonlinear
+      and "this steady state was found at a looser tolerance, and the search fails at a tighter one"
+    or work.exhausted and "the work limit was reached"
     or model.nonlinear and "the problem amplifies errors, as the place of a thin front or an unstable state does"
     or models.minimum(model, "b") * model.T < -5 and "the negative b may make even rounding errors grow that large"
     or "rounding errors or rough data allow no better"
@@ -25,7 +27,11 @@ return function(solution, parts, levels, warn)
     part.tolerance_met, part.shortfall, part.balance = accuracy.met, accuracy.shortfall, levels.run:balance(index)
     estimate, relative = math.max(estimate, accuracy.estimate), math.max(relative, accuracy.relative)
     largest, met = math.max(largest, accuracy.largest), met and accuracy.met
-    if not accuracy.met then
+    if accuracy.estimate == math.huge then
+      warn(("the tolerance %g was not met, and there is no error estimate: %s may be far off. Its errors are not small "
+        .. "beside the range in which the terms change, as when a front is lost, or c or k has a pole at a value that "
+        .. "%s comes close to"):format(tol, name, name))
+    elseif not accuracy.met then
       warn(("the tolerance %g was not met: the error estimate is %.2g, or %.2g of the largest abs(%s); %s")
         :format(tol, accuracy.estimate, accuracy.estimate / accuracy.largest, name, cause_of(model, work)))
     elseif accuracy.shortfall then

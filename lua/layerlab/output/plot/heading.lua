@@ -150,11 +150,13 @@ function heading.caution(result)
   local runs = kind == "compare" and result.solutions or { kind == "fit" and result.solution or result }
   for _, solution in ipairs(runs) do
     local rough = solution.rough
-    count, missed = count + (rough and 1 or 0), missed or solution.tolerance_met == false
+    count = count + (rough and 1 or 0)
+    missed = solution.error_estimate == math.huge and "the tolerance was not met, and there is no error estimate"
+      or missed or solution.tolerance_met == false and "the tolerance was not met"
     worst = rough and rough.error >= (worst or rough).error and rough or worst
   end
   if not worst then
-    return missed and "the tolerance was not met" or nil
+    return missed or nil
   end
   local share = worst.range > 0 and (", %s%% of the range"):format(heading.number(100 * worst.error / worst.range,
     worst.error < worst.range and 2 or 4)) or ""

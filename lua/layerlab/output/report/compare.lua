@@ -12,7 +12,8 @@ local formats = {}
 ---@return string
 local function describe(solution)
   return ("%s; %s; %s"):format(solution.settings.scheme, summary.settings(solution.settings),
-    solution.error_estimate and ("error estimate %.2e%s"):format(solution.error_estimate,
+    solution.error_estimate == math.huge and "no error estimate, and the tolerance is NOT met"
+    or solution.error_estimate and ("error estimate %.2e%s"):format(solution.error_estimate,
       solution.tolerance_met == false and ", and the tolerance is NOT met"
         or solution.rough and ", and the mesh is too coarse" or "") or "no error estimate")
 end

@@ -49,6 +49,7 @@ local function add_adaptive(solution, add)
     for index, species in ipairs(solutions.species_of(solution)) do
       local part = solution.species and solution.species[species.name] or solution
       local line = label == "mass balance" and describe_balance(part.balance, not solution.T)
+        or part.error_estimate == math.huge and "none can be given; the tolerance is NOT met"
         or ("%.2e, and at most %.1e of the size of %s; the tolerance %s"):format(part.error_estimate,
           part.relative_error, species.name, not part.tolerance_met and "is NOT met"
             or part.shortfall and "is met only against its largest size" or "is met")

@@ -3,6 +3,7 @@
 #include "schemes/adaptive/control/attempt.h"
 #include "schemes/adaptive/control/balance.h"
 #include "schemes/adaptive/control/diagnosis.h"
+#include "schemes/adaptive/control/start.h"
 #include "schemes/adaptive/estimate/scale.h"
 #include "schemes/adaptive/remesh/advance.h"
 #include "schemes/adaptive/remesh/coarsen.h"
@@ -32,6 +33,8 @@ static bool record(Pass *pass, const Slab *slab, Error *error)
         Totals *totals = &pass->accepted.totals[k];
         GlobalError before = {
             0, slab->species > 1 ? shared * pass->errors.scale[k].floor : totals->estimate.shared, 0};
+        if (!validity_update(&totals->validity, &pass->trial.samples, k, error))
+            return false;
         totals->estimate =
             problem->steady
                 ? global_error_steady(slab, &pass->trial, &pass->errors, k, pass->uniqueness.conditioning)
@@ -46,10 +49,9 @@ static bool record(Pass *pass, const Slab *slab, Error *error)
         for (Side side = LEFT; side <= RIGHT; side++)
             totals->end_value[side] = trial_at(&pass->trial, slab, MAIN, side == LEFT ? 0 : slab->cells, k)
                                           ->trace[slab->method->order[MAIN].stages];
-        if (!list_push(
-                &pass->accepted.history.errors,
-                ((SlabError){totals->estimate.error, pass->errors.scale[k].size, totals->estimate.rounding}),
-                error))
+        double counted = totals->estimate.error + pass->errors.scale[k].size * pass_amounts_error(pass);
+        if (!list_push(&pass->accepted.history.errors,
+                       ((SlabError){counted, pass->errors.scale[k].size, totals->estimate.rounding}), error))
             return false;
     }
     return history_append(&pass->accepted.history, slab, &pass->trial, t, error);

@@ -65,7 +65,12 @@ bool attempt_slab(Pass *pass, Error *error)
         return true;
     if (steady ? equation->nonlinear : equation->carried && slab_has_newborn(&task.slab))
         pass_keep_guess(pass);
-    return !steady || pass->tolerances.extent.homotopy > 0 || diagnosis_negative(pass) ||
-           (attempt_check(pass, error) &&
-            uniqueness_check(equation, &task.slab, &pass->trial, &pass->uniqueness, error));
+    if (!steady || pass->tolerances.extent.homotopy > 0 || diagnosis_negative(pass))
+        return true;
+    if (!attempt_check(pass, error))
+        return false;
+    bool unique = uniqueness_check(equation, &task.slab, &pass->trial, &pass->uniqueness, error);
+    /* An abrupt term makes the matrix the stiffer the less it is smoothed, so a looser pass may do better. */
+    pass->budget.exhausted = !unique && pass->tolerances.extent.abrupt;
+    return unique;
 }

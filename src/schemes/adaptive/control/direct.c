@@ -2,6 +2,7 @@
 
 #include "schemes/adaptive/control/control.h"
 #include "schemes/adaptive/control/work.h"
+#include "schemes/adaptive/remesh/amounts.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,8 @@ enum { LONG_WORK = 1000000, MOST_LONG_PASSES = 3 };
 
 /* The first local tolerance as a fraction of tol, and the range that it is kept in. */
 static const double FIRST_SHARE = 0.2, TIGHTEST = 1e-13, LOOSEST = 0.03;
+/* A steady problem that fails even at this local tolerance has no solution to give. */
+static const double LOOSEST_STEADY = 1e-4;
 /* Below this, a pass that does not lower the estimate is taken to have met rounding. */
 static const double NEAR_ROUNDING = 1e-10;
 /* Two local tolerances in this ratio are not worth telling apart. */
@@ -19,24 +22,46 @@ static const double CLOSE_ENOUGH = 4;
 static const double OTHERS_SHARE = 0.01;
 /* How many times tighter the first pass over a nonlinear system may be. */
 static const double MOST_CAUTION = 16;
+/* What the smoothing hides from CHECK is counted this many times. */
+static const double MARGIN = 1.2;
+/* A pass whose estimate does not hold counts as missing the tolerance by at least this factor. */
+static const double VOID_EXCESS = 400;
 
+/* The estimate as it was computed, whether or not it holds. */
 static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *known, double tol)
 {
     const History *history = &pass->accepted.history;
     Accuracy accuracy = accuracy_start(larger(pass->accepted.totals[species].largest, known->largest),
                                        larger(pass->accepted.totals[species].mean, known->mean));
+    double weight = 1;
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
+        if (isfinite(pass->accepted.totals[k].validity.hidden))
+            weight = larger(weight, MARGIN * pass->accepted.totals[k].validity.hidden / ROUGH);
     for (size_t j = 0; j < history->slabs.count; j++) {
         SlabError slab = history->errors.item[j * pass->mesh.cells.species + species];
-        accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]}, slab.error,
-                     slab.size, tol);
+        accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]},
+                     weight * slab.error, slab.size, tol);
     }
     return accuracy;
+}
+
+/* The error of one species passes to the others, so either all have an estimate or none. */
+static bool has_estimate(const Pass *pass, double tol)
+{
+    for (size_t k = 0; k < pass->mesh.cells.species; k++) {
+        const Totals *totals = &pass->accepted.totals[k];
+        Accuracy accuracy = accuracy_of(pass, k, totals, tol);
+        if (isinf(totals->validity.hidden) ||
+            !(accuracy.met || validity_holds(&totals->validity, accuracy.estimate)))
+            return false;
+    }
+    return true;
 }
 
 /* The largest of the estimate over what the tolerance allows. */
 static double excess_of(const Pass *pass, double tol)
 {
-    double excess = 0;
+    double excess = has_estimate(pass, tol) ? 0 : VOID_EXCESS;
     for (size_t k = 0; k < pass->mesh.cells.species; k++)
         excess = larger(excess, accuracy_of(pass, k, &pass->accepted.totals[k], tol).relative / tol);
     return excess;
@@ -130,12 +155,13 @@ static void tighten(Attempt *attempt, const Pass *pass, double excess, bool firs
         larger(TIGHTEST, attempt->relative * clamp(0.4 * overguess / excess, 1e-4, first ? 1 : 0.1));
 }
 
-/* Leaves the best finished pass in `direct`. Once a pass has run into the work limit, the local tolerance is
+/* Leaves the best finished pass in `direct`. Once a pass has given up, the local tolerance is
  * bisected between that pass's and the tightest that finished. */
 static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Error *error)
 {
     const Pass *best = &direct->best.pass;
     double tol = direct->settings.tol, best_excess = INFINITY, too_tight = 0, finished = INFINITY;
+    double loosest = direct->plan.equation.problem->steady ? LOOSEST_STEADY : LOOSEST;
     size_t long_passes = 0;
     while (direct->passes < most_passes && long_passes < MOST_LONG_PASSES &&
            too_tight < finished / CLOSE_ENOUGH) {
@@ -148,18 +174,22 @@ static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Err
         if (!ok) {
             attempt_clear(&attempt);
             direct->exhausted |= exhausted;
-            if (!exhausted || attempt.relative >= LOOSEST)
+            if (!exhausted || attempt.relative >= loosest)
                 return exhausted && best->accepted.finished;
             too_tight = attempt.relative;
             next.relative = best->accepted.finished
                                 ? sqrt(too_tight * finished)
-                                : smaller(LOOSEST, pow(30, (double)direct->passes) * too_tight);
+                                : smaller(loosest, pow(30, (double)direct->passes) * too_tight);
             continue;
         }
         double excess = excess_of(pass, tol);
-        bool better = !best->accepted.finished || excess < best_excess;
+        /* Any estimate is better than none, and of two passes without one the tighter is the better. */
+        bool holds = has_estimate(pass, tol),
+             better = !best->accepted.finished ||
+                      (has_estimate(best, tol) ? holds && excess < best_excess
+                                               : holds || attempt.relative < direct->best.relative);
         bool last = !(excess > 1) || rounding_of(pass, tol) > larger(1, excess / 2) ||
-                    (excess > 0.8 * best_excess && attempt.relative < NEAR_ROUNDING) ||
+                    (holds && excess > 0.8 * best_excess && attempt.relative < NEAR_ROUNDING) ||
                     (attempt.relative <= TIGHTEST && direct->passes > 1);
         tighten(&next, pass, excess, direct->passes == 1);
         finished = attempt.relative;
@@ -204,6 +234,7 @@ bool direct_plan(Direct *direct, const Problem *problem, const Survey *survey, c
 {
     direct->settings = *settings;
     direct->plan.tol = settings->tol;
+    direct->plan.soonest = amounts_soonest(problem, settings);
     method_init(&direct->plan.method, settings->tol, problem->steady);
     return make_plan(&direct->plan, problem, survey, error);
 }
@@ -293,10 +324,11 @@ bool direct_recall(Direct *direct, size_t j, bool passing, Error *error)
 Accuracy direct_accuracy(const Direct *direct, size_t species)
 {
     const Pass *pass = &direct->best.pass;
-    return accuracy_of(pass, species,
-                       pass->accepted.finished ? &pass->accepted.totals[species]
-                                               : &direct->rehearsed[species],
-                       direct->settings.tol);
+    Accuracy accuracy =
+        accuracy_of(pass, species,
+                    pass->accepted.finished ? &pass->accepted.totals[species] : &direct->rehearsed[species],
+                    direct->settings.tol);
+    return has_estimate(pass, direct->settings.tol) ? accuracy : accuracy_unknown(&accuracy);
 }
 
 Work direct_work(const Direct *direct)

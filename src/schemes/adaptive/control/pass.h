@@ -6,6 +6,7 @@
 #include "schemes/adaptive/control/step.h"
 #include "schemes/adaptive/estimate/global_error.h"
 #include "schemes/adaptive/estimate/uniqueness.h"
+#include "schemes/adaptive/estimate/validity.h"
 #include "schemes/adaptive/history/history.h"
 #include "schemes/adaptive/motion/motion.h"
 #include "schemes/adaptive/slab/continuation.h"
@@ -16,6 +17,7 @@ typedef struct {
     Equation equation;
     Events events;
     double tol;
+    double soonest;    /* after an amount, the tolerance holds from this much later on */
     size_t work_limit; /* solves of a cell that a pass may take even without progress */
     bool itemised;     /* the mass balance is kept stage by stage too */
 } Plan;
@@ -33,6 +35,7 @@ typedef struct {
     Openings deferred;        /* what it would have opened, while the slab after it is tried without */
     size_t pause, next_pause; /* counts of events, at which that is not tried */
     double dosed_until;       /* the amounts up to this time have been put in */
+    double dosed_at, age;     /* when the latest was, and the most that any had spread by its start */
     bool revised;             /* the plan has changed since the last slab */
 } Timeline;
 
@@ -44,6 +47,7 @@ typedef struct {
 /* What is known so far of one species. */
 typedef struct {
     GlobalError estimate;
+    Validity validity;
     double largest, mean; /* the largest abs(u), and the largest mean of it over the domain */
     double end_value[2];  /* u at the ends */
 } Totals;

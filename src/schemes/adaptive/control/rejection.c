@@ -95,11 +95,13 @@ static bool lacks_first_guess(Pass *pass)
             (pass->plan->equation.carried && cell_is_newborn(&pass->mesh.cells.item[newton->cell])));
 }
 
-/* A looser pass smooths the terms more, which may let it open a fan that this one cannot. */
+/* A looser pass smooths the terms more, which may let it open a fan or find a steady state that this one
+ * cannot. */
 static Outcome give_up(Pass *pass, Error *error)
 {
     Slab slab = pass_slab(pass);
-    pass->budget.exhausted = !pass->trial.newton.converged && slab_has_newborn(&slab);
+    pass->budget.exhausted =
+        !pass->trial.newton.converged && (pass_is_steady(pass) || slab_has_newborn(&slab));
     return outcome(diagnosis_refuse(pass, error), false);
 }
 

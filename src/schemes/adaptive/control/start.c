@@ -45,18 +45,30 @@ static bool add_amounts(Pass *pass, Error *error)
                 continue;
             Remeshing remeshing = pass_remeshing(pass);
             Fan fan;
-            if (!pass_adopt(pass, amount_add(&remeshing, &pass->mesh.cells, k, source, &pass->mesh.spare,
-                                             &fan, error)) ||
+            if (!pass_adopt(pass, amount_add(&remeshing, &pass->mesh.cells, k, source,
+                                             amount_age(pass->plan->soonest, pass->plan->tol),
+                                             &pass->mesh.spare, &fan, error)) ||
                 !list_push(&pass->mesh.fans, fan, error))
                 return false;
             pass->mesh.initial = false;
-            pass->step.size = smaller(pass->step.size, sqrt(AMOUNT_AGE * problem->T) / 2);
+            double age = fan.width * fan.width / (4 * fan.diffusivity);
+            pass->step.size = smaller(pass->step.size, sqrt(age) / 2);
+            pass->timeline.dosed_at = pass->step.span.origin;
+            pass->timeline.age = larger(pass->timeline.age, age);
             *(source->amount > 0 ? &pass->masses.total[k].made : &pass->masses.total[k].lost) +=
                 fabs(source->amount);
             pass->masses.total[k].gained += source->amount;
         }
     pass->timeline.dosed_until = pass->step.span.origin + same_break(pass->step.span.origin, problem->T);
     return true;
+}
+
+/* A peak falls like the time to the power -1/2 on a line, and -3/2 in a sphere. */
+double pass_amounts_error(const Pass *pass)
+{
+    const Span *span = &pass->step.span;
+    double since = span->origin - pass->timeline.dosed_at + span->root[0] * span->root[0];
+    return pass->timeline.age > 0 ? 1.5 * pass->timeline.age / larger(since, pass->plan->soonest) : 0;
 }
 
 bool pass_restart(Pass *pass, const Openings *openings, Error *error)

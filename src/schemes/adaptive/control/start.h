@@ -12,3 +12,7 @@ bool pass_restart(Pass *pass, const Openings *openings, Error *error);
 
 /* Whether a point amount is to be added at the start of the span. */
 bool pass_has_amounts_due(const Pass *pass);
+
+/* The error that the amounts' starting widths make in the slab being tried, as a fraction of the size of u.
+ */
+double pass_amounts_error(const Pass *pass);

@@ -5,6 +5,14 @@ Accuracy accuracy_start(double largest, double mean)
     return (Accuracy){.largest = largest, .mean = mean, .met = true, .short_times = {INFINITY, -INFINITY}};
 }
 
+Accuracy accuracy_unknown(const Accuracy *accuracy)
+{
+    Accuracy unknown = accuracy_start(accuracy->largest, accuracy->mean);
+    unknown.estimate = unknown.relative = INFINITY;
+    unknown.met = false;
+    return unknown;
+}
+
 void accuracy_add(Accuracy *accuracy, Interval times, double error, double size, double tol)
 {
     double relative = error > NO_ERROR ? error / larger(size, accuracy->mean) : 0;

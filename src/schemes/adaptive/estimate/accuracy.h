@@ -12,7 +12,7 @@ static const double NO_ERROR = 1e-280;
 /* Of one species. At each time, errors are measured against the largest abs(u) then, or against `mean` if
  * that is more. */
 typedef struct {
-    double estimate;      /* of the largest error in u */
+    double estimate;      /* of the largest error in u; infinite if there is none */
     double relative;      /* the largest of the estimate over what it is measured against */
     double largest, mean; /* the largest abs(u), and the largest mean of it over the domain */
     bool met;             /* estimate <= tol * largest */
@@ -21,6 +21,9 @@ typedef struct {
 } Accuracy;
 
 Accuracy accuracy_start(double largest, double mean);
+
+/* Keeps the sizes, and says that there is no estimate. */
+Accuracy accuracy_unknown(const Accuracy *accuracy);
 
 /* Takes in some times, with the estimate there and the least that the largest abs(u) is. */
 void accuracy_add(Accuracy *accuracy, Interval times, double error, double size, double tol);

@@ -7,10 +7,10 @@
 /* A nonlinear problem often amplifies its errors. It does so to those that there are, which are about this
  * fraction of their bound. */
 static const double LIKELY = 0.05;
-/* At a singular point CHECK is hardly worse than MAIN, so their distance counts this many times. */
-static const double ROUGH = 4;
 /* A rise across a cell of this fraction of u is itself rounding. */
 static const double FLAT = 1e-12;
+/* A slab leaves up to this many roundings in u, and in the place of a front that the solution moves. */
+static const double ROUNDINGS = 16;
 /* How far the envelope may vary in one cell. */
 static const double CONTRAST = 1e3;
 
@@ -30,8 +30,9 @@ static double rounding_error(const Slab *slab, size_t i, const Stages *own, doub
     const Order *order = &slab->method->order[MAIN];
     double width = larger(slab_width(slab, order, i, order->stages), cell_width(&slab->cell[i]));
     double slope = larger(0, (rule_steepest(&order->space, own->u[order->stages]) - FLAT * largest) / width);
-    double travel = slab->span->root[1] * slab->span->root[1] * fabs(slab->vertex[i].speed);
-    return DBL_EPSILON * (slope * travel + 16 * largest);
+    double travel = slab->span->root[1] * slab->span->root[1] * fabs(slab->vertex[i].speed) *
+                    (slab_is_frozen(slab, i) ? ROUNDINGS : 1);
+    return DBL_EPSILON * (slope * travel + ROUNDINGS * largest);
 }
 
 /* All of a cell's error but its rounding, and what SHARED carries. */
@@ -62,6 +63,12 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
                *shared = next[i].u[species][SHARED];
         double added =
             trial->samples.equation->nonlinear && errors->in_time <= ACCEPTABLE ? LIKELY * fresh : fresh;
+        const Stages *own = trial_at(trial, slab, MAIN, i, species);
+        /* An unstable state amplifies the rounding of u too, and u may be far larger than its distance from
+         * there. */
+        if (trial->samples.equation->nonlinear)
+            added =
+                larger(added, ROUNDINGS * DBL_EPSILON * largest_in(own->u[1], slab->method->order[MAIN].n));
         double most =
             trial->growth.seeded >> species & 1 && errors->enveloped
                 ? ceiling * smaller(1, CONTRAST / errors->cells.item[i * slab->species + species].strictness)
@@ -69,8 +76,7 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
         for (size_t j = 0; j < check->n; j++)
             shared[j] = fabs(carried[j]) < added ? added : clamp(carried[j], -most, most);
         double grown = larger(fresh, largest_in(shared, check->n));
-        double rounding =
-            rounding_error(slab, i, trial_at(trial, slab, MAIN, i, species), errors->largest[species]);
+        double rounding = rounding_error(slab, i, own, errors->largest[species]);
         after.rounding = larger(after.rounding, rounding);
         after.shared = larger(after.shared, grown);
         after.error = larger(after.error, grown + rounding + own_error(slab, trial, errors, i, species));
@@ -87,6 +93,6 @@ GlobalError global_error_steady(const Slab *slab, const Trial *trial, const Loca
         worst = larger(worst, larger(1, conditioning) *
                                       (shared_error(&errors->cells.item[i * slab->species + species])) +
                                   own_error(slab, trial, errors, i, species));
-    return (GlobalError){worst + trial->newton.left[species] + 16 * DBL_EPSILON * errors->largest[species], 0,
-                         0};
+    return (GlobalError){
+        worst + trial->newton.left[species] + ROUNDINGS * DBL_EPSILON * errors->largest[species], 0, 0};
 }

@@ -3,6 +3,9 @@
 
 #include "schemes/adaptive/estimate/local_error.h"
 
+/* At a singular point CHECK is hardly worse than MAIN, so their distance counts this many times. */
+static const double ROUGH = 4;
+
 /* Of one species, in the latest slab. */
 typedef struct {
     double error;    /* the largest in the slab */
