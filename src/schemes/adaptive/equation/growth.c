@@ -148,6 +148,18 @@ static bool is_monotone(const Samples *samples, size_t stage, size_t before, siz
     return false;
 }
 
+/* Whether the nodes from `first` to before `after` lie in a monotone layer. A wall that prescribes u may
+ * bound it on one side, as it does once a front has run into it. */
+static bool is_layer(const Samples *samples, size_t stage, size_t first, size_t after)
+{
+    bool at_wall[] = {first == 0, after == samples->slab.cells * samples->order->n};
+    for (size_t k = 0; k < 2 * samples->slab.species; k++)
+        if (at_wall[k % 2] && !samples->equation->survey[k / 2].end[k % 2].dirichlet)
+            return false;
+    return !(at_wall[LEFT] && at_wall[RIGHT]) &&
+           is_monotone(samples, stage, first - !at_wall[LEFT], after - at_wall[RIGHT]);
+}
+
 /* A species that others merely make from nothing is no seed. */
 static void note_seeds(const Samples *samples, size_t stage, size_t at, double rate, Growth *growth)
 {
@@ -187,8 +199,7 @@ static void add_stage(const Samples *samples, size_t stage, Growth *growth)
             note_seeds(samples, stage, at, rate, growth);
             continue;
         }
-        if (fastest > growth->reaction &&
-            !(first > 0 && at < count && gain < FRONT_GAIN && is_monotone(samples, stage, first - 1, at)))
+        if (fastest > growth->reaction && !(gain < FRONT_GAIN && is_layer(samples, stage, first, at)))
             *growth = (Growth){fastest, fastest, samples->s[stage][peak], growth->seeded, growth->seed_rate};
         first = at + 1;
         fastest = gain = 0;
