@@ -26,6 +26,8 @@ static const double MOST_CAUTION = 16;
 static const double MARGIN = 1.2;
 /* A pass whose estimate does not hold counts as missing the tolerance by at least this factor. */
 static const double VOID_EXCESS = 400;
+/* u is clear of the smoothing if it is this many times higher. */
+static const double CLEARANCE = 3;
 
 /* The estimate as it was computed, whether or not it holds. */
 static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *known, double tol)
@@ -155,6 +157,19 @@ static void tighten(Attempt *attempt, const Pass *pass, double excess, bool firs
         larger(TIGHTEST, attempt->relative * clamp(0.4 * overguess / excess, 1e-4, first ? 1 : 0.1));
 }
 
+/* The local tolerance at which the smoothing would stay clear of u, where that leaves the pass without an
+ * estimate. It is infinite if there is no such need, or if the errors hide how low u goes. */
+static double clear_of_poles(const Pass *pass)
+{
+    double relative = INFINITY;
+    for (size_t k = 0; k < pass->mesh.cells.species; k++) {
+        const Totals *totals = &pass->accepted.totals[k];
+        if (isinf(totals->validity.hidden) && totals->validity.range.from > 0)
+            relative = smaller(relative, totals->validity.range.from / (CLEARANCE * totals->largest));
+    }
+    return relative;
+}
+
 /* Leaves the best finished pass in `direct`. Once a pass has given up, the local tolerance is
  * bisected between that pass's and the tightest that finished. */
 static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Error *error)
@@ -192,6 +207,10 @@ static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Err
                     (holds && excess > 0.8 * best_excess && attempt.relative < NEAR_ROUNDING) ||
                     (attempt.relative <= TIGHTEST && direct->passes > 1);
         tighten(&next, pass, excess, direct->passes == 1);
+        double clear = clear_of_poles(pass);
+        last |= clear < TIGHTEST;
+        next.relative = isfinite(clear) ? smaller(clear, attempt.relative / CLOSE_ENOUGH) : next.relative;
+        next.relative = larger(TIGHTEST, next.relative);
         finished = attempt.relative;
         attempt_clear(better ? &direct->best : &attempt);
         if (better) {
