@@ -122,9 +122,10 @@ $(BUILD)/embed: src/build/embed.c $(BUILD)/flags
 
 $(BUILD)/obj/embedded.o: $(BUILD)/embed $(MODULES)
 	@mkdir -p $(@D)
-	@$(BUILD)/embed $(MODULES) $(LUA_LIBRARIES) > $(BUILD)/embedded.c
+	@$(BUILD)/embed $(MODULES) $(LUA_LIBRARIES) $(PAGE_TEXTS) > $(BUILD)/embedded.c
 	$(call say,embed,lua/layerlab) $(COMPILE) -c $(BUILD)/embedded.c -o $@
 
+include src/build/page.mk
 include src/build/install.mk
 -include tests/tests.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

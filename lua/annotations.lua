@@ -674,13 +674,19 @@ function Comparison:format(name) end
 
 -- The globals of a problem file. A script under `layerlab run` has all but `param`.
 
+---@class layerlab.ParamOptions
+---@field help string? what it is
+---@field low number? the left end of its slider on the page of `explore`
+---@field high number? the right end
+---@field log boolean? the slider is logarithmic
+
 ---Declares a parameter, and gives its value: the default, or that of --set NAME=VALUE.
 ---@generic T: number|string|boolean
 ---@param name string
 ---@param default T? without one, the parameter must be given
----@param help string?
+---@param options string|layerlab.ParamOptions? a string is the help
 ---@return T
-function param(name, default, help) end
+function param(name, default, options) end
 
 ---Measured data as a function: linear between the points, and constant beyond them.
 ---@param source string|number[][] a table's file, or a list of pairs

@@ -8,6 +8,7 @@ description = {
 }
 dependencies = { "lua >= 5.4, < 5.5", "argparse >= 0.7", "dkjson >= 2.5" }
 -- cminpack is a C library, which the Makefile finds; install it first (libcminpack-dev on Debian).
+-- `explore` also needs libmicrohttpd-dev and libjs-chart.js by then.
 build = {
   type = "make",
   variables = {

@@ -10,7 +10,7 @@ local LAYERS = {
     "schemes/adaptive/estimate/", "schemes/adaptive/history/", "schemes/adaptive/slab/", "schemes/adaptive/motion/",
     "schemes/adaptive/equation/", "schemes/adaptive/linear/", "schemes/adaptive/basis/",
     "schemes/", "problem/", "expr/", "numerics/" },
-  lua = { "cli/", "init", "api/", "output/", "fit/", "study/", "solve/",
+  lua = { "cli/", "explore/", "init", "api/", "output/", "fit/", "study/", "solve/",
     "problem/schemes", "problem/differences/", "problem/model/", "problem/", "problem/file/", "problem/schema/",
     "compile/", "input/", "base/ version" },
 }

@@ -23,14 +23,17 @@ test-sanitized: ## run the tests under AddressSanitizer and UBSan
 test-threads: ## run the study's tests under ThreadSanitizer
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/thread SANITIZE=thread ONLY=study test
 
-lint: ## run clang-format, luacheck, clang-tidy, the compiler with -Werror, and the check for circles
+# Debian's eslint finds its modules through NODE_PATH, if Node.js is not Debian's own.
+lint: ## run clang-format, luacheck, eslint, tsc, clang-tidy, the compiler with -Werror, and the check for circles
 	$(call say,lint,clang-format) clang-format --dry-run -Werror $(C_FILES)
 	$(call say,lint,luacheck) luacheck --quiet lua problems src tests
+	$(call say,lint,eslint) NODE_PATH="$$NODE_PATH:/usr/share/nodejs" eslint --format unix --max-warnings 0 --ext .js,.mjs src tests
+	$(call say,lint,tsc) tsc --checkJs -p src/page/jsconfig.json
 	$(call say,lint,-Werror) $(MAKE) --no-print-directory -s BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
 	$(call say,lint,structure) $(LUA) tests/structure.lua $(BUILD)/strict/obj
 	$(call say,lint,clang-tidy) printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I FILE clang-tidy --quiet FILE -- $(LANGUAGE)
 
-bench: all $(BUILD)/plain $(BUILD)/measure $(BUILD)/release ## measure speed and memory; ONLY=example, cases or growth
+bench: all $(BUILD)/plain $(BUILD)/measure $(BUILD)/release ## measure speed and memory; ONLY=example, cases, growth or page
 	@BUILD='$(BUILD)' $(PROGRAM) run tests/bench/bench.lua $(ONLY)
 
 # Release 1, if the git history is at hand.

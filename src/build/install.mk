@@ -42,7 +42,7 @@ uninstall: ## remove what `install` put there
 
 # The rockspec goes to the top too, where a plain `luarocks make` looks for it.
 RELEASE := layerlab-$(VERSION)
-SHIPPED := $(wildcard Makefile README.md src lua problems tests docs .clang-* .lua* .gitignore .gitattributes lua/*.rockspec)
+SHIPPED := $(wildcard Makefile README.md src lua problems tests docs .clang-* .eslintrc.json .lua* .gitignore .gitattributes lua/*.rockspec)
 
 dist: ## pack the sources as build/layerlab-VERSION.tar.gz
 	@rm -rf $(BUILD)/dist && mkdir -p $(BUILD)/dist/$(RELEASE)

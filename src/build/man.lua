@@ -47,6 +47,7 @@ Completion for editors.
 .SH EXAMPLES
 .nf
 layerlab solve example2.lua \-\-eps 2^\-20 \-\-at 0.5,0.25
+layerlab explore example2.lua
 layerlab fit column.lua \-\-data measured.csv \-\-vary velocity \-o fit.pdf
 layerlab study example2.lua \-N 32..256 \-o table.tex
 .fi

@@ -27,6 +27,8 @@ want lua5.4 command -v "${LUA:-lua5.4}"
 want lua-argparse library argparse
 want lua-dkjson library dkjson
 want gnuplot-nox command -v gnuplot
+want libmicrohttpd-dev header microhttpd.h
+want libjs-chart.js test -e "${CHART_JS:-/usr/share/javascript/chart.js/chart.min.js}"
 if asked test || asked lint; then
     want clang command -v clang
     want libcmocka-dev header cmocka.h
@@ -37,6 +39,9 @@ if asked test; then
     want luarocks command -v luarocks
     want parallel command -v parallel
     want texlive-latex-base command -v pdflatex
+    want chromium command -v "${CHROMIUM:-chromium}"
+    want nodejs command -v node
+    want curl command -v curl
     want acl command -v setfacl
     want strace command -v strace
     want man-db command -v mandb
@@ -47,6 +52,8 @@ if asked lint; then
     want binutils command -v nm
     want clang-tidy command -v clang-tidy
     want lua-check command -v luacheck
+    want eslint command -v eslint
+    want node-typescript command -v tsc
     want libclang-rt-dev fuzzer
 fi
 

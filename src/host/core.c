@@ -11,6 +11,8 @@ int luaopen_layerlab_core(lua_State *L)
     study_register(L);
     minpack_register(L);
     worker_register(L);
+    attendant_register(L);
+    server_register(L);
     system_register(L);
     interrupt_register(L);
     return 1;

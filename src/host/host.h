@@ -17,6 +17,8 @@ void run_register(lua_State *L);
 void study_register(lua_State *L);
 void minpack_register(lua_State *L);
 void worker_register(lua_State *L);
+void attendant_register(lua_State *L);
+void server_register(lua_State *L);
 void system_register(lua_State *L);
 void interrupt_register(lua_State *L);
 

@@ -9,7 +9,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
+
+/* clock() is in seconds, and never goes back. */
+static int system_clock(lua_State *L)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    lua_pushnumber(L, (double)now.tv_sec + 1e-9 * (double)now.tv_nsec);
+    return 1;
+}
 
 /* cpu_quota(root or nil) is in cores. `root` is a folder that stands for /. */
 static int system_cpu_quota(lua_State *L)
@@ -55,6 +65,24 @@ static int system_same_file(lua_State *L)
     return 1;
 }
 
+/* file_stamp(path) is a string that changes whenever the file does. It is empty if there is no such file. */
+static int system_file_stamp(lua_State *L)
+{
+    struct stat file;
+    if (stat(luaL_checkstring(L, 1), &file) != 0) {
+        lua_pushliteral(L, "");
+        return 1;
+    }
+#ifdef __APPLE__
+    struct timespec changed = file.st_ctimespec;
+#else
+    struct timespec changed = file.st_ctim;
+#endif
+    lua_pushfstring(L, "%I %I %I %I", (lua_Integer)file.st_ino, (lua_Integer)file.st_size,
+                    (lua_Integer)changed.tv_sec, (lua_Integer)changed.tv_nsec);
+    return 1;
+}
+
 /* write_file(path, text) */
 static int system_write_file(lua_State *L)
 {
@@ -92,8 +120,10 @@ static int system_temporary(lua_State *L)
 
 void system_register(lua_State *L)
 {
+    set_function(L, "clock", system_clock);
     set_function(L, "cores", system_cores);
     set_function(L, "cpu_quota", system_cpu_quota);
+    set_function(L, "file_stamp", system_file_stamp);
     set_function(L, "is_terminal", system_is_terminal);
     set_function(L, "isa", system_isa);
     set_function(L, "same_file", system_same_file);

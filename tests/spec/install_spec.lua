@@ -53,6 +53,11 @@ local function assert_solves(prefix)
   assert.near(expected, tonumber(succeed(elsewhere, lua_paths(prefix) .. " lua5.4 -e " .. quote(script))), 1e-10)
 end
 
+local function assert_serves(prefix)
+  local server <close> = require("served")({ support.file("return {}") }, prefix .. "/bin/layerlab")
+  support.contains(server:get("chart.min.js"), "Chart.js")
+end
+
 describe("an install", function()
   it("from the tarball, by gcc, staged under a name with spaces, works and then uninstalls", function()
     local folder, sources = unpacked()
@@ -61,6 +66,7 @@ describe("an install", function()
     succeed(sources, "make install CC=gcc CFLAGS=-O0" .. places .. " && rm -rf " .. quote(sources))
     local prefix = stage .. "/opt/layer lab"
     assert_solves(prefix)
+    assert_serves(prefix)
     support.contains(support.read(prefix .. "/share/man/man1/layerlab.1"), ".TH LAYERLAB")
     support.contains(support.read(prefix .. "/share/bash-completion/completions/layerlab"), "complete ")
     support.contains(support.read(prefix .. "/share/zsh/site-functions/_layerlab"), "#compdef")
@@ -70,13 +76,16 @@ describe("an install", function()
     assert.equal("./bin/other\n", succeed(prefix, "find . -type f -o -name '*layerlab*'"))
   end)
 
-  it("from a clone, by clang, works", function()
+  it("from a clone, by clang, without the libraries of the page, works", function()
     local folder, sources = unpacked()
     succeed(sources, "export GIT_CONFIG_GLOBAL=/dev/null && git init -q && git add -A && "
       .. "git -c user.name=test -c user.email=test commit -qm test")
     succeed(folder, ("git clone -q %s clone && rm -rf %s"):format(quote("file://" .. sources), release))
-    succeed(folder, 'make -C clone install CC=clang CFLAGS=-O0 PREFIX="$PWD/prefix" && rm -rf clone')
+    succeed(folder, 'make -C clone install CC=clang CFLAGS=-O0 PREFIX="$PWD/prefix" MICROHTTPD=no CHART_JS=none'
+      .. " && rm -rf clone")
     assert_solves(folder .. "/prefix")
+    support.contains(shell_in(folder, "prefix/bin/layerlab explore problem.lua").err,
+      "needs libmicrohttpd-dev and libjs-chart.js")
   end)
 
   it("by luarocks, on the portable path, works", function()
@@ -95,6 +104,7 @@ describe("an install", function()
     assert.equal("", succeed(sources, "find build -name '*avx*'"))
     succeed(folder, "rm -rf " .. release)
     assert_solves(folder .. "/tree")
+    assert_serves(folder .. "/tree")
     support.contains(succeed(folder, luarocks .. " list --porcelain"), "layerlab\t" .. version .. "-")
   end)
 end)

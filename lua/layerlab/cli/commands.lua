@@ -28,17 +28,23 @@ local function divert_printing()
 end
 
 ---@param arguments table
+---@return table<string, string> params those of --set
+local function params_of(arguments)
+  local params = {}
+  for _, setting in ipairs(arguments.set) do
+    params[setting.name] = setting.value
+  end
+  return params
+end
+
+---@param arguments table
 ---@return layerlab.Problem
 local function load_problem(arguments)
   outputs.check(arguments)
   if (arguments.format or "text") ~= "text" then
     divert_printing()
   end
-  local params = {}
-  for _, setting in ipairs(arguments.set) do
-    params[setting.name] = setting.value
-  end
-  return layerlab.load(arguments.file, params, { sandbox = arguments.sandbox })
+  return layerlab.load(arguments.file, params_of(arguments), { sandbox = arguments.sandbox })
 end
 
 -- The lists of a repeated flag, as one.
@@ -122,6 +128,16 @@ function commands.solve(arguments, options, outcome)
   for _, solution in ipairs(solutions) do
     outcome.status = solution.tolerance_met == false and 1 or outcome.status
   end
+end
+
+function commands.explore(arguments, options)
+  local reading = {}
+  for _, entry in ipairs(schema.table) do
+    reading[entry.name] = arguments[entry.name]
+  end
+  require("layerlab.explore")({ file = arguments.file, set = params_of(arguments), sandbox = arguments.sandbox,
+    options = options, data = arguments.data, stations = joined(arguments.breakthrough), reading = reading },
+    arguments.port, not arguments.no_open)
 end
 
 function commands.fit(arguments, options, outcome)

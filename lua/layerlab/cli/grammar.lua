@@ -95,11 +95,28 @@ local function command(name, help, arguments, options, ...)
   return { name = name, help = help, arguments = arguments, options = options, flags = flags }
 end
 
+-- The flags of `solve` that set the problem and the scheme.
+local SETTINGS = {}
+for name in ("eps T steady scheme N M theta stencil tol interpret"):gmatch("%S+") do
+  SETTINGS[#SETTINGS + 1] = schema.solve.named[name]
+end
+
+local PAGE = {
+  { name = "data", flag = "--data", argument = "CSV", repeated = true, kind = schema.data,
+    help = "show the measurements of this table as points" },
+  schema.fit.named.breakthrough,
+  { name = "port", flag = "--port", argument = "PORT", kind = schema.kinds.whole(0, 65535),
+    help = "listen on this port of 127.0.0.1 (default: a free one)" },
+  { name = "no_open", flag = "--no-open", kind = schema.kinds.switch, help = "print the address, and open no browser" },
+}
+
 local FILE = { { name = "file", help = "the problem file" } }
 
 return {
   command("solve", "solve a problem file", FILE, schema.solve, SET, COMPARE, AT, POINTS, DATA, schema.table,
     plot_flags("kind species log zooms"), FIGURE, SANDBOX, TIME_LIMIT, outputs("solve")),
+  command("explore", "open a page with a slider for each parameter", FILE, SETTINGS, SET, PAGE, schema.table, SANDBOX,
+    TIME_LIMIT),
   command("fit", "fit parameters to measurements", FILE, schema.fit, SET, plot_flags("kind species log"), FIGURE,
     SANDBOX, TIME_LIMIT, outputs("fit")),
   command("study", "print a convergence table", FILE, schema.study, SET, FIGURE, SANDBOX, TIME_LIMIT,

@@ -141,7 +141,7 @@ return function(words)
   if not ok then
     local unknown = not result:find("\n") and result:match("^unknown option '(.*)'")
     io.stderr:write(("layerlab: %s%s\nTry `layerlab %s--help`.\n")
-      :format(words[1] and result or "a command is needed: solve, fit, study, check, run, replay or merge",
+      :format(words[1] and result or "a command is needed: solve, explore, fit, study, check, run, replay or merge",
       unknown and text.suggest(unknown:gsub("^%-%-(%a)$", "-%1"), flags) or "", chosen and chosen.name .. " " or ""))
     os.exit(USAGE, true)
   end

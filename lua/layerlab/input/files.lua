@@ -8,11 +8,16 @@ local files = {}
 
 local BLOCK = 1 << 16
 
+-- Is told of each file before it is read or looked for. `explore` replaces it, to learn which files to watch.
+---@type fun(path: string)
+files.observer = function() end
+
 -- The text of a file, in whatever encoding it was saved. "-" is standard input.
 ---@param path string
 ---@param most integer bytes
 ---@return string
 function files.read(path, most)
+  files.observer(path)
   local opened <close>, why = (path == "-" and function() end or io.open)(path, "rb")
   local file, parts = opened or path == "-" and io.stdin or fail("cannot open %s", why), {}
   repeat
@@ -30,6 +35,7 @@ end
 ---@param path string
 ---@return boolean
 function files.exists(path)
+  files.observer(path)
   return core.same_file(path, path)
 end
 

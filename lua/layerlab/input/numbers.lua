@@ -188,4 +188,20 @@ function numbers.even(from, to, steps)
   return points
 end
 
+---@param sorted number[]
+---@param x number
+---@return integer count of those below x
+function numbers.count_below(sorted, x)
+  local low, high = 0, #sorted
+  while low < high do
+    local middle = (low + high + 1) // 2
+    if sorted[middle] < x then
+      low = middle
+    else
+      high = middle - 1
+    end
+  end
+  return low
+end
+
 return numbers

@@ -102,7 +102,14 @@ function solution.species_of(value)
   return views[value] and { views[value] } or stores[value].model.species
 end
 
--- For the adaptive scheme: times, in no order, between which no pulse is likely to pass s unseen.
+-- Whether it is a sum of step responses, whose profiles are slow to give.
+---@param value layerlab.Solution
+---@return boolean
+function solution.is_superposed(value)
+  return value.work ~= nil and value.work.responses ~= nil
+end
+
+-- For the adaptive scheme: the ends of its steps; or if it is superposed, times around each arrival at s, in no order.
 ---@param value layerlab.Solution of one species
 ---@param s number
 ---@return number[]

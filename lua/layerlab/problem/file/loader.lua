@@ -3,9 +3,9 @@ local environment = require "layerlab.problem.file.environment"
 local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local limits = require "layerlab.base.limits"
+local make_param = require "layerlab.problem.file.parameters"
 local make_require = require "layerlab.problem.file.modules"
 local merged = require "layerlab.base.merged"
-local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
 local syntax = require "layerlab.problem.file.syntax"
 local text = require "layerlab.input.text"
@@ -22,6 +22,8 @@ local text = require "layerlab.input.text"
 ---@field given table<string, any> the parameters that were set
 ---@field params table<string, number|string|boolean> as resolved
 ---@field help table<string, string> for each parameter
+---@field declared layerlab.Declared[] the parameters, in the file's order
+---@field offered table<string, number|boolean>? values that parameters take, if the file has them and of that type
 ---@field globals table
 ---@field fields table the problem's, as the file returned them
 
@@ -29,43 +31,6 @@ local loader = {}
 
 ---@type table<table, layerlab.Origin>
 loader.origins = setmetatable({}, { __mode = "k" })
-
--- A value from --set is text; the default says what it should become.
----@param value any
----@param default any
----@return any value
----@return string? why
-local function convert(value, default)
-  if type(value) ~= "string" or type(default) == "string" then
-    return value
-  elseif type(default) == "boolean" then
-    return ({ ["true"] = true, ["false"] = false })[value], ("'%s' is neither true nor false"):format(value)
-  elseif default == nil then
-    return numbers.parse(value) or value
-  end
-  return numbers.parse(value)
-end
-
----@param origin layerlab.Origin
----@param given table
----@return fun(name: string, default: any, help: string?): any
-local function make_param(origin, given)
-  return function(name, default, help)
-    if type(name) ~= "string" then
-      error('write param("name", default, "what it is")', 2)
-    end
-    local value, why = default, ("it has no default; give it with --set %s=VALUE"):format(name)
-    if given[name] ~= nil then
-      value, why = convert(given[name], default)
-    end
-    if not (numbers.is_finite(value) or type(value) == "string" or type(value) == "boolean") then
-      error(("parameter '%s': %s"):format(name, value == nil and why or "it must be a number, a string or a boolean"),
-        2)
-    end
-    origin.params[name], origin.help[name] = value, type(help) == "string" and help or nil
-    return value
-  end
-end
 
 ---@param origin layerlab.Origin
 ---@return fun(name: string): string, string
@@ -181,7 +146,7 @@ end
 ---@param given table<string, any> parameters
 ---@return table problem not yet validated
 function loader.problem(origin, given)
-  origin.given, origin.params, origin.help = {}, {}, {}
+  origin.given, origin.params, origin.help, origin.declared = {}, {}, {}, {}
   local chunk = prepare(origin, true)
   origin.globals.param = make_param(origin, given)
   local problem = loader.call(chunk)
