@@ -1,6 +1,7 @@
 -- The curves of a profile plot and of a breakthrough plot.
 local curve = require "layerlab.output.plot.curve"
 local numbers = require "layerlab.input.numbers"
+local passing = require "layerlab.solve.passing"
 local schema = require "layerlab.problem.schema"
 local solutions = require "layerlab.solve.solution"
 
@@ -79,7 +80,7 @@ end
 ---@param level layerlab.Level
 ---@return layerlab.Curve
 function traces.section(solution, level)
-  if not (solution.work and solution.work.responses) then
+  if not solutions.is_superposed(solution) then
     return curve.of_level(level)
   end
   local s = level:outline()
@@ -119,11 +120,9 @@ function traces.breakthrough(solution, stations, times)
   stations = schema.list(stations or solution.breakthrough or (solution.domain[1] + solution.domain[2]) / 2)
   for index, s in ipairs(numbers.sorted(stations)) do
     list[index] = paired(solution, function(source)
-      -- A pulse may be shorter than the even steps, but the adaptive scheme knows of times within it.
+      -- A pulse may be shorter than the even steps, but the adaptive scheme's mesh shows when it passes.
       local seeds = numbers.even(from, to, BREAKTHROUGH_SAMPLES)
-      for _, t in ipairs(source.work and solutions.arrivals(source, s) or {}) do
-        seeds[#seeds + 1] = t > from and t < to and t or nil
-      end
+      seeds = source.work and passing(source, s, seeds) or seeds
       local function at(t) return source:at(s, t) end
       local marks = {}
       for rank, t in ipairs(marked and #marked <= MOST_MARKS and marked or {}) do
