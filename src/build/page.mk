@@ -15,5 +15,5 @@ $(BUILD)/page-libraries: prerequisites
 	@echo '$(MICROHTTPD) $(PAGE_TEXTS)' | cmp -s - $@ || echo '$(MICROHTTPD) $(PAGE_TEXTS)' > $@
 
 $(BUILD)/obj/embedded.o: $(BUILD)/page-libraries $(PAGE_FILES) $(wildcard $(CHART_JS))
-$(BUILD)/obj/host/server.o: $(BUILD)/page-libraries
-$(BUILD)/obj/host/server.o: private COMPILE += $(if $(filter no,$(MICROHTTPD)),-DWITHOUT_MICROHTTPD)
+$(BUILD)/obj/host/explore/server.o: $(BUILD)/page-libraries
+$(BUILD)/obj/host/explore/server.o: private COMPILE += $(if $(filter no,$(MICROHTTPD)),-DWITHOUT_MICROHTTPD)

@@ -26,15 +26,23 @@ static const char LIBRARY[] = "libmicrohttpd.so.12";
 enum { MOST_CONNECTIONS = 64, IDLE_SECONDS = 60, LONGEST_WAIT_MILLISECONDS = 1000 };
 
 #define EACH_FUNCTION(DO)                                                                                    \
-    DO(start_daemon)                                                                                         \
-    DO(stop_daemon)                                                                                          \
-    DO(run) DO(get_fdset2) DO(get_timeout) DO(suspend_connection) DO(resume_connection)                      \
-        DO(lookup_connection_value) DO(get_connection_values) DO(create_response_from_buffer)                \
-            DO(add_response_header) DO(queue_response) DO(destroy_response)
+    DO(start_daemon);                                                                                        \
+    DO(stop_daemon);                                                                                         \
+    DO(run);                                                                                                 \
+    DO(get_fdset2);                                                                                          \
+    DO(get_timeout);                                                                                         \
+    DO(suspend_connection);                                                                                  \
+    DO(resume_connection);                                                                                   \
+    DO(lookup_connection_value);                                                                             \
+    DO(get_connection_values);                                                                               \
+    DO(create_response_from_buffer);                                                                         \
+    DO(add_response_header);                                                                                 \
+    DO(queue_response);                                                                                      \
+    DO(destroy_response)
 
 typedef struct {
-#define DECLARE(name) __typeof__(MHD_##name) *(name);
-    EACH_FUNCTION(DECLARE)
+#define DECLARE(name) __typeof__(MHD_##name) *(name)
+    EACH_FUNCTION(DECLARE);
 } Library;
 
 typedef enum { FREE, ARRIVING, ARRIVED, TAKEN, ANSWERED } Stage;
@@ -58,8 +66,10 @@ typedef struct {
 static bool library_load(Library *mhd)
 {
     void *library = dlopen(LIBRARY, RTLD_LAZY);
-#define FIND(name) &&(mhd->name = (__typeof__(mhd->name))dlsym(library, "MHD_" #name))
-    return library EACH_FUNCTION(FIND);
+    bool found = library != NULL;
+#define FIND(name) found = found && (mhd->name = (__typeof__(mhd->name))dlsym(library, "MHD_" #name))
+    EACH_FUNCTION(FIND);
+    return found;
 }
 
 /* The library calls this for the headers, for each part of a body, at the end, and again after the reply. */
