@@ -41,7 +41,7 @@ enum { MOST_CONNECTIONS = 64, IDLE_SECONDS = 60, LONGEST_WAIT_MILLISECONDS = 100
     DO(destroy_response)
 
 typedef struct {
-#define DECLARE(name) __typeof__(MHD_##name) *(name)
+#define DECLARE(name) __typeof__ (&MHD_##name)(name)
     EACH_FUNCTION(DECLARE);
 } Library;
 
