@@ -4,7 +4,7 @@
 export const VIEWS = ["profile", "history", "map"];
 
 // If each new value cancelled the curves under way, a moving slider would never see any. So they get this long, in ms.
-const GRACE = 150;
+const GRACE = 250;
 const POLL = 250;
 
 // The server keeps a process for each lane. Kept curves, and a map that is slow, leave the main one free.
