@@ -12,12 +12,16 @@
 ---@field b? number|fun(s: number, t: number, eps: number, ...: number): number
 ---the source; 0 if left out
 ---@field f? number|fun(s: number, t: number, eps: number, ...: number): number
----the capacity or retardation, above 0; 1 if left out
+---the capacity or retardation, above 0; 0 for no u_t; 1 if left out, or 0 with a storage
 ---@field c? number|fun(s: number, t: number, eps: number, ...: number): number
 ---the factor by which diffusion varies, 0 or more; 1 if left out
 ---@field k? number|fun(s: number, t: number, eps: number, ...: number): number
 ---the velocity that carries the mass of u; 0 if left out
 ---@field v? number|fun(s: number, t: number, eps: number, ...: number): number
+---what a unit of volume holds; its derivative in t is in the equation
+---@field storage? number|fun(s: number, t: number, eps: number, ...: number): number
+---what flows toward larger s, besides (a + v) u - eps k u_s
+---@field flux? number|fun(s: number, t: number, eps: number, ...: number): number
 ---u at t = 0; for a steady problem, only a first guess
 ---@field phi? number|fun(s: number, eps: number): number
 ---the condition at the left end
@@ -30,7 +34,7 @@
 ---@field exact? number|fun(s: number, t: number, eps: number): number
 ---the final time
 ---@field T? number
----the diffusion coefficient; 1 if it is left out and k is given
+---the diffusion coefficient; 1 if it is left out and k or flux is given
 ---@field eps? number
 ---the unknowns of a system, each with its own fields
 ---@field species? layerlab.Species[]
@@ -79,12 +83,16 @@
 ---@field b? number|fun(s: number, t: number, eps: number, ...: number): number
 ---the source; 0 if left out
 ---@field f? number|fun(s: number, t: number, eps: number, ...: number): number
----the capacity or retardation, above 0; 1 if left out
+---the capacity or retardation, above 0; 0 for no u_t; 1 if left out, or 0 with a storage
 ---@field c? number|fun(s: number, t: number, eps: number, ...: number): number
 ---the factor by which diffusion varies, 0 or more; 1 if left out
 ---@field k? number|fun(s: number, t: number, eps: number, ...: number): number
 ---the velocity that carries the mass of u; 0 if left out
 ---@field v? number|fun(s: number, t: number, eps: number, ...: number): number
+---what a unit of volume holds; its derivative in t is in the equation
+---@field storage? number|fun(s: number, t: number, eps: number, ...: number): number
+---what flows toward larger s, besides (a + v) u - eps k u_s
+---@field flux? number|fun(s: number, t: number, eps: number, ...: number): number
 ---u at t = 0; for a steady problem, only a first guess
 ---@field phi? number|fun(s: number, eps: number): number
 ---the condition at the left end
@@ -108,7 +116,7 @@
 ---@field value? number|fun(t: number, eps: number, ...: number): number
 ---u_s
 ---@field slope? number|fun(t: number, eps: number, ...: number): number
----(a + v) u - eps k u_s, toward larger s
+---the whole flux, toward larger s
 ---@field flux? number|fun(t: number, eps: number, ...: number): number
 ---the value of u in what flows in
 ---@field feed? number|fun(t: number, eps: number, ...: number): number

@@ -97,10 +97,11 @@ static Interval power_range(Interval x, double y)
     return interval_between(pow(x.from, y), pow(x.to, y));
 }
 
+bool power_is_low_degree(double y) { return y == floor(y) && y >= 0 && y <= RESOLVED; }
+
 Image power_image(Interval x, double y, double at)
 {
-    bool low_degree = y == floor(y) && y >= 0 && y <= RESOLVED;
-    bool resolved =
-        low_degree || (is_even_sized(x) && fabs(y) * log(interval_size(x) / interval_least(x)) <= RESOLVED);
+    bool resolved = power_is_low_degree(y) ||
+                    (is_even_sized(x) && fabs(y) * log(interval_size(x) / interval_least(x)) <= RESOLVED);
     return (Image){power_range(x, y), scaled(power_range(x, y - 1), y), pow(at, y), resolved};
 }

@@ -13,6 +13,9 @@ typedef struct {
 /* For the operations of one operand from `exp` to `erfcx`, and `sqrt`. `at` is a point of x. */
 Image elementary_image(Operation operation, Interval x, double at);
 
+/* Whether x^y is a polynomial that a few samples show. */
+bool power_is_low_degree(double y);
+
 /* Of x^y, for a constant y. */
 Image power_image(Interval x, double y, double at);
 

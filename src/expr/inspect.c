@@ -22,6 +22,11 @@ bool inspector_create(Inspector *inspector, const Program *program, Error *error
     return (inspector->bounds && inspector->uses) || error_no_memory(error);
 }
 
+void inspector_allow(Inspector *inspector, size_t inspections)
+{
+    inspector->budget = inspections * (inspector->program->length + OVERHEAD);
+}
+
 void inspector_free(Inspector *inspector)
 {
     free(inspector->bounds);

@@ -25,6 +25,8 @@ typedef struct {
 } Inspection;
 
 bool inspector_create(Inspector *inspector, const Program *program, Error *error);
+/* Replaces the budget by one for this many inspections. */
+void inspector_allow(Inspector *inspector, size_t inspections);
 void inspector_free(Inspector *inspector);
 
 /* With `centres`, the middles of bumps and smooth steps count as switches, in place of the true ones: the

@@ -2,7 +2,7 @@
  * Lua is protected, so no Lua error unwinds through a solver. */
 #include "host/binding.h"
 
-#include <stdio.h>
+#include <string.h>
 
 typedef struct {
     Binding *binding;
@@ -50,8 +50,9 @@ static void push_argument(lua_State *L, const Job *job, int source)
         lua_pushnumber(L, source == GETS_EPS ? job->binding->context->eps
                                              : coordinate(job, source == GETS_S ? ALONG_S : ALONG_T));
     else
-        lua_pushnumber(L,
-                       job->binding->function->reads >> source & 1 ? job->row->inputs[source][job->next] : 0);
+        lua_pushnumber(L, job->binding->function->slot[source]
+                              ? job->row->inputs[job->binding->function->slot[source] - 1][job->next]
+                              : 0);
 }
 
 static int interpret(lua_State *L)
@@ -93,9 +94,9 @@ static int explain(lua_State *L)
     lua_pushboolean(L, job->rejected);
     lua_pushvalue(L, 3);
     lua_newtable(L);
-    for (int species = 0; job->binding->function->reads >> species; species++) {
-        push_argument(L, job, species);
-        lua_rawseti(L, -2, species + 1);
+    for (size_t slot = 0; slot < job->binding->function->slots; slot++) {
+        push_argument(L, job, job->binding->function->input[slot]);
+        lua_rawseti(L, -2, job->binding->function->input[slot] + 1);
     }
     lua_call(L, 5, 1);
     return 1;
@@ -172,8 +173,7 @@ static bool sample(void *bound, const Row *row, double *values, Error *error)
     job.repair = binding->program != NULL;
     if (job.repair && (context->kernels->run(binding->program, row, values) || row->lenient))
         return true;
-    for (size_t i = row->count;
-         !job.repair && i < row->count * (size_t)(1 + __builtin_popcount(binding->function->reads)); i++)
+    for (size_t i = row->count; !job.repair && i < row->count * (1 + binding->function->slots); i++)
         values[i] = NAN;
     context->epoch++;
     return call_lua(interpret, &job, error);
@@ -192,11 +192,19 @@ static void read_parameters(lua_State *L, Binding *binding, int holder)
         lua_pop(L, 1);
     }
     binding->parameter = parameter;
+    Function *function = binding->function;
+    unsigned char *slot = memset(kept_memory(L, holder, 2 * (size_t)MOST_INPUTS), 0, MOST_INPUTS),
+                  *input = slot + MOST_INPUTS;
     lua_getfield(L, -1, "reads");
-    for (lua_Integer k = 1; lua_rawgeti(L, -1, k) == LUA_TNUMBER; k++) {
-        binding->function->reads |= 1U << (lua_tointeger(L, -1) - 1);
+    while (function->slots < MOST_INPUTS &&
+           lua_rawgeti(L, -1, (lua_Integer)function->slots + 1) == LUA_TNUMBER) {
+        input[function->slots] = (unsigned char)((size_t)(lua_tointeger(L, -1) - 1) % MOST_INPUTS);
+        slot[input[function->slots]] = (unsigned char)(function->slots + 1);
+        function->slots++;
         lua_pop(L, 1);
     }
+    function->slot = slot;
+    function->input = input;
 }
 
 /* All but the full function, from the description on top of the stack. */
@@ -211,11 +219,14 @@ static void read_description(lua_State *L, Binding *binding, int holder)
     if (lua_getfield(L, description, "typical") == LUA_TTABLE) {
         function->typical = numbers_from_list(L, -1, &(size_t){0});
         keep_in(L, holder);
+        lua_getfield(L, description, "sizes");
+        function->size = numbers_from_list(L, -1, &(size_t){0});
+        keep_in(L, holder);
     }
     lua_getfield(L, description, "name");
     function->name = lua_tostring(L, -1);
-    binding->takes[ALONG_S] = field_flag(L, description, "takes_s");
-    binding->takes[ALONG_T] = field_flag(L, description, "takes_t");
+    binding->takes[ALONG_S] = field_flag(L, description, "takes_s") && !field_flag(L, description, "omits_s");
+    binding->takes[ALONG_T] = field_flag(L, description, "takes_t") && !field_flag(L, description, "omits_t");
     function->ignores_t = field_flag(L, description, "ignores_t");
     binding->watched = field_flag(L, description, "refresh");
     binding->constant = lua_getfield(L, description, "value") != LUA_TFUNCTION;

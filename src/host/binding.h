@@ -19,7 +19,7 @@ typedef struct {
     unsigned samples;
 } Context;
 
-/* What a parameter receives, if it is not a species. */
+/* What a parameter receives, if it is not one of the inputs. */
 enum { GETS_S = -1, GETS_T = -2, GETS_EPS = -3, GETS_NOTHING = -4 };
 
 typedef struct Binding {

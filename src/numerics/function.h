@@ -29,11 +29,15 @@ typedef struct Function {
     const struct Program *program; /* what it computes, if it could be compiled */
     /* If the user's function depends on the solution, this one is its mean over typical values of that. */
     const struct Function *full;
-    /* Of such a full function, whose inputs are the species. Its values are followed by its derivative in
-     * each species that it reads, which is not finite where it is unknown. */
-    unsigned reads;        /* a bit for each */
-    bool affine;           /* it is linear in them */
-    const double *typical; /* by species: values at which it is defined */
+    /* Such a full function reads some inputs, each in a slot of the row. Its values are followed by its
+     * derivative in each, which is not finite where it is unknown. */
+    size_t slots;
+    const unsigned char *input;       /* by slot, increasing */
+    const unsigned char *slot;        /* by input: its slot from 1, or 0 */
+    const double *typical;            /* by slot: values at which it is defined */
+    const double *size;               /* by slot: of the data */
+    bool affine;                      /* it is linear in them */
+    const struct Function *integrand; /* if it is the integral of that in its one input */
 } Function;
 
 static inline bool function_along(const Function *function, Axis axis, const double *at, size_t count,

@@ -1,6 +1,6 @@
 #include "problem/boundary.h"
 
-#include "problem/nonlinear.h"
+#include "problem/nonlinear/medium.h"
 
 enum { SCAN_SAMPLES = 32768, TIMES = 512 };
 
@@ -76,7 +76,7 @@ static bool add_sample(const Condition *condition, double t, Error *error)
     if (value[PART_Q] != 0) {
         double k = -outward(side) * value[PART_P] / value[PART_Q],
                rate = medium.diffusion * k - outward(side) * medium.velocity;
-        if (k > 0 && rate > 1e-12 * fabs(medium.velocity) && !problem->steady)
+        if (k > 0 && rate > 1e-12 * fabs(medium.velocity) && !problem->steady && medium.capacity > 0)
             end->gain += k * rate / medium.capacity * problem->T / TIMES;
     } else if (value[PART_P] == 0) {
         return refuse_empty(condition, t, error);
@@ -142,7 +142,10 @@ static bool check_need(const Condition *condition, double t, Error *error)
         !medium_at(problem, species, s[1], t, NULL, &medium[1], error) ||
         !function_along(&problem->area, ALONG_S, s, 2, 0, area, error))
         return false;
-    degenerate |= end->axis || problem->eps == 0;
+    degenerate |= problem->eps == 0;
+    if (nonlinear_slot(species->term[TERM_FLUX].full, SLOPE_INPUTS + (size_t)(species - problem->species)))
+        degenerate = fabs(medium[0].diffusion) <= 1e-9 * fabs(medium[1].diffusion);
+    degenerate |= end->axis;
     end->degenerate &= degenerate;
     bool inflow = -outward(side) * area[0] * medium[0].velocity > 1e-8 * fabs(area[1] * medium[1].velocity);
     bool given = species->end[side].kind != END_FREE;

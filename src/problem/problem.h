@@ -1,28 +1,36 @@
 /* For each species, on (from, to) x (0, T] and with u = phi at t = 0:
  *
- *     c u_t + a u_s + b u + (A (v u - eps k u_s))_s / A = f */
+ *     (storage)_t + c u_t + a u_s + b u + (A (flux + v u - eps k u_s))_s / A = f */
 #pragma once
 
 #include "problem/features.h"
 
-enum { MOST_SPECIES = 16 };
+/* The inputs of a function of the solution are the species, and then their slopes. */
+enum { MOST_SPECIES = 64, SLOPE_INPUTS = MOST_SPECIES, MOST_INPUTS = 2 * MOST_SPECIES };
 
 /* A set of species has a bit for each. */
-typedef unsigned SpeciesSet;
+typedef uint64_t SpeciesSet;
+
+static inline SpeciesSet species_bit(size_t species) { return (SpeciesSet)1 << species; }
+static inline SpeciesSet species_all(size_t count)
+{
+    return count ? ~(SpeciesSet)0 >> (MOST_SPECIES - count) : 0;
+}
+static inline size_t species_first(SpeciesSet set) { return (size_t)__builtin_ctzll(set); }
 
 typedef enum { LEFT, RIGHT } Side;
 
 /* The coefficients. The paper's problem has the first three only. lua/layerlab/problem/schema/fields.lua has
  * the same list. */
-typedef enum { TERM_A, TERM_B, TERM_F, TERM_C, TERM_K, TERM_V, TERMS } Term;
-static const char *const TERM_NAMES[] = {"a", "b", "f", "c", "k", "v", NULL};
-enum { PAPER_TERMS = TERM_C };
+typedef enum { TERM_A, TERM_B, TERM_F, TERM_C, TERM_K, TERM_V, TERM_STORAGE, TERM_FLUX, TERMS } Term;
+static const char *const TERM_NAMES[] = {"a", "b", "f", "c", "k", "v", "storage", "flux", NULL};
+enum { PAPER_TERMS = TERM_C, LINEAR_TERMS = TERM_STORAGE };
 
-/* With the flux (a + v) u - eps k u_s: */
+/* The flux is `flux` + (a + v) u - eps k u_s. */
 typedef enum {
     END_ROBIN, /* p u + q u_s = g */
     END_FLUX,  /* the flux is g */
-    END_FEED,  /* the flux is (a + v) g */
+    END_FEED,  /* the flux is what it would be with u = g and no slope */
     END_FREE,  /* there is no condition */
 } EndKind;
 

@@ -73,7 +73,7 @@ bool survey_check_sign(const Function *function, Term term, double value, double
     if (value > 0 || (value == 0 && term == TERM_K))
         return true;
     const char *rule =
-        term == TERM_C ? "the capacity must be above 0. For a problem without u_t, set steady = true"
+        term == TERM_C ? "the capacity must be above 0. For a species without u_t, write c = 0"
         : term == TERM_K
             ? "it must not be negative. The equation has -eps k u_s, so diffusion has a positive k"
             : "the area must be above 0 inside the domain";
@@ -87,7 +87,11 @@ static bool check_signs(const Problem *problem, const Species *species, Error *e
     for (size_t k = 0; k < sizeof terms / sizeof *terms; k++) {
         const Function *function = terms[k] == TERMS ? &problem->area : &species->term[terms[k]];
         Least least;
-        if (!survey_minimum(problem, function, 1, &least, error) ||
+        if (!survey_minimum(problem, function, 1, &least, error))
+            return false;
+        bool left_out =
+            terms[k] == TERM_C && least.value == 0 && function_is_constant(function) && !function->full;
+        if (!left_out &&
             !survey_check_sign(function, terms[k], least.value, least.at[ALONG_S], least.at[ALONG_T], error))
             return false;
     }

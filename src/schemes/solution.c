@@ -1,6 +1,6 @@
 #include "schemes/solution.h"
 
-#include "problem/nonlinear.h"
+#include "problem/nonlinear/medium.h"
 
 #include <stdlib.h>
 
@@ -84,20 +84,21 @@ bool solution_flux(const Solver *solver, const Moment *moment, const double *s, 
     for (size_t i = 0; i < count; i++) {
         /* Where a coefficient breaks, u_s is that of the right side and of the earlier time. */
         double beside = smaller(problem_beside(problem, s[i], RIGHT), problem_inside(problem, RIGHT)),
-               u[MOST_SPECIES], slope;
+               u[MOST_SPECIES], slope[MOST_SPECIES];
         Medium medium;
         State state = {.extent = &(Extent){.noise = 1}};
         Moment each = *moment;
         for (each.species = 0; each.species < problem->species_count; each.species++) {
-            if (!evaluate(solver, &each, &s[i], 1, false, &u[each.species], error))
+            if (!evaluate(solver, &each, &s[i], 1, false, &u[each.species], error) ||
+                !evaluate(solver, &each, &s[i], 1, true, &slope[each.species], error))
                 return false;
             state.u[each.species] = &u[each.species];
+            state.u[SLOPE_INPUTS + each.species] = &slope[each.species];
         }
-        if (!evaluate(solver, moment, &s[i], 1, true, &slope, error) ||
-            !medium_at(problem, &problem->species[moment->species], beside,
+        if (!medium_at(problem, &problem->species[moment->species], beside,
                        moment->t - resolution(moment->t, 0), &state, &medium, error))
             return false;
-        values[i] = medium.velocity * u[moment->species] - medium.diffusion * slope;
+        values[i] = medium.flux;
     }
     return true;
 }

@@ -91,6 +91,8 @@ export class Browser {
   }
 
   async open(address) {
+    // The last page may ask its own server until it is gone.
+    await Promise.all([this.expect("Page.loadEventFired"), this.send("Page.navigate", { url: "about:blank" })]);
     this.requests = [];
     await Promise.all([this.expect("Page.loadEventFired"), this.send("Page.navigate", { url: address })]);
     await this.settled();

@@ -21,7 +21,7 @@ describe("Burgers' equation", function()
     local solution = burgers(BY_A, "{ flux = 0.5 }")
     assert.is_true(solution:integral() < 0.6)
     contains(solution.warnings[1], ":2: a depends on u, so the flux a u in the left condition is not the one")
-    contains(solution.warnings[1], "write v = F(u) / u")
+    contains(solution.warnings[1], "write flux = F(u)")
   end)
 
   it("written with v, takes it in, and has no warning or note", function()
@@ -31,9 +31,9 @@ describe("Burgers' equation", function()
     assert.is_nil(support.json(solution:format("json")).notes)
   end)
 
-  it("warns of a feed, which enters at the speed of the end's own value", function()
-    for _, term in ipairs { BY_A, BY_V } do
-      contains(table.concat(burgers(term, "{ feed = 1 }").warnings), ":3: the speed depends on u, and the feed g")
+  it("takes in the flux of the value that is fed, whatever u is at that end", function()
+    for _, term in ipairs { BY_V, "k = 1, flux = function(u) return u^2 / 2 end" } do
+      assert.near(0.5 * 2, burgers(term, "{ feed = 1 }"):integral(), 1e-4)
     end
   end)
 

@@ -62,7 +62,7 @@ describe("an error names the line of", function()
     { "eps = function(s) return s end", "write k = function(s, t)" },
     { "D = 0.01", "did you mean 'eps'" },
     { "R = 2", "did you mean 'c'" },
-    { "c = 0", "the capacity must be above 0" },
+    { "c = -1", "the capacity must be above 0" },
     { "c = function(s) return s - 0.5 end", "c: it is -0.5 at s = 0" },
     { "k = function(_, t) return 0.2 - t end", "k: it is -0.3", "must not be negative" },
     { "domain = { -1, 1 }, geometry = 'sphere'", "the radius, which cannot be negative" },

@@ -65,13 +65,9 @@ describe("no warning comes of", function()
 end)
 
 describe("an error names the line of", function()
-  local SLOPES = ", but slopes are not yet taken as arguments"
   for fields, expected in pairs {
-    ["f = function(u_s) return u_s end"] = "argument 1 of f is named u_s" .. SLOPES,
-    ["k = function(u, u_x) return u * u_x end"] = "argument 2 of k is named u_x" .. SLOPES,
-    ["unknown = 'h', k = function(h_s) return h_s end"] = "argument 1 of k is named h_s" .. SLOPES,
-    ["species = { { name = 'n' }, { name = 'q', v = function(n_s) return n_s end } }"] =
-      "argument 1 of q.v is named n_s" .. SLOPES,
+    ["k = function(u, u_x) return u * u_x end"] = "argument 2 of k is named u_x, which is not a slope",
+    ["storage = function(u_s) return u_s end"] = "argument 1 of storage is named u_s",
     ["unknown = 'C', f = function(c) return c end"] =
       "argument 1 of f is named c, which is not the unknown; did you mean 'C'?",
     ["unknown = 'C', left = function(C) return C end"] = "argument 1 of left is named C, but left cannot depend",

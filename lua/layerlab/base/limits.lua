@@ -4,7 +4,7 @@ return {
   M = 1 << 26,
   eps_values = 10000,
   list_length = 1000000,
-  species = 16, -- MOST_SPECIES in src/problem/problem.h
+  species = 64, -- MOST_SPECIES in src/problem/problem.h
   threads = 256,
   kept_bytes = 1 << 30,
   source_bytes = 16 << 20,

@@ -110,19 +110,43 @@ function derivative.is_affine(result)
   return degree[result] <= 1
 end
 
--- The constants with which the inputs are compared.
+---@alias layerlab.Landmarks { edges: number[], centres: number[] }
+
+-- The operations that make a bump or a step where their operand is 0.
+local CENTRED = { abs = true, tanh = true, cosh = true, pow = true, erf = true, erfc = true, atan2 = true }
+
+-- For each input, the values at which something that is linear in it is compared with a number, and those at which
+-- such a thing is 0 in a bump.
 ---@param result layerlab.Node
----@return { input: integer, value: number }[]
-function derivative.thresholds(result)
-  local list = {}
-  for _, node in ipairs(Graph.ancestry(result)) do
-    for place = 1, (node.op == "lt" or node.op == "le") and 2 or 0 do
-      local one, other = node[place], node[3 - place]
-      list[#list + 1] = one.op == "input" and other.op == "constant" and { input = one.value, value = other.value }
-        or nil
+---@return table<integer, layerlab.Landmarks>
+function derivative.landmarks(result)
+  local found, lines = {}, {}
+  local function note(kind, node, value)
+    local line = lines[node]
+    if line then
+      found[line.input] = found[line.input] or { edges = {}, centres = {} }
+      table.insert(found[line.input][kind], (value - line.offset) / line.slope + 0.0)
     end
   end
-  return list
+  for _, node in ipairs(Graph.ancestry(result)) do
+    local op, place = node.op, node[2] and node[1].op == "constant" and 2 or 1
+    local line, number = lines[node[place]], node[2] and node[3 - place].op == "constant" and node[3 - place].value
+    if op == "input" then
+      lines[node] = { input = node.value, slope = 1, offset = 0 }
+    elseif line and number and (op == "lt" or op == "le") then
+      note("edges", node[place], number)
+    elseif line and number and (op == "add" or op == "sub") then
+      local sign = op == "sub" and place == 2 and -1 or 1
+      lines[node] = { input = line.input, slope = sign * line.slope,
+        offset = sign * line.offset + (op == "sub" and place == 1 and -number or number) }
+    elseif line and number and number ~= 0 and (op == "mul" or op == "div" and place == 1) then
+      local factor = op == "mul" and number or 1 / number
+      lines[node] = { input = line.input, slope = factor * line.slope, offset = factor * line.offset }
+    elseif line and line.offset ~= 0 and (CENTRED[op] or op == "mul" and node[1] == node[2]) then
+      note("centres", node[1], 0)
+    end
+  end
+  return found
 end
 
 return derivative

@@ -72,6 +72,7 @@ function Reference:beside(rough)
     settings = { scheme = "adaptive", tol = self.tol, eps = settings.eps, params = settings.params, T = settings.T,
       steady = settings.steady },
     T = not model.steady and model.T or nil, stopped = false, warnings = warnings, points = {}, profiles = {},
+    tables = rough.tables,
   }, self.levels)
   add_accuracy(solution, { solution }, self.levels, function(message) table.insert(warnings, message) end)
   return solution

@@ -135,10 +135,10 @@ bool operator_update(Operator *op, const Differences *differences, double t, Err
     const Layout *layout = &differences->layout;
     const Grid *grid = layout->grid;
     const Function *term = grid->solver.problem->species->term;
-    bool anew = !op->filled || grid->steered, stale[TERMS];
+    bool anew = !op->filled || grid->steered, stale[LINEAR_TERMS];
     if (!anew && op->t == t)
         return true;
-    for (Term k = TERM_A; k < TERMS; k++)
+    for (Term k = TERM_A; k < (Term)LINEAR_TERMS; k++)
         stale[k] = anew || term[k].varies[ALONG_T];
     op->t = t;
     op->filled = false;

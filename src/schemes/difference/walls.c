@@ -3,7 +3,7 @@
  * The interpolant of y is linear in t, but y at a wall is the data less the singular part, and either can
  * change at once within a step. The solution beside the wall follows it, so what the interpolant misses there
  * is added in the shape of the wall's layer. */
-#include "problem/nonlinear.h"
+#include "problem/nonlinear/medium.h"
 #include "schemes/difference/grid.h"
 
 /* Values that differ by less than this fraction of the data's size differ by rounding. */

@@ -17,8 +17,11 @@ function classes.beyond_differences(model)
     return "species", "the problem has species"
   elseif nonlinear then
     return nonlinear.path[1], ("%s depends on u, so the problem is not linear"):format(nonlinear.name)
-  elseif problem.periodic or problem.geometry and problem.geometry ~= "slab" then
-    local name = problem.periodic and "periodic" or "geometry"
+  elseif problem.c == 0 then
+    return "c", "c is 0"
+  elseif problem.storage or problem.flux or problem.periodic or problem.geometry and problem.geometry ~= "slab" then
+    local name = problem.storage and "storage" or problem.flux and "flux" or problem.periodic and "periodic"
+      or "geometry"
     return name, "the problem has " .. name
   end
 end

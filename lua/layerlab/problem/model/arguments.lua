@@ -1,10 +1,10 @@
 -- What each parameter of a user's function receives. Those named u, or after the unknown or a species, are the
--- solution. The rest are the coordinates and eps, in order.
+-- solution, and with _s its slope. The rest are the coordinates and eps, in order.
 local bytecode = require "layerlab.compile.bytecode"
 
 ---@class layerlab.Parameters
----@field [integer] "s"|"t"|"eps"|integer|false what each receives; a number is a species, from 1, and false is nothing
----@field reads integer[] the species whose parameters the function uses, in increasing order
+---@field [integer] "s"|"t"|"eps"|integer|false what each receives; a number is an input, and false is nothing
+---@field reads integer[] the inputs whose parameters the function uses, in increasing order
 ---@field named boolean some parameter is the solution
 
 local arguments = {}
@@ -26,6 +26,21 @@ function arguments.of(fn, coordinates, species)
   end
   table.sort(parameters.reads)
   return parameters
+end
+
+-- Whether the function cannot see a coordinate.
+---@param fn function
+---@param parameters layerlab.Parameters
+---@param coordinate "s"|"t"
+---@return boolean
+function arguments.omits(fn, parameters, coordinate)
+  for index, source in ipairs(parameters) do
+    if source == coordinate then
+      return bytecode.read(fn) ~= nil and not debug.getinfo(fn, "u").isvararg
+        and not (debug.getlocal(fn, index) and bytecode.uses_parameter(fn, index))
+    end
+  end
+  return true
 end
 
 return arguments

@@ -3,6 +3,7 @@ local arguments = require "layerlab.problem.model.arguments"
 local bytecode = require "layerlab.compile.bytecode"
 local captures = require "layerlab.compile.captures"
 local compile = require "layerlab.compile"
+local inputs = require "layerlab.problem.model.inputs"
 local mistakes = require "layerlab.problem.model.mistakes"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
@@ -28,9 +29,13 @@ local text = require "layerlab.input.text"
 ---@field revision integer counts the times that it was compiled again
 ---@field explain layerlab.Explain
 ---@field full layerlab.Binding? if the field depends on the solution: its function, of which this is the typical mean
----@field typical number[]? of such a function: values of the species at which it has a value
+---@field typical number[]? of such a function: values of the inputs that it reads, at which it has a value
+---@field sizes number[]? and the sizes of their data
+---@field omits_s boolean? it has no argument for s
+---@field omits_t boolean?
+---@field retired table<function, true>? the tables of its earlier programs, parts of which a solver may still hold
 ---@field affine boolean? whether it is linear in them
----@field thresholds { input: integer, value: number }[]? and where it switches
+---@field landmarks table<integer, layerlab.Landmarks>? and where it may switch or peak
 
 ---@alias layerlab.Explain fun(s: number, t: number, returned: boolean, what: any, state: number[]?): string
 
@@ -65,7 +70,7 @@ local function explainer(model, binding)
     point[#point + 1] = binding.takes_s and ("s = %.10g"):format(s) or nil
     point[#point + 1] = binding.takes_t and ("t = %.10g"):format(t) or nil
     for _, number in ipairs(binding.parameters.reads) do
-      point[#point + 1] = ("%s = %.6g"):format(model.names[number], state[number])
+      point[#point + 1] = ("%s = %.6g"):format(inputs.name(model, number), state[number])
     end
     local at = table.concat(point, ", ")
     local place = problems.place_of(binding.value) or problems.where(model.problem, table.unpack(binding.path))
@@ -84,7 +89,7 @@ local function explainer(model, binding)
   end
 end
 
--- The program gives the value, and then its derivative in each species that it reads.
+-- The program gives the value, and then its derivative in each input that it reads.
 ---@param fn function
 ---@param given layerlab.Argument[]
 ---@param reads integer[]
@@ -93,16 +98,16 @@ local function compile_with_slopes(fn, given, reads)
   local made = { affine = false }
   made.compiled = compile(fn, given, reads[1] and function(graph, values)
     local derivative, results = require "layerlab.compile.derivative", { graph:lift(graph:number(values[1])) }
-    for index, number in ipairs(reads) do
-      results[index + 1] = derivative.of(graph, results[1], number - 1)
+    for index = 1, #reads do
+      results[index + 1] = derivative.of(graph, results[1], index - 1)
     end
-    made.affine, made.thresholds = derivative.is_affine(results[1]), derivative.thresholds(results[1])
+    made.affine, made.landmarks = derivative.is_affine(results[1]), derivative.landmarks(results[1])
     return results
   end)
   return made
 end
 
----@alias layerlab.Compilation { compiled: layerlab.Compiled, affine: boolean, thresholds: table?, signature: string }
+---@alias layerlab.Compilation { compiled: layerlab.Compiled, affine: boolean, landmarks: table?, signature: string }
 
 -- What was last made of each function. A sweep or a study binds the same functions again and again.
 ---@type table<function, layerlab.Compilation>
@@ -112,9 +117,12 @@ local latest = setmetatable({}, { __mode = "k" })
 ---@param eps number
 ---@return layerlab.Compiled
 local function compile_binding(binding, eps)
-  local fn, given, words = binding.value, {}, {}
+  local fn, given, words, slots = binding.value, {}, {}, {}
+  for slot, input in ipairs(binding.parameters.reads) do
+    slots[input] = { input = slot - 1 }
+  end
   for index, source in ipairs(binding.parameters) do
-    given[index] = source == "eps" and eps or math.type(source) and { input = source - 1 } or source
+    given[index] = source == "eps" and eps or math.type(source) and (slots[source] or 0.0) or source
     local uses_eps = source == "eps" and (not bytecode.read(fn) or bytecode.uses_parameter(fn, index))
     words[index] = uses_eps and ("%a"):format(eps) or tostring(source)
   end
@@ -123,7 +131,7 @@ local function compile_binding(binding, eps)
     made = compile_with_slopes(fn, given, binding.parameters.reads)
     made.signature, latest[fn] = signature, made
   end
-  binding.affine, binding.thresholds = made.affine, made.thresholds
+  binding.affine, binding.landmarks = made.affine, made.landmarks
   return made.compiled
 end
 
@@ -135,6 +143,10 @@ local function attach_program(binding, eps)
   binding.program, binding.reason, binding.lookups = compiled.program, compiled.reason, compiled.lookups
   binding.refresh = compiled.program and compiled.dependencies.reads[1] and function()
     if compiled.dependencies:changed() then
+      binding.retired = binding.retired or {}
+      for _, node in ipairs(binding.parameters.named and compiled.lookups or {}) do
+        binding.retired[node.value] = true
+      end
       compiled, binding.revision = compile_binding(binding, eps), binding.revision + 1
     end
     return compiled.program
@@ -206,9 +218,12 @@ function bindings.add(model, field, value, options)
   end
   if captured and binding.parameters.named then
     local full, mean = binding
-    prepare(model, full, options.interpret)
-    mean, full.typical = require("layerlab.problem.model.typical").mean(model, full, field.coordinates,
-      model.typical_states())
+    local compiled = prepare(model, full, options.interpret)
+    full.omits_s = arguments.omits(value, full.parameters, "s")
+    full.omits_t = arguments.omits(value, full.parameters, "t")
+    full.candidates = compiled.program and {} or numbers.sorted(table.move(captured.numbers, 1, #captured.numbers,
+      #compiled.constants + 1, { table.unpack(compiled.constants) }))
+    mean = require("layerlab.problem.model.typical").mean(model, full, field.coordinates, model.typical_states())
     binding = describe(model, field, mean, {})
     binding.full = full.parameters.reads[1] and full
   end

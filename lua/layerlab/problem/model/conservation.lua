@@ -3,7 +3,7 @@ local problems = require "layerlab.problem"
 
 local conservation = {}
 
-local WITH_V = "For the conserved flux F(u), whose derivative is a, write v = F(u) / u in place of a"
+local WITH_V = "For the conserved flux F(u), whose derivative is a, write flux = F(u) in place of a"
 
 -- Whether a term of one species depends on the species of this number.
 ---@param species layerlab.BoundSpecies
@@ -52,7 +52,7 @@ end
 ---@return string
 local function describe_rivals(species, rivals)
   return ("%sc depends on %s, so an isotherm written this way does not conserve the mass of %s, and the balance does "
-    .. "not show the loss. Make each sorbed amount a species, with a fast exchange")
+    .. "not show the loss. Give the whole amount, dissolved and sorbed, as its storage")
     :format(species.prefix, table.concat(rivals, " and "), species.name)
 end
 
@@ -64,11 +64,6 @@ function conservation.review(model)
       local condition = species.description[side]
       if condition.kind == "flux" or condition.kind == "feed" then
         conservation.check_flux(model, number, ("the %s condition"):format(condition.name))
-      end
-      if condition.kind == "feed" and (reads(species, "a", number) or reads(species, "v", number)) then
-        model.warn(("%s: the speed depends on %s, and the feed g enters at the speed of the value at that end, not of "
-          .. "g. To let in the flux F(g), write %s = { flux = F(g) }"):format(
-          problems.where(model.problem, table.unpack(model.bindings[condition.g].path)), species.name, side))
       end
     end
     local rivals, competing = rivals_of(model, number)

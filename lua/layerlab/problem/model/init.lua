@@ -42,6 +42,7 @@ local species_fields = require "layerlab.problem.model.species"
 ---@class layerlab.Model
 ---@field problem table
 ---@field eps number
+---@field has_eps boolean the problem or the run gives it
 ---@field T number for a steady problem, the time at which its solution stands
 ---@field from number
 ---@field to number
@@ -51,7 +52,7 @@ local species_fields = require "layerlab.problem.model.species"
 ---@field species layerlab.BoundSpecies[]
 ---@field names string[] of the species, or of the one unknown
 ---@field numbers table<string, integer> of the species, by name
----@field typical_states fun(): number[][]
+---@field typical_states fun(): layerlab.States
 ---@field nonlinear layerlab.Binding? the first field that depends on the solution
 ---@field survey layerlab.Survey of the first species
 ---@field features table<layerlab.Binding, table> of the coefficients that have been searched
@@ -120,14 +121,15 @@ function models.new(problem, eps, options)
     fail("%s: a steady problem has no final time; leave out -T", problems.where(problem, "steady"))
   end
   posed.given(model, "a", false)
-  posed.given(model, "phi", not steady and not problem.species)
+  posed.given(model, "phi", not steady and not problem.species and (problem.c ~= 0 or problem.storage ~= nil))
   posed.given(model, "T", not steady and not options.T)
   model.T = (options.T or problem.T or 1) + 0.0
-  local has_k = problem.k
+  local has_k = problem.k or problem.flux
   for number, species in ipairs(problem.species or { { name = problem.unknown or "u" } }) do
-    model.names[number], model.numbers[species.name], has_k = species.name, number, has_k or species.k
-      and species.k ~= 0
+    model.names[number], model.numbers[species.name], has_k = species.name, number, has_k or species.flux
+      or species.k and species.k ~= 0
   end
+  model.has_eps = (eps or problem.eps) ~= nil
   model.eps = (eps or problem.eps or has_k and 1
     or fail("%s: eps is missing; set the field 'eps', or give it with --eps", problems.where(problem))) + 0.0
   posed.domain(model)

@@ -77,7 +77,8 @@ local function refusal(model, binding, field, given, meant, signature)
   if declared[given] then
     return ("but %s cannot depend on the solution; it is called as %s"):format(binding.name, signature)
   elseif sloped == "u" or declared[sloped] then
-    return "but slopes are not yet taken as arguments"
+    return given:find("_s$") and ("but %s cannot depend on a slope"):format(binding.name)
+      or ("which is not a slope; that is written %s_s, whatever the coordinate is called"):format(sloped)
   elseif like and not (meaning_of(given) == meant and is_settled(binding, field, like)) then
     return ("which is not %s; did you mean '%s'?"):format(kind, like)
   elseif not meant and problem.species then

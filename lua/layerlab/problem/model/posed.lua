@@ -1,6 +1,7 @@
 -- Checks that a model is completely and properly posed. These need its eps, its options or its survey, which the
 -- validation of a problem's table has not.
 local fail = require "layerlab.base.fail"
+local inputs = require "layerlab.problem.model.inputs"
 local loader = require "layerlab.problem.file.loader"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
@@ -66,9 +67,14 @@ end
 ---@param model layerlab.Model
 ---@param bound table<string, layerlab.Binding>
 function posed.diffusion(model, bound)
-  local flows = bound.a.value ~= 0 or bound.v.value ~= 0
-  local cause = bound.a.full and bound.a or bound.v.full and bound.v or flows and bound.c.full and bound.c
-  if cause and (model.eps == 0 or bound.k.value == 0 and not bound.k.full) then
+  local function bends(term) return term.full and not term.full.affine and term end
+  local flows, sloped = bound.a.value ~= 0 or bound.v.value ~= 0 or bound.flux.full, false
+  for _, input in ipairs(bound.flux.full and bound.flux.full.parameters.reads or {}) do
+    sloped = sloped or inputs.is_slope(input)
+  end
+  local cause = bound.a.full and bound.a or bound.v.full and bound.v or bends(bound.flux)
+    or flows and (bound.c.full and bound.c or bends(bound.storage))
+  if cause and not sloped and (model.eps == 0 or bound.k.value == 0 and not bound.k.full) then
     fail("%s: %s makes the speed depend on the solution, and then shocks need diffusion to fix their place. Give "
       .. "a small %s, such as 1e-6", problems.where(model.problem, table.unpack(cause.path)), cause.name,
       model.eps == 0 and "eps in place of 0" or "k in place of 0, or a small eps")

@@ -1,6 +1,7 @@
 -- The fields of one species, bound: its coefficients, its initial and boundary values, and its sources.
 local bindings = require "layerlab.problem.model.binding"
 local fail = require "layerlab.base.fail"
+local inputs = require "layerlab.problem.model.inputs"
 local mistakes = require "layerlab.problem.model.mistakes"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
@@ -64,9 +65,11 @@ local function check_source(model, source, capacity, where)
       model.from, model.to)
   elseif source.amount and model.steady then
     fail("%s: a steady problem has no time at which to put in an amount; give a rate", where)
-  elseif source.amount and capacity.full then
-    fail("%s: an amount at a point makes u infinite at first, which a c that depends on the solution cannot take. Put "
-      .. "it into phi over a width, or give a rate for a short time", where)
+  elseif source.amount and (capacity.full and not (capacity.full.affine and capacity.path[#capacity.path] == "storage")
+      or capacity.value == 0 and not capacity.full) then
+    fail("%s: an amount at a point makes u infinite at first, which %s cannot take. Put it into phi over a width, or "
+      .. "give a rate for a short time", where,
+      capacity.full and ("a %s that depends on the solution"):format(capacity.path[#capacity.path]) or "c = 0")
   elseif source.t and source.t < 0 then
     fail("%s: the amount is put in at t = %.10g, before the start at 0", where, source.t)
   end
@@ -86,9 +89,11 @@ function species_fields.list(model)
   for number, own in ipairs(problem.species or { problem }) do
     local fields = setmetatable({}, { __index = own })
     for _, key in ipairs(schema.inherited) do
-      local still = is_zero(fields.a) and is_zero(fields.v) and (fields.k == 0 or model.eps == 0)
+      local still = is_zero(fields.a) and is_zero(fields.v) and not fields.flux and (fields.k == 0 or model.eps == 0)
       fields[key] = own[key] or not (still and (key == "left" or key == "right")) and problem[key] or nil
     end
+    fields.c = fields.c or fields.storage and 0
+    fields.k = fields.k or fields.flux and (not model.has_eps or inputs.takes_slope(model, fields.flux)) and 0 or nil
     list[number] = fields
   end
   return list
@@ -104,10 +109,7 @@ function species_fields.bind(model, number, fields, options)
   local own, prefix = problem.species and problem.species[number], problem.species and model.names[number] .. "." or ""
   local species = { name = model.names[number], prefix = prefix, bound = {},
     description = { name = model.names[number], sources = {} }, has_exact = fields.exact ~= nil }
-  local names = { others = problem.species and model.numbers or {} }
-  names.own = setmetatable({}, { __index = function(_, name)
-    return model.numbers[name] or name == "u" and number or nil
-  end })
+  local names = { others = problem.species and model.numbers or {}, own = inputs.names(model, number) }
   local function path_of(key, ...)
     return own and (own[key] or not problem[key]) and { "species", number, key, ... } or { key, ... }
   end
@@ -118,13 +120,13 @@ function species_fields.bind(model, number, fields, options)
       value,
       options)
   end
-  if not fields.phi and not model.steady then
+  if not fields.phi and not model.steady and (fields.c ~= 0 or fields.storage) then
     fail("%s: the species %s has no phi (u at t = 0); give it one, or give the problem one", where("name"),
       species.name)
   end
   for _, name in ipairs(FUNCTIONS) do
     species.bound[name] = bind(fields[name] or schema.terms[name] or 0, name == "phi" and SPACE or BOTH,
-      schema.terms[name] and names.own, name)
+      schema.terms[name] and inputs.names(model, number, name ~= "storage"), name)
     species.description[name] = species.bound[name].number
   end
   for _, side in ipairs { "left", "right" } do
@@ -132,7 +134,7 @@ function species_fields.bind(model, number, fields, options)
     species.description[side] = bind_end(bind, fields[side], side, prefix, names)
   end
   for index, source in ipairs(fields.sources or {}) do
-    check_source(model, source, species.bound.c, where("sources", index))
+    check_source(model, source, species.bound[fields.storage and "storage" or "c"], where("sources", index))
     if source.amount and (source.t or 0) >= model.T then
       options.warn(("%s: the amount at t = %.10g comes too late to show by T = %.10g")
         :format(where("sources", index), source.t, model.T))

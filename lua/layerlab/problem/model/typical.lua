@@ -1,12 +1,19 @@
 -- The data are searched for features before u is known. For that, a function of the solution is replaced by its mean
 -- over a few typical values of u, taken from the range of the initial and boundary values.
 local fail = require "layerlab.base.fail"
+local inputs = require "layerlab.problem.model.inputs"
+local merged = require "layerlab.base.merged"
 local numbers = require "layerlab.input.numbers"
+
+---@class layerlab.States
+---@field [integer] table<integer, number> values by input
+---@field sizes table<integer, number> of the data, by input
 
 local typical = {}
 
 -- Places in the range, and their weights. They are uneven, so that factors such as u (1 - u) or C - q do not vanish.
 local FRACTIONS, WEIGHTS, STAGGER = { 0.38, 0.07, 0.83 }, { 0.5, 0.3, 0.2 }, 0.009
+local STAGGERED = 17
 -- Where the data are all one value, these offsets from it are used, as fractions of it. 0 has no negative one.
 local OFFSETS, FROM_ZERO = { 0.04, -0.03, -0.01 }, { 0.04, 0.003, 0.01 }
 local DATA_SAMPLES, MOST_STATES = 64, 12
@@ -30,9 +37,9 @@ end
 
 ---@param model layerlab.Model
 ---@param all table[] the fields of each species
----@return number[][] states each by species
+---@return layerlab.States
 function typical.states(model, all)
-  local ranges, largest, states = {}, 0, { {}, {}, {} }
+  local ranges, largest, states = {}, 0, { {}, {}, {}, sizes = {} }
   for number, fields in ipairs(all) do
     local range = { math.huge, -math.huge }
     widen(fields.phi or 0, model.from, model.to, model.eps, range)
@@ -43,11 +50,15 @@ function typical.states(model, all)
     largest = math.max(largest, -ranges[number][1], ranges[number][2])
   end
   for number, range in ipairs(ranges) do
-    local low, high, stagger = range[1], range[2], STAGGER * number
+    local low, high, stagger = range[1], range[2], STAGGER * (number % STAGGERED)
+    local size, slope = math.max(-low, high), inputs.slope_of(number)
+    states.sizes[number] = size > 0 and size or largest > 0 and largest or 1
+    states.sizes[slope] = states.sizes[number] / (model.to - model.from)
     for index, state in ipairs(states) do
+      state[slope] = (FRACTIONS[index] + stagger) * states.sizes[slope]
       state[number] = high - low > 1e-9 * math.abs(high) and low + (FRACTIONS[index] + stagger) * (high - low)
         or high ~= 0 and high * (1 + OFFSETS[index] * (1 + stagger))
-        or FROM_ZERO[index] * (1 + stagger) * (largest > 0 and largest or 1)
+        or FROM_ZERO[index] * (1 + stagger) * states.sizes[number]
     end
   end
   return states
@@ -88,40 +99,46 @@ local function usable(model, binding, states)
   return signed[1] and signed or finite[1] and finite or fail("%s", complaint)
 end
 
--- A feature may be in one branch alone, such as a heater that is on while u is low. So each side of a threshold gets a
--- state, if it has none.
+-- A feature in s or t may be there only at some values of u, as with a heater that is on while u is low. So each band
+-- between two landmarks gets a state, and so does each centre of a peak.
 ---@param binding layerlab.Binding
----@param states number[][]
+---@param states layerlab.States
 ---@return number[][]
-local function with_both_sides(binding, states)
-  local all = table.move(states, 1, #states, 1, {})
-  for _, threshold in ipairs(binding.thresholds or {}) do
-    local number = threshold.input + 1
-    for sign = -1, 1, 2 do
-      local covered = #all >= MOST_STATES or sign < 0 and threshold.value == 0
-      for _, state in ipairs(all) do
-        covered = covered or sign * (state[number] - threshold.value) > 0
+local function with_every_band(binding, states)
+  local all = { table.unpack(states) }
+  for slot, input in ipairs(binding.parameters.reads) do
+    local marks = (binding.landmarks or {})[slot - 1] or { edges = {}, centres = {} }
+    local edges, wanted = numbers.sorted(marks.edges), { table.unpack(marks.centres) }
+    for index = edges[1] == 0 and 1 or 0, edges[1] and #edges or -1 do
+      local from, to, covered = edges[index], edges[index + 1], false
+      for _, state in ipairs(states) do
+        covered = covered or state[input] > (from or -math.huge) and state[input] < (to or math.huge)
       end
-      if not covered then
-        all[#all + 1] = table.move(states[1], 1, #states[1], 1, {})
-        all[#all][number] = threshold.value + sign * OFFSETS[1] * math.abs(threshold.value == 0 and states[1][number]
-          or threshold.value)
-      end
+      local edge = from or to
+      wanted[#wanted + 1] = not covered and (from and to and (from + to) / 2
+        or edge + (from and 1 or -1) * OFFSETS[1] * math.abs(edge == 0 and states[1][input] or edge)) or nil
+    end
+    for _, value in ipairs(wanted) do
+      all[#all + 1] = #all < MOST_STATES and merged(states[1], { [input] = value }) or nil
     end
   end
   return all
 end
 
--- The mean is Lua source, so that it compiles as the function itself does. It stands on the function's own line.
+-- The mean is Lua source, so that it compiles as the function itself does. It stands on the function's own line. The
+-- binding gets its typical inputs.
 ---@param model layerlab.Model
 ---@param binding layerlab.Binding of the function of the solution
 ---@param coordinates string[]
----@param states number[][]
+---@param states layerlab.States
 ---@return function|number mean of the coordinates and eps
----@return number[] state one at which the function has a value
 function typical.mean(model, binding, coordinates, states)
-  local chosen = binding.parameters.reads[1] and usable(model, binding, with_both_sides(binding, states))
+  local chosen = binding.parameters.reads[1] and usable(model, binding, with_every_band(binding, states))
     or { states[1] }
+  binding.typical, binding.sizes = {}, {}
+  for slot, input in ipairs(binding.parameters.reads) do
+    binding.typical[slot], binding.sizes[slot] = chosen[1][input], states.sizes[input]
+  end
   local terms, total, varies = {}, 0, false
   for index, state in ipairs(chosen) do
     local words, weight = {}, WEIGHTS[math.min(index, #WEIGHTS)]
@@ -137,9 +154,9 @@ function typical.mean(model, binding, coordinates, states)
     ("\n"):rep(info.linedefined - 1), table.concat(coordinates, ", "), table.concat(terms, " + "),
     chosen[2] and " / " .. total or ""), info.source, "t", {}))(binding.value)
   if binding.parameters.reads[1] and not varies then
-    return mean(table.unpack({ 0, 0, model.eps }, 3 - #coordinates)), chosen[1]
+    return mean(table.unpack({ 0, 0, model.eps }, 3 - #coordinates))
   end
-  return mean, chosen[1]
+  return mean
 end
 
 return typical

@@ -14,17 +14,20 @@ local geometry = kinds.new(shapes.type .. "|fun(s: number): number", '"slab", "c
   function(value) return type(value) == "function" or shapes.accepts(value) end)
 geometry.set = shapes.set
 
--- These may also take the solution, as an argument named u, or after the unknown or a species.
+-- These may also take the solution, as an argument named u, or after the unknown or a species; and with _s after
+-- such a name, its slope.
 local coefficient, of_end = kinds.data("s, t, eps", true), kinds.data("t, eps", true)
 
--- What each species has. The first six are in the order of Term in src/problem/problem.h.
+-- What each species has. The first eight are in the order of Term in src/problem/problem.h.
 local OF_SPECIES = {
   { "a", coefficient, "the velocity that carries the value of u; 0 if left out" },
   { "b", coefficient, "the reaction rate; 0 if left out" },
   { "f", coefficient, "the source; 0 if left out" },
-  { "c", coefficient, "the capacity or retardation, above 0; 1 if left out" },
+  { "c", coefficient, "the capacity or retardation, above 0; 0 for no u_t; 1 if left out, or 0 with a storage" },
   { "k", coefficient, "the factor by which diffusion varies, 0 or more; 1 if left out" },
   { "v", coefficient, "the velocity that carries the mass of u; 0 if left out" },
+  { "storage", coefficient, "what a unit of volume holds; its derivative in t is in the equation" },
+  { "flux", coefficient, "what flows toward larger s, besides (a + v) u - eps k u_s" },
   { "phi", kinds.data("s, eps"), "u at t = 0; for a steady problem, only a first guess" },
   { "left", boundary, "the condition at the left end" },
   { "right", boundary, "the condition at the right end" },
@@ -33,10 +36,11 @@ local OF_SPECIES = {
 }
 
 -- The coefficients, each with its value when it is left out.
-schema.terms = { "a", "b", "f", "c", "k", "v", a = 0, b = 0, f = 0, c = 1, k = 1, v = 0 }
+schema.terms = { "a", "b", "f", "c", "k", "v", "storage", "flux",
+  a = 0, b = 0, f = 0, c = 1, k = 1, v = 0, storage = 0, flux = 0 }
 
 -- The fields that a species takes from the problem, if it has none of its own.
-schema.inherited = { "a", "b", "f", "c", "k", "v", "phi", "left", "right" }
+schema.inherited = { "a", "b", "f", "c", "k", "v", "storage", "flux", "phi", "left", "right" }
 
 ---@param rows table[]
 ---@return layerlab.Entry[]
@@ -50,7 +54,7 @@ schema.species = with_species_fields {
 
 schema.problem = with_species_fields {
   { "T", kinds.positive, "the final time" },
-  { "eps", kinds.not_negative, "the diffusion coefficient; 1 if it is left out and k is given" },
+  { "eps", kinds.not_negative, "the diffusion coefficient; 1 if it is left out and k or flux is given" },
   { "species", kinds.tables("layerlab.Species", '{ { name = "C" }, { name = "q", k = 0 } }'),
     "the unknowns of a system, each with its own fields" },
   { "unknown", kinds.of_type("string"), "a name for the one unknown, in place of u, in arguments and in outputs" },
@@ -80,7 +84,7 @@ schema.condition = kinds.entries {
   { "u_s", in_time, "q in p u + q u_s = g" },
   { "value", of_end, "g in p u + q u_s = g" },
   { "slope", of_end, "u_s" },
-  { "flux", of_end, "(a + v) u - eps k u_s, toward larger s" },
+  { "flux", of_end, "the whole flux, toward larger s" },
   { "feed", of_end, "the value of u in what flows in" },
 }
 

@@ -65,6 +65,14 @@ State cell_state(const Method *method, const Cell *cell, size_t species, double 
     for (size_t k = 0; k < species; k++) {
         u[k] = rule_interpolate(&method->order[MAIN].space, cell->u[k][MAIN], x);
         state.u[k] = &u[k];
+        if (!extent->sloped)
+            continue;
+        double basis[MOST_NODES];
+        rule_basis_slope(&method->order[MAIN].space, x, basis);
+        u[species + k] = cell_is_newborn(cell)
+                             ? 0
+                             : dot(basis, cell->u[k][MAIN], method->order[MAIN].n) / cell_width(cell);
+        state.u[SLOPE_INPUTS + k] = &u[species + k];
     }
     return state;
 }

@@ -2,11 +2,21 @@
 #pragma once
 
 #include "problem/curve.h"
-#include "problem/nonlinear.h"
+#include "problem/nonlinear/sample.h"
 #include "schemes/adaptive/basis/coordinates.h"
 #include "schemes/adaptive/basis/method.h"
 
 typedef double Profile[FIELDS][MOST_NODES];
+
+/* Makes a vertex follow the place where a switching function is at one of its thresholds. The solution is
+ * smooth on each side of that. */
+typedef struct {
+    const Switching *switching; /* NULL if the vertex is not marked */
+    double at;
+    double speed, trend;      /* the second is the rate of change of the first, as a fraction of it */
+    double length;            /* over which the switching function would change by its unit */
+    double slip, diffusivity; /* of the flow past it, and about it */
+} Marker;
 
 /* A cell at the start of a slab, with its left vertex. */
 typedef struct {
@@ -27,6 +37,7 @@ typedef struct {
     double area;       /* the mean of the geometry's, roughly */
     double strictness; /* for the species in `strict`, the tolerance here is this many times less */
     SpeciesSet strict;
+    Marker marker;
     Profile *u; /* by species; it belongs to the list */
 } Cell;
 
@@ -104,6 +115,7 @@ typedef struct {
     size_t species;
     double width;
     Interval clear; /* no other vertex in here has a track of its own */
+    bool marked;    /* it is one marked vertex, and no front */
 } Group;
 
 /* A vertex takes this fraction of a group's displacement. */
@@ -169,6 +181,25 @@ static inline double cell_width(const Cell *cell) { return place_gap(cell[0].lef
 static inline bool cell_is_newborn(const Cell *cell) { return cell_width(cell) == 0; }
 static inline bool cell_is_pinned(const Cell *cell) { return cell->on_interface || cell->contacts; }
 
+static inline bool cell_is_marked(const Cell *cell)
+{
+    return cell->marker.switching && !cell_is_pinned(cell);
+}
+
+/* The vertex that a newborn one spreads from: the nearest of those in the middle of its fan. */
+static inline size_t cell_fan_centre(const Cell *cells, size_t i)
+{
+    for (bool left = cells[i].birth < 0; cells[i].birth != 0;)
+        i = left ? i + 1 : i - 1;
+    return i;
+}
+
+/* From one vertex to another; within a newborn fan, as they will be in proportion. */
+static inline double cell_gap(const Cell *from, const Cell *to, bool newborn)
+{
+    return newborn ? to->birth - from->birth : place_gap(from->left, to->left);
+}
+
 static inline double cell_edge(const Method *method, const Cell *cell, size_t species, Side side)
 {
     return dot(method->order[MAIN].edge[side], cell->u[species][MAIN], method->order[MAIN].n);
@@ -188,7 +219,8 @@ static inline bool slab_is_frozen(const Slab *slab, size_t i)
            slab->vertex[i].follows[LEFT].group == slab->vertex[i + 1].follows[LEFT].group;
 }
 
-/* Sets u, by species, at a fraction of a cell, and gives it as a state with one point. */
+/* Sets u, by species, at a fraction of a cell, and after those the slopes if any term reads one. Gives them
+ * as a state with one point. */
 State cell_state(const Method *method, const Cell *cell, size_t species, double x, const Extent *extent,
                  double *u);
 

@@ -4,6 +4,7 @@
 #include "numerics/dense.h"
 #include "numerics/lanes.h"
 #include "numerics/rule.h"
+#include "problem/problem.h"
 #include "schemes/adaptive/basis/modes.h"
 
 /* Tables that multiply Lanes have their rows padded with zeros. */
@@ -56,6 +57,24 @@ typedef struct {
     Track by_pace[TRACK_NODES]; /* the track for a derivative in theta of 1 at each node of that rule */
     Order order[FIELDS];
 } Method;
+
+/* A cell's value at one end. A constant gives itself, to the bit. */
+static inline double order_edge(const Order *order, const double *u, Side side)
+{
+    double sum = 0;
+    for (size_t j = 1; j < order->n; j++)
+        sum += order->edge[side][j] * (u[j] - u[0]);
+    return u[0] + sum;
+}
+
+/* MAIN's value at node j of either order, likewise. */
+static inline double main_at_node(const Order *main, const Order *order, const double *u, size_t j)
+{
+    double sum = 0;
+    for (size_t k = 1; order != main && k < main->n; k++)
+        sum += main->other_space[j][k] * (u[k] - u[0]);
+    return order == main ? u[j] : u[0] + sum;
+}
 
 /* A track's displacement at the end of the slab. */
 static inline double track_shift(const Method *method, const Track *track)

@@ -9,6 +9,7 @@
 #include "schemes/adaptive/remesh/coarsen.h"
 #include "schemes/adaptive/remesh/dormancy.h"
 #include "schemes/adaptive/remesh/fronts.h"
+#include "schemes/adaptive/remesh/markers.h"
 #include "schemes/adaptive/remesh/spent_fans.h"
 
 /* Cells whose error is above this after an accepted slab are cut before the next can fail. */
@@ -61,6 +62,7 @@ bool accept_slab(Pass *pass, Error *error)
 {
     Slab slab = pass_slab(pass);
     SlabStart from = pass_slab_start(pass);
+    Remeshing remeshing = pass_remeshing(pass);
     pass->accepted.depth = diagnosis_depth(pass);
     pass->mesh.initial = false;
     if (!balance_enter(pass, error))
@@ -69,6 +71,7 @@ bool accept_slab(Pass *pass, Error *error)
         return record(pass, &slab, error);
     if (!attempt_check(pass, error) ||
         !advance_cells(&slab, &pass->trial, &pass->errors, &pass->mesh.spare, error) ||
+        !markers_advance(&remeshing, &slab, &pass->trial, &pass->mesh.spare, error) ||
         (pass->plan->equation.coupled &&
          !fronts_find(&slab, &pass->trial, &pass->errors, &pass->mesh.fronts, error)) ||
         !record(pass, &slab, error) || !fans_advance(&pass->motion, &from, &pass->mesh.spare_fans, error))

@@ -13,7 +13,7 @@ static bool plan_slab(Pass *pass, Error *error)
         pass->budget.spent++;
         step_choose_span(&pass->step, &pass->plan->equation);
         for (Side side = LEFT; side <= RIGHT; side++) {
-            double u[MOST_SPECIES];
+            double u[MOST_INPUTS];
             State state = cell_state(&pass->plan->method,
                                      &pass->mesh.cells.item[side * (cells_count(&pass->mesh.cells) - 1)],
                                      pass->mesh.cells.species, side, &pass->tolerances.extent, u);
@@ -63,7 +63,8 @@ bool attempt_slab(Pass *pass, Error *error)
     pass->budget.spent += task.slab.cells * (steady ? 1 : pass->trial.newton.iterations) + 3;
     if (!pass->trial.newton.converged)
         return true;
-    if (steady ? equation->nonlinear : equation->carried && slab_has_newborn(&task.slab))
+    if (steady ? equation->nonlinear
+               : (equation->carried || pass->trial.samples.marked) && slab_has_newborn(&task.slab))
         pass_keep_guess(pass);
     if (!steady || pass->tolerances.extent.homotopy > 0 || diagnosis_negative(pass))
         return true;

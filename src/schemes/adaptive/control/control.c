@@ -16,6 +16,7 @@ bool pass_step(Pass *pass, Error *error)
         if (!attempt_slab(pass, error) || !rejection_review(pass, &rejected, error))
             return false;
     step_predict(&pass->step, pass->errors.in_time, pass->plan->method.order[MAIN].stages,
-                 in_step[NEWTON_FAILED] + in_step[NARROW_FEATURE] + in_step[TOO_LONG] + in_step[TOO_COARSE]);
+                 in_step[NEWTON_FAILED] + in_step[NARROW_FEATURE] + in_step[THRESHOLD_SKIPPED] +
+                     in_step[TOO_LONG] + in_step[TOO_COARSE]);
     return accept_slab(pass, error);
 }

@@ -24,7 +24,7 @@ SpeciesSet diagnosis_negative(const Pass *pass)
         double least = 0, excess = larger(1, pass->errors.in_time);
         for (size_t stage = 1; stage <= samples->order->stages; stage++)
             for (size_t at = 0; at < samples->row_length; at++)
-                least = smaller(least, samples->u[stage][k][at]);
+                least = smaller(least, samples->of[stage][k].u[at]);
         for (size_t i = 0; i < slab->cells; i++)
             excess = larger(excess, errors_in_space(&pass->errors.cells.item[i * slab->species + k]));
         negative |= (SpeciesSet)(least < -explained(pass, k, excess)) << k;
@@ -37,7 +37,7 @@ double diagnosis_depth(const Pass *pass)
     const DomainError *domain_error = &pass->trial.samples.domain_error;
     double allowed = 1e-290;
     for (size_t k = 0; domain_error->depth > 0 && k < pass->mesh.cells.species; k++)
-        if (domain_error->function->reads >> k & 1)
+        if (nonlinear_slot(domain_error->function, k))
             allowed = larger(allowed, explained(pass, k, 1) / (pass->tolerances.extent.size[k] + 1e-290));
     return domain_error->depth / allowed;
 }

@@ -33,6 +33,7 @@ bool pass_revise(Pass *pass, Error *error)
             larger(pass->accepted.totals[k].mean, plan->equation.guessed_mean[k] * (1 - t / T) / 4);
     /* The new data may stir any layer, so each gets its cell again at the restart. */
     pass->mesh.margin = 0;
+    pass_drop_markers(pass);
     for (size_t i = 0; i < pass->mesh.cells.count; i++)
         pass->mesh.cells.item[i].dormant = false;
     pass->timeline.revised = true;

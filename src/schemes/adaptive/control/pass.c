@@ -70,6 +70,12 @@ bool pass_cut(Pass *pass, double threshold, size_t failures, Error *error)
     return pass_adopt(pass, refine_by_errors(&remeshing, &pass->mesh.cells, &test, &pass->mesh.spare, error));
 }
 
+void pass_drop_markers(Pass *pass)
+{
+    for (size_t i = 0; i < pass->mesh.cells.count; i++)
+        pass->mesh.cells.item[i].marker.switching = NULL;
+}
+
 void pass_keep_guess(Pass *pass)
 {
     Mesh *mesh = &pass->mesh;
@@ -78,6 +84,19 @@ void pass_keep_guess(Pass *pass)
         if (pass_is_steady(pass) || cell_is_newborn(&mesh->cells.item[k / species]))
             memcpy(mesh->cells.values[k][MAIN], pass->trial.field[MAIN].item[k].u[last],
                    sizeof(double[MOST_NODES]));
+    Slab slab = pass_slab(pass);
+    for (size_t i = 1; pass->trial.samples.marked && i < slab.cells; i++) {
+        Cell *cell = &mesh->cells.item[i];
+        Track *track = &pass->motion.vertices.item[i].track;
+        if (pass_is_steady(pass)) {
+            cell->left = place_add(cell->left, track_shift(slab.method, track));
+            *track = (Track){{0}};
+        } else if (cell->birth != 0) {
+            cell->birth = (track_shift(slab.method, track) -
+                           track_shift(slab.method, &slab.vertex[cell_fan_centre(slab.cell, i)].track)) /
+                          (2 * slab.span->root[1]);
+        }
+    }
     mesh->guessed = true;
     mesh->initial &= !pass_is_steady(pass);
 }
@@ -86,8 +105,9 @@ void pass_set_scale(Pass *pass, size_t species, Scale scale)
 {
     Tolerances *tolerances = &pass->tolerances;
     tolerances->scale[species] = scale;
-    tolerances->extent.size[species] =
+    double size = tolerances->extent.size[species] =
         larger(larger(scale.size, scale.floor), pass->accepted.totals[species].largest);
+    tolerances->extent.size[SLOPE_INPUTS + species] = size / problem_length(pass->plan->equation.problem);
     double ratio = 1;
     for (size_t k = 0; k < pass->mesh.cells.species; k++)
         if (tolerances->scale[k].floor > 0)

@@ -109,7 +109,10 @@ bool pass_set_margin(Pass *pass, size_t margin, Error *error);
 /* Cuts the cells whose error in the last trial is above the threshold. */
 bool pass_cut(Pass *pass, double threshold, size_t failures, Error *error);
 
-/* Where u has no past, the last trial becomes the next guess. */
+void pass_drop_markers(Pass *pass);
+
+/* Where u has no past, the last trial becomes the next guess, and its marked vertices stay where it has moved
+ * them. */
 void pass_keep_guess(Pass *pass);
 
 /* A fan reaches to where its tail is below the tolerance of the widest cells. */

@@ -7,14 +7,14 @@
 #include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/control/events.h"
 #include "schemes/adaptive/remesh/dormancy.h"
-#include "schemes/adaptive/remesh/refine.h"
+#include "schemes/adaptive/remesh/markers.h"
 
 /* The estimate has room while it is below this fraction of tol. */
 static const double ROOM = 0.4;
 /* The factors by which the step is shortened. */
 static const double AFTER_NEWTON = 0.3, AFTER_CONTINUATION = 0.01, AFTER_STRETCHING = 0.6, HALF = 0.5;
-/* Once Newton's method has failed this often, cells are cut too. */
-enum { NEWTON_TRIES = 3 };
+/* Once Newton's method has failed this often, cells are cut too; and this often, the markers are dropped. */
+enum { NEWTON_TRIES = 3, MARKER_TRIES = 6 };
 /* An eased problem is resolved to this fraction of u. A steady one gets up to this many times its diffusion.
  */
 static const double ROUGHLY = 1e-4, MOST_HOMOTOPY = 1e20;
@@ -61,6 +61,27 @@ static Outcome release_signs(Pass *pass, Error *error)
     (void)error;
     pass->tolerances.extent.nonnegative &= ~diagnosis_negative(pass);
     return CHANGED;
+}
+
+/* Markers that Newton's method could not move are not put back in the same step. */
+static bool may_need_markers(Pass *pass)
+{
+    const LocalErrors *errors = &pass->errors;
+    return pass->plan->equation.switched.count && pass->rejections.in_step[NEWTON_FAILED] <= MARKER_TRIES &&
+           pass->tolerances.extent.homotopy == 0 &&
+           (!pass->trial.newton.converged ||
+            !(larger(errors->skipped, larger(errors->in_time, errors->in_space)) <= 1));
+}
+
+static Outcome place_markers(Pass *pass, Error *error)
+{
+    Slab slab = pass_slab(pass);
+    Remeshing remeshing = pass_remeshing(pass);
+    bool changed = false,
+         ok = pass_adopt(pass, markers_place(&remeshing, &pass->mesh.cells,
+                                             &(ErrorTest){&slab, &pass->trial, &pass->errors, 1, 0},
+                                             &pass->mesh.spare, &changed, error));
+    return outcome(ok, changed);
 }
 
 static bool is_eased(Pass *pass)
@@ -120,6 +141,8 @@ static Outcome shorten_for_newton(Pass *pass, Error *error)
 {
     if (!shorten(pass, AFTER_NEWTON))
         return give_up(pass, error);
+    if (pass->rejections.in_step[NEWTON_FAILED] == MARKER_TRIES)
+        pass_drop_markers(pass);
     return outcome(pass->rejections.in_step[NEWTON_FAILED] < NEWTON_TRIES || pass_cut(pass, 1, 0, error),
                    true);
 }
@@ -137,6 +160,21 @@ static Outcome give_pieces_cells(Pass *pass, Error *error)
                                             &pass->mesh.spare, &changed, error));
     bool again = !changed || (pass->rejections.in_step[NARROW_FEATURE] && pass->errors.in_time > 1);
     return outcome(ok, (again && shorten(pass, HALF)) || changed);
+}
+
+static bool has_skipped(Pass *pass)
+{
+    return pass->errors.skipped > 1 && pass->errors.skipped > pass->errors.in_time / 100;
+}
+
+/* The step ends just before the threshold, unless it is so near that the defect of crossing it allows more.
+ */
+static Outcome shorten_to_threshold(Pass *pass, Error *error)
+{
+    (void)error;
+    return outcome(
+        true,
+        shorten(pass, clamp(larger(0.97 * pass->errors.skipped_at, 0.5 / pass->errors.skipped), 0.01, 0.9)));
 }
 
 /* While the estimate has room, a narrow miss is accepted. */
@@ -229,10 +267,12 @@ static const struct {
     [LAYER_REACHED] = {"layer_reached", reaches_dormant_cell, widen_margins},
     [DATA_BREAK] = {"data_break", events_need_fans, open_fans},
     [SIGN_CHANGED] = {"sign_changed", has_gone_negative, release_signs},
+    [THRESHOLD_CROSSED] = {"threshold_crossed", may_need_markers, place_markers},
     [CONTINUATION] = {"continuation", is_eased, continue_homotopy},
     [NO_FIRST_GUESS] = {"no_first_guess", lacks_first_guess, ease},
     [NEWTON_FAILED] = {"newton_failed", has_not_converged, shorten_for_newton},
     [NARROW_FEATURE] = {"narrow_feature", misses_narrow_piece, give_pieces_cells},
+    [THRESHOLD_SKIPPED] = {"threshold_skipped", has_skipped, shorten_to_threshold},
     [TOO_LONG] = {"too_long", is_too_long, shorten_for_error},
     [TOO_COARSE] = {"too_coarse", is_too_coarse, cut_for_error},
     [ILL_CONDITIONED] = {"ill_conditioned", is_steady, cut_for_test_source},

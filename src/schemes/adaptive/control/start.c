@@ -8,6 +8,9 @@
 #include "schemes/adaptive/remesh/initial.h"
 #include "schemes/adaptive/remesh/refine.h"
 
+/* The width of a ramp that replaces a jump, in local tolerances. */
+static const double RAMP = 0.1;
+
 static void measure_cells(Pass *pass)
 {
     for (size_t k = 0; k < pass->mesh.cells.species; k++) {
@@ -94,7 +97,11 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
     *pass = (Pass){.plan = plan,
                    .tolerances = {.relative = relative,
                                   .widest = {INFINITY, INFINITY},
-                                  .extent = {.noise = relative, .nonnegative = (1U << species) - 1}},
+                                  .extent = {.noise = relative,
+                                             .storage_ramp = RAMP * relative,
+                                             .ramp = RAMP * relative,
+                                             .sloped = equation->sloped,
+                                             .nonnegative = species_all(species)}},
                    .mesh = {.cells.species = species, .spare.species = species, .initial = true},
                    .step.span.limit = plan->events.item[1].t,
                    .timeline.dosed_until = -1};
@@ -111,7 +118,7 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
         pass->accepted.totals[k].estimate.shared = left_out[k];
         pass->tolerances.extent.size[k] = larger(equation->known_size[k], features_size(phi));
         if (phi->low < -relative * phi->high)
-            pass->tolerances.extent.nonnegative &= ~(1U << k);
+            pass->tolerances.extent.nonnegative &= ~species_bit(k);
     }
     if (!equation_probe(equation, &pass->tolerances.extent, error))
         return false;

@@ -9,15 +9,15 @@ static const double UNDERFLOW_LEVEL = 1e-270, MARGIN = 1e-5;
  * nodes'. */
 static void spread(const Samples *samples, size_t stage, size_t species, double rate, double *envelope)
 {
-    const double *const *row = samples->row[stage][species], *s = samples->s[stage],
-                        *u = samples->u[stage][species];
+    const SpeciesRows *own = &samples->of[stage][species];
+    const double *s = samples->s[stage], *u = own->u;
     size_t n = samples->order->n, count = samples->slab.cells * n;
     double *level = envelope + samples->slab.cells;
     for (size_t at = 0; at < count; at++)
         level[at] = fabs(u[at]) / (samples->extent->size[species] + 1e-290);
     for (size_t k = 1; k < 2 * count - 1; k++) {
         size_t at = k < count ? k : 2 * count - 2 - k, before = k < count ? at - 1 : at + 1;
-        double steepness = sqrt(rate * row[TERM_C][at] / (row[TERM_K][at] + 1e-290));
+        double steepness = sqrt(rate * own->capacity[at] / (own->term[TERM_K][at] + 1e-290));
         level[at] = larger(level[at], level[before] * exp(-steepness * fabs(s[at] - s[before])));
     }
     for (size_t at = 0; at < count; at++)

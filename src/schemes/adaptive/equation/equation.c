@@ -1,5 +1,7 @@
 #include "schemes/adaptive/equation/equation.h"
 
+#include "schemes/adaptive/equation/dependents.h"
+
 #include <stdlib.h>
 
 static bool add_coefficient(Equation *equation, const Function *function, size_t species, Term term,
@@ -60,10 +62,11 @@ static void guess_size(Equation *equation, size_t k)
     const Survey *survey = &equation->survey[k];
     const Coefficient *term = &equation->coefficients.item[k * TERMS],
                       *area = &equation->coefficients.item[problem->species_count * TERMS];
-    double length = problem_length(problem), capacity = mean_of(&term[TERM_C]),
+    const Medium *typical = &equation->dependents[k].typical;
+    double length = problem_length(problem),
+           capacity = equation->instant >> k & 1 ? FLAT_CAPACITY * typical->capacity : typical->capacity,
            volume = length * mean_of(area);
-    double velocity = mean_of(&term[TERM_A]) + mean_of(&term[TERM_V]),
-           diffusion = problem->eps * mean_of(&term[TERM_K]);
+    double velocity = typical->velocity, diffusion = typical->diffusion;
     double stay =
         1 / ((problem->steady ? 1e-290 : 1 / problem->T) +
              (8 * diffusion / (length * length) + velocity / length + mean_of(&term[TERM_B])) / capacity);
@@ -118,36 +121,6 @@ static bool check_steady(const Equation *equation, Error *error)
     return ok;
 }
 
-static void note_dependence(Equation *equation, size_t species, const Function *function, Term term)
-{
-    if (!function->full)
-        return;
-    equation->reads[species] |= function->full->reads;
-    equation->carriers[species] |= term == TERM_B || term == TERM_F ? 0 : function->full->reads;
-    equation->coupled = true;
-    equation->nonlinear |= !function->full->affine || (term != TERM_F && term != TERMS);
-    equation->carried |= term != TERM_B && term != TERM_F && term != TERMS;
-}
-
-static void find_dependences(Equation *equation)
-{
-    const Problem *problem = equation->problem;
-    SpeciesSet reached[MOST_SPECIES];
-    for (size_t k = 0; k < problem->species_count; k++) {
-        for (Term term = TERM_A; term < TERMS; term++)
-            note_dependence(equation, k, &problem->species[k].term[term], term);
-        for (Side side = LEFT; side <= RIGHT; side++)
-            note_dependence(equation, k, &problem->species[k].end[side].part[PART_G], TERMS);
-        reached[k] = equation->reads[k] & ~(1U << k);
-    }
-    equation->one_way = true;
-    for (size_t by = 0; by < problem->species_count; by++)
-        for (size_t k = 0; k < problem->species_count; k++) {
-            reached[k] |= reached[k] >> by & 1 ? reached[by] : 0;
-            equation->one_way &= !(reached[k] >> k & 1);
-        }
-}
-
 /* Otherwise the maximum principle keeps a species from going below 0, unless phi does. */
 static void find_drains(Equation *equation)
 {
@@ -157,10 +130,10 @@ static void find_drains(Equation *equation)
         if ((each->term == TERM_F || each->term == TERMS) &&
             (each->function->full ||
              smaller(each->found.along[ALONG_S].low, each->found.along[ALONG_T].low) < 0))
-            equation->drained |= 1U << each->species;
+            equation->drained |= species_bit(each->species);
     for (size_t k = 0; k < problem->species_count; k++) {
         const Species *species = &problem->species[k];
-        bool drained = false;
+        bool drained = equation->conserving >> k & 1 && !equation->dependents[k].integral;
         for (size_t i = 0; i < species->source_count; i++)
             drained |= species->sources[i].amount < 0;
         for (Side side = LEFT; side <= RIGHT; side++) {
@@ -189,7 +162,7 @@ static void find_simplicities(Equation *equation)
 
 static FlatSolutions find_flat_solutions(const Equation *equation)
 {
-    FlatSolutions found = ANY_LEVEL;
+    FlatSolutions found = equation->conserving || equation->instant ? NO_LEVEL : ANY_LEVEL;
     for (const Coefficient *each = equation->coefficients.item;
          each < equation->coefficients.item + equation->coefficients.count; each++) {
         const Function *function = each->function;
@@ -197,7 +170,7 @@ static FlatSolutions find_flat_solutions(const Equation *equation)
         if ((each->term == TERM_F && !zero) || each->found.moving.curves.count ||
             equation->problem->species[each->species].source_count)
             return NO_LEVEL;
-        if (!zero &&
+        if (!zero && found == ANY_LEVEL &&
             (each->term == TERM_B || (each->term == TERM_V && (function->varies[ALONG_S] ||
                                                                equation->problem->area.varies[ALONG_S]))))
             found = ZERO_LEVEL;
@@ -209,9 +182,9 @@ bool equation_prepare(Equation *equation, const Problem *problem, const Survey *
 {
     equation->problem = problem;
     equation->survey = survey;
-    find_dependences(equation);
+
     if (!survey_coefficients(equation, error) || !list_interfaces(equation, error) ||
-        (problem->steady && !check_steady(equation, error)))
+        !dependents_find(equation, error) || (problem->steady && !check_steady(equation, error)))
         return false;
     for (size_t k = 0; k < problem->species_count; k++)
         guess_size(equation, k);
@@ -225,6 +198,7 @@ void equation_free(Equation *equation)
 {
     for (size_t k = 0; k < equation->coefficients.count; k++)
         coefficient_free(&equation->coefficients.item[k].found);
+    dependents_free(equation);
     free(equation->coefficients.item);
     free(equation->interfaces.item);
     *equation = (Equation){0};

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "problem/coefficients.h"
+#include "problem/nonlinear/antiderivative.h"
+#include "problem/nonlinear/medium.h"
 #include "problem/survey.h"
 #include "schemes/adaptive/basis/mesh.h"
 
@@ -20,6 +22,13 @@ static inline double mean_of(const Coefficient *coefficient)
     return coefficient->found.along[coefficient->function->varies[ALONG_S] ? ALONG_S : ALONG_T].mean;
 }
 
+/* What one species' terms and conditions have to do with the solution. */
+typedef struct {
+    Dependent term[TERMS], end[2];
+    Antiderivative *integral; /* of its c, which has then become its storage */
+    Medium typical; /* the means of abs(value). Without any capacity, it has one that would matter by T */
+} Dependents;
+
 /* Which constants solve the equation. */
 typedef enum { NO_LEVEL, ZERO_LEVEL, ANY_LEVEL } FlatSolutions;
 
@@ -27,13 +36,22 @@ typedef struct {
     const Problem *problem;
     const Survey *survey;           /* by species */
     LIST(Coefficient) coefficients; /* by species and term; then the area, and the rates */
-    Numbers interfaces; /* the ends, the sources, and the fixed places where a coefficient breaks */
+    Numbers interfaces;     /* the ends, the sources, and the fixed places where a coefficient breaks */
+    Dependents *dependents; /* by species */
+    LIST(const Dependent *) switched; /* those that have thresholds */
+    size_t species;
     SpeciesSet reads[MOST_SPECIES];    /* the species on which each one's terms and conditions depend */
     SpeciesSet carriers[MOST_SPECIES]; /* the same, without b and f */
-    SpeciesSet drained;                /* the data, or the other species, may take these below 0 */
+    SpeciesSet slopes[MOST_SPECIES];   /* those of which they read the slope */
+    SpeciesSet stores[MOST_SPECIES];   /* those on which its storage depends */
+    SpeciesSet storing,
+        conserving;     /* these have a storage; and these a storage, a flux, or a term that reads a slope */
+    SpeciesSet instant; /* these have no time derivative */
+    bool sloped;        /* some term reads a slope */
+    SpeciesSet drained; /* the data, or the other species, may take these below 0 */
     bool coupled, nonlinear;           /* some term depends on the solution; and not just f or g, linearly */
     bool one_way;                      /* no species acts back on one that acts on it */
-    bool carried;                      /* a, v, c or k depends on the solution */
+    bool carried;                      /* some term but b and f depends on the solution, or reads a slope */
     bool uniform;                      /* no term depends on s, but through the solution */
     bool inert;                        /* no reaction can feed u */
     FlatSolutions flat_solutions;      /* none count if there are sources, or interfaces that move */
@@ -43,8 +61,33 @@ typedef struct {
 
 static inline double equation_mean_capacity(const Equation *equation, size_t species)
 {
-    return mean_of(&equation->coefficients.item[species * TERMS + TERM_C]);
+    return equation->dependents[species].typical.capacity;
 }
+
+/* The function of the solution that one term is, or NULL. */
+static inline const Function *equation_full(const Equation *equation, size_t species, Term term)
+{
+    return equation->dependents[species].term[term].full;
+}
+
+/* Whether a species' flux is other than a multiple of u and of its slope. */
+static inline bool equation_flux_bends(const Equation *equation, size_t species)
+{
+    return equation->conserving >> species & 1 ||
+           nonlinear_slot(equation_full(equation, species, TERM_A), species) ||
+           nonlinear_slot(equation_full(equation, species, TERM_V), species);
+}
+
+/* Whether a species' capacity or diffusion depends on its own value. */
+static inline bool equation_medium_varies(const Equation *equation, size_t species)
+{
+    return equation->stores[species] >> species & 1 ||
+           nonlinear_slot(equation_full(equation, species, TERM_C), species) ||
+           nonlinear_slot(equation_full(equation, species, TERM_K), species);
+}
+
+/* Below this fraction of its usual value, a capacity counts as none. */
+static const double FLAT_CAPACITY = 1e-9;
 
 /* `equation` starts zeroed. */
 bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error);

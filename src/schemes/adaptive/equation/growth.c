@@ -1,5 +1,7 @@
 #include "schemes/adaptive/equation/growth.h"
 
+#include "schemes/adaptive/equation/capacity.h"
+
 /* The powers of exp(STEP J / |J|), to second order, show the eigenvalue of J with the largest real part. They
  * are followed for this many lengths of the slab, so that a passing rise counts for nothing. */
 static const double STEP = 0.1, SLABS = 200;
@@ -14,15 +16,23 @@ static const double SEED = 1e-3, LEAST_GAIN = 5;
 
 typedef double Matrix[MOST_SPECIES][MOST_SPECIES];
 
+/* A species has no rates of its own where it has next to no capacity: it follows the others at once. */
+static double capacity_of(const Samples *samples, size_t stage, size_t species, size_t at)
+{
+    double capacity = samples->of[stage][species].capacity[at];
+    return capacity_is_flat(samples, stage, species, at) ? INFINITY : capacity;
+}
+
 /* The rate at which the flow squeezes cell i, unless that depends on the solution. */
 static double compression_in(const Samples *samples, size_t stage, size_t species, size_t i)
 {
-    const double *const *row = samples->row[stage][species], *v = row[TERM_V] + samples_end(samples, i, LEFT);
+    double *const *row = samples->of[stage][species].term;
+    const double *v = row[TERM_V] + samples_end(samples, i, LEFT);
     size_t n = samples->order->n;
-    return samples->equation->problem->species[species].term[TERM_V].full
+    return equation_full(samples->equation, species, TERM_V) || samples->equation->instant >> species & 1
                ? 0
                : larger(0, v[LEFT] - v[RIGHT]) / samples_shape(samples, stage, i)->width /
-                     row[TERM_C][i * n + n / 2];
+                     capacity_of(samples, stage, species, i * n + n / 2);
 }
 
 /* Adds the compression to `growth`, and if the terms do not depend on the solution, the reaction too. */
@@ -34,11 +44,12 @@ static Growth add_linear(const Samples *samples, Growth growth)
     for (size_t k = 0; k < slab->cells * slab->species; k++) {
         size_t i = k / slab->species;
         for (size_t stage = 1; stage <= samples->order->stages; stage++) {
-            const double *const *row = samples->row[stage][k % slab->species];
+            double *const *row = samples->of[stage][k % slab->species].term;
             double reaction = given;
             for (size_t j = i * n; !samples->equation->coupled && j < (i + 1) * n; j++)
                 if (row[TERM_B][j] < 0)
-                    reaction = larger(reaction, -row[TERM_B][j] / row[TERM_C][j]);
+                    reaction =
+                        larger(reaction, -row[TERM_B][j] / capacity_of(samples, stage, k % slab->species, j));
             growth.reaction = larger(growth.reaction, reaction);
             growth.total =
                 larger(growth.total, reaction + compression_in(samples, stage, k % slab->species, i));
@@ -49,13 +60,20 @@ static Growth add_linear(const Samples *samples, Growth growth)
 
 double growth_coupling(const Samples *samples, size_t stage, size_t species, size_t other, size_t at)
 {
-    const double *const *row = samples->row[stage][species];
+    double *const *row = samples->of[stage][species].term;
     double own = other == species ? row[TERM_B][at] : 0;
     return (samples_derivative_at(samples, stage, species, TERM_F, other, at) -
             samples_derivative_at(samples, stage, species, TERM_B, other, at) *
-                samples->u[stage][species][at] -
+                samples->of[stage][species].u[at] -
             own) /
-           row[TERM_C][at];
+           samples->of[stage][species].capacity[at];
+}
+
+static double rate_of(const Samples *samples, size_t stage, size_t species, size_t other, size_t at)
+{
+    return capacity_is_flat(samples, stage, species, at)
+               ? 0
+               : growth_coupling(samples, stage, species, other, at);
 }
 
 /* Gives the largest entry of the square. */
@@ -103,13 +121,13 @@ static double rate_at(const Samples *samples, size_t stage, size_t at)
     double norm = 0, own = -INFINITY, duration = span_length(samples->slab.span), first = 0;
     bool unequal = false;
     for (size_t k = 0; k < order; k++)
-        own = larger(own, growth_coupling(samples, stage, k, k, at));
+        own = larger(own, rate_of(samples, stage, k, k, at));
     if (samples->equation->one_way)
         return own;
     for (size_t k = 0; k < order; k++) {
         for (size_t l = 0; l < order; l++)
-            norm += fabs(matrix[k][l] = growth_coupling(samples, stage, k, l, at));
-        double diffusivity = samples->row[stage][k][TERM_K][at] / samples->row[stage][k][TERM_C][at];
+            norm += fabs(matrix[k][l] = rate_of(samples, stage, k, l, at));
+        double diffusivity = samples->of[stage][k].term[TERM_K][at] / capacity_of(samples, stage, k, at);
         first = k ? first : diffusivity;
         unequal |= diffusivity > 2 * first || first > 2 * diffusivity;
     }
@@ -128,9 +146,10 @@ static double gain_at(const Samples *samples, size_t stage, size_t at, double ra
     double x = rule->node[at % rule->n], mesh = (1 - x) * shape[LEFT].speed + x * shape[RIGHT].speed,
            slowest = INFINITY;
     for (size_t k = 0; k < samples->slab.species; k++) {
-        const double *const *row = samples->row[stage][k];
-        slowest = smaller(slowest, fabs((row[TERM_A][at] + row[TERM_V][at]) / row[TERM_C][at] - mesh) +
-                                       sqrt(rate * row[TERM_K][at] / row[TERM_C][at]));
+        double *const *row = samples->of[stage][k].term;
+        double capacity = capacity_of(samples, stage, k, at);
+        slowest = smaller(slowest, fabs((row[TERM_A][at] + row[TERM_V][at]) / capacity - mesh) +
+                                       sqrt(rate * row[TERM_K][at] / capacity));
     }
     return rate * rule->weight[at % rule->n] * shape->width / slowest;
 }
@@ -138,7 +157,7 @@ static double gain_at(const Samples *samples, size_t stage, size_t at, double ra
 static bool is_monotone(const Samples *samples, size_t stage, size_t before, size_t after)
 {
     for (size_t k = 0; k < samples->slab.species; k++) {
-        const double *u = samples->u[stage][k];
+        const double *u = samples->of[stage][k].u;
         double rise = fabs(u[after] - u[before]), path = 0;
         for (size_t at = before; at < after; at++)
             path += fabs(u[at + 1] - u[at]);
@@ -165,11 +184,11 @@ static void note_seeds(const Samples *samples, size_t stage, size_t at, double r
 {
     for (size_t k = 0; k < samples->slab.species && rate * samples->equation->problem->T > LEAST_GAIN; k++) {
         double small = SEED * samples->extent->size[k];
-        const double *const *row = samples->row[stage][k];
-        if (samples->extent->nonnegative >> k & 1 && fabs(samples->u[stage][k][at]) < small &&
-            fabs(row[TERM_F][at]) < 10 * rate * small * row[TERM_C][at] &&
-            growth_coupling(samples, stage, k, k, at) > rate / 10) {
-            growth->seeded |= 1U << k;
+        double *const *row = samples->of[stage][k].term;
+        if (samples->extent->nonnegative >> k & 1 && fabs(samples->of[stage][k].u[at]) < small &&
+            fabs(row[TERM_F][at]) < 10 * rate * small * capacity_of(samples, stage, k, at) &&
+            rate_of(samples, stage, k, k, at) > rate / 10) {
+            growth->seeded |= species_bit(k);
             growth->seed_rate = larger(growth->seed_rate, rate);
         }
     }

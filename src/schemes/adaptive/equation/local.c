@@ -1,103 +1,174 @@
 #include "schemes/adaptive/equation/local.h"
 
+#include "problem/nonlinear/batch.h"
 #include "problem/stagnation.h"
 
-enum { BLOCK = 128, PROBES = 8 };
+#include <string.h>
+
+enum { PROBES = 8 };
 
 /* At an inflow with a condition mostly on u_s, the end cell is stable up to this cell Peclet number. */
 static const double MOST_PECLET = 8;
 
-typedef enum { SET, ADD, MULTIPLY, DIVIDE } Combination;
+/* No fan or layer is planned for a diffusivity of more than this many times that with the usual capacity. */
+static const double LEAST_CAPACITY = 1e-6;
 
-/* Some of the places. For v, it is the derivative of v u that carries u. */
-static bool sample_block(const Places *places, const Function *function, Term term, size_t start,
-                         size_t count, double *values, Error *error)
+/* Adds a factor times a term, and the term's derivative in one input times another factor. For v that is
+ * times u too, since it is the derivative of v u that carries u. */
+static bool add_term(const Equation *equation, const Places *places, Term term, double factor, size_t input,
+                     double by_input, double *values, Error *error)
 {
-    if (!function->full || !places->state)
-        return function_along(function, ALONG_S, places->s + start, count, places->t, values, error);
-    State state = {.extent = places->state->extent};
-    for (size_t k = 0; function->full->reads >> k; k++)
-        state.u[k] = places->state->u[k] + start;
-    size_t slot = term == TERM_V ? nonlinear_slot(function->full, places->species) : 0;
-    if (!nonlinear_sample(function->full, places->species, term,
-                          &(Row){.at = places->s + start, .count = count, .other = places->t}, &state, values,
-                          BLOCK, error))
-        return false;
-    for (size_t i = 0; slot && i < count; i++)
-        values[i] += state.u[places->species][i] * values[slot * BLOCK + i];
+    const Dependents *dependents = &equation->dependents[places->species];
+    const Dependent *dependent = &dependents->term[term];
+    const Coefficient *coefficient = &equation->coefficients.item[places->species * TERMS + term];
+    const Function *function = coefficient->function, *full = dependent->full;
+    size_t slot = by_input != 0 ? nonlinear_slot(full, input) : 0;
+    if ((factor == 0 && !slot) || (term == TERM_C && dependents->integral))
+        return true;
+    if (!full && function_is_constant(function)) {
+        for (size_t i = 0; i < places->count; i++)
+            values[i] += factor * coefficient->found.along[ALONG_S].first;
+        return true;
+    }
+    bool in_full = full && (places->state || factor == 0);
+    for (size_t start = 0, count; start < places->count; start += count) {
+        double results[BATCH_VALUES];
+        count = size_min(in_full ? batch_room(full) : BATCH, places->count - start);
+        Row row = {ALONG_S, places->s + start, count, places->t, NULL, false};
+        State state = {.extent = places->state ? places->state->extent : &UNSOLVED};
+        for (size_t k = 0; in_full && places->state && k < full->slots; k++)
+            state.u[full->input[k]] =
+                places->state->u[full->input[k]] ? places->state->u[full->input[k]] + start : NULL;
+        if (in_full ? !nonlinear_sample(dependent, &row, &state, results, count, error)
+                    : !function->sample(function->context, &row, results, error))
+            return false;
+        for (size_t i = 0; i < count; i++)
+            values[start + i] +=
+                factor * results[i] + (in_full && slot ? by_input * results[slot * count + i] *
+                                                             (term == TERM_V ? state.u[input][i] : 1)
+                                                       : 0);
+    }
     return true;
 }
 
-/* Combines the values with those of a term, or of the area for TERMS. */
-static bool combine(const Equation *equation, const Places *places, Combination how, Term term,
-                    double *values, Error *error)
+static bool find_capacity(const Equation *equation, const Places *places, double *capacity, Error *error)
 {
-    const Problem *problem = equation->problem;
-    const Coefficient *coefficient =
-        &equation->coefficients
-             .item[term == TERMS ? problem->species_count * TERMS : places->species * TERMS + term];
-    const Function *function = coefficient->function;
-    if (how == SET && !function->full)
-        return function_along(function, ALONG_S, places->s, places->count, places->t, values, error);
-    if (!function->full && function_is_constant(function) &&
-        coefficient->found.along[ALONG_S].first == (how != ADD))
-        return true;
-    for (size_t start = 0; start < places->count; start += BLOCK) {
-        size_t count = size_min(BLOCK, places->count - start);
-        double other[(1 + MOST_SPECIES) * BLOCK], *value = values + start;
-        if (!sample_block(places, function, term, start, count, other, error))
+    memset(capacity, 0, places->count * sizeof *capacity);
+    return add_term(equation, places, TERM_C, 1, 0, 0, capacity, error) &&
+           add_term(equation, places, TERM_STORAGE, 0, places->species, 1, capacity, error);
+}
+
+/* Where there is next to no capacity, the quotient is 0 unless it is `bounded`. */
+static bool divide_by_capacity(const Equation *equation, const Places *places, bool bounded, double *values,
+                               Error *error)
+{
+    bool may_vanish = (equation->storing | equation->instant) >> places->species & 1;
+    double least = may_vanish ? LEAST_CAPACITY * equation_mean_capacity(equation, places->species) : 0,
+           capacity[BATCH];
+    for (size_t start = 0; start < places->count; start += BATCH) {
+        State state = places->state ? *places->state : (State){0};
+        for (size_t k = 0; start && k < MOST_INPUTS; k++)
+            state.u[k] += state.u[k] ? start : 0;
+        Places part = {places->species, places->s + start, size_min(BATCH, places->count - start), places->t,
+                       places->state ? &state : NULL};
+        if (!find_capacity(equation, &part, capacity, error))
             return false;
-        for (size_t i = 0; i < count; i++)
-            value[i] = how == SET        ? other[i]
-                       : how == ADD      ? value[i] + other[i]
-                       : how == MULTIPLY ? value[i] * other[i]
-                                         : value[i] / other[i];
+        for (size_t i = 0; i < part.count; i++)
+            values[start + i] = capacity[i] > least ? values[start + i] / capacity[i]
+                                : bounded
+                                    ? values[start + i] / equation_mean_capacity(equation, places->species)
+                                    : 0;
     }
     return true;
 }
 
 bool equation_speed(const Equation *equation, const Places *places, double *speed, Error *error)
 {
-    return combine(equation, places, SET, TERM_A, speed, error) &&
-           combine(equation, places, ADD, TERM_V, speed, error) &&
-           combine(equation, places, DIVIDE, TERM_C, speed, error);
+    size_t own = places->species;
+    memset(speed, 0, places->count * sizeof *speed);
+    return add_term(equation, places, TERM_A, 1, own, 0, speed, error) &&
+           add_term(equation, places, TERM_V, 1, own, 1, speed, error) &&
+           add_term(equation, places, TERM_FLUX, 0, own, 1, speed, error) &&
+           add_term(equation, places, TERM_F, 0, SLOPE_INPUTS + own, -1, speed, error) &&
+           divide_by_capacity(equation, places, false, speed, error);
 }
 
 bool equation_diffusivity(const Equation *equation, const Places *places, double *diffusivity, Error *error)
 {
+    memset(diffusivity, 0, places->count * sizeof *diffusivity);
+    if (!add_term(equation, places, TERM_K, equation->problem->eps, 0, 0, diffusivity, error) ||
+        !add_term(equation, places, TERM_FLUX, 0, SLOPE_INPUTS + places->species, -1, diffusivity, error))
+        return false;
     for (size_t i = 0; i < places->count; i++)
-        diffusivity[i] = equation->problem->eps;
-    return combine(equation, places, MULTIPLY, TERM_K, diffusivity, error) &&
-           combine(equation, places, DIVIDE, TERM_C, diffusivity, error);
+        diffusivity[i] = larger(0, diffusivity[i]);
+    return divide_by_capacity(equation, places, !(equation->instant >> places->species & 1), diffusivity,
+                              error);
 }
 
 bool equation_area(const Equation *equation, const Places *places, double *area, Error *error)
 {
-    return combine(equation, places, SET, TERMS, area, error);
+    return function_along(&equation->problem->area, ALONG_S, places->s, places->count, places->t, area,
+                          error);
 }
 
 bool equation_capacity(const Equation *equation, const Places *places, double *capacity, Error *error)
 {
-    return equation_area(equation, places, capacity, error) &&
-           combine(equation, places, MULTIPLY, TERM_C, capacity, error);
+    double area[MOST_NODES];
+    if (!equation_area(equation, places, area, error) || !find_capacity(equation, places, capacity, error))
+        return false;
+    for (size_t i = 0; i < places->count; i++)
+        capacity[i] *= area[i];
+    return true;
+}
+
+/* Where c depends on the solution, what it holds is its integral from 0 to u. That is taken in the cube root
+ * of u, since c may be infinite at 0. */
+bool equation_mass(const Equation *equation, const Places *places, const Rule *rule, double *mass,
+                   Error *error)
+{
+    size_t own = places->species, points = equation_full(equation, own, TERM_C) ? rule->n : 1;
+    double u[MOST_NODES], capacity[MOST_NODES], area[MOST_NODES];
+    State state = *places->state;
+    Places lower = *places;
+    state.u[own] = u;
+    lower.state = &state;
+    memset(mass, 0, places->count * sizeof *mass);
+    for (size_t q = 0; q < points; q++) {
+        double x = rule->node[q], weight = points > 1 ? 3 * x * x * rule->weight[q] : 1;
+        for (size_t j = 0; j < places->count; j++) {
+            u[j] = x * x * x * places->state->u[own][j];
+            capacity[j] = 0;
+        }
+        if (!add_term(equation, &lower, TERM_C, weight, 0, 0, capacity, error))
+            return false;
+        for (size_t j = 0; j < places->count; j++)
+            mass[j] += capacity[j] * places->state->u[own][j];
+    }
+    if (!add_term(equation, places, TERM_STORAGE, 1, 0, 0, mass, error) ||
+        !equation_area(equation, places, area, error))
+        return false;
+    for (size_t j = 0; j < places->count; j++)
+        mass[j] *= area[j];
+    return true;
 }
 
 bool equation_diffusivity_follows(const Equation *equation, size_t species)
 {
-    return equation->problem->species[species].term[TERM_K].full ||
-           equation->problem->species[species].term[TERM_C].full;
+    return equation_full(equation, species, TERM_K) || equation_full(equation, species, TERM_C) ||
+           equation->conserving >> species & 1;
 }
 
 bool equation_velocity_varies(const Equation *equation, size_t species, Axis axis)
 {
     const Function *term = equation->problem->species[species].term;
-    return term[TERM_A].varies[axis] || term[TERM_V].varies[axis];
+    return term[TERM_A].varies[axis] || term[TERM_V].varies[axis] || term[TERM_FLUX].varies[axis];
 }
 
 bool equation_speed_varies(const Equation *equation, size_t species, Axis axis)
 {
     return equation_velocity_varies(equation, species, axis) ||
-           equation->problem->species[species].term[TERM_C].varies[axis];
+           equation->problem->species[species].term[TERM_C].varies[axis] ||
+           equation->problem->species[species].term[TERM_STORAGE].varies[axis];
 }
 
 static bool sample_velocity(void *context, const Row *row, double *values, Error *error)
@@ -131,10 +202,9 @@ bool equation_probe(const Equation *equation, Extent *extent, Error *error)
 {
     const Problem *problem = equation->problem;
     for (size_t k = 0; k < TERMS * problem->species_count; k++) {
-        const Function *full = problem->species[k / TERMS].term[k % TERMS].full;
-        for (int j = 0; full && j < PROBES; j++)
-            if (!nonlinear_probe(full, (Term)(k % TERMS),
-                                 problem->from + problem_length(problem) * (j + 0.41) / PROBES,
+        const Dependent *dependent = &equation->dependents[k / TERMS].term[k % TERMS];
+        for (int j = 0; dependent->full && j < PROBES; j++)
+            if (!nonlinear_probe(dependent, problem->from + problem_length(problem) * (j + 0.41) / PROBES,
                                  problem->T * (3 * j % PROBES + 0.41) / PROBES, extent, error))
                 return false;
     }

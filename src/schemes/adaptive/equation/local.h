@@ -19,9 +19,12 @@ bool equation_diffusivity_follows(const Equation *equation, size_t species); /* 
 bool equation_velocity_varies(const Equation *equation, size_t species, Axis axis); /* the speed times c */
 bool equation_speed_varies(const Equation *equation, size_t species, Axis axis);
 
-/* The geometry's area, and c times that, which is what turns a change in u into an amount. */
+/* The geometry's area; the capacity times that, which turns a change in u into an amount; and the mass in a
+ * unit of length. The last two take the nodes of one cell at most. */
 bool equation_area(const Equation *equation, const Places *places, double *area, Error *error);
 bool equation_capacity(const Equation *equation, const Places *places, double *capacity, Error *error);
+bool equation_mass(const Equation *equation, const Places *places, const Rule *rule, double *mass,
+                   Error *error);
 
 /* Appends the times at which the flow at s stops or turns. */
 bool equation_stagnation(const Equation *equation, size_t species, double s, Numbers *times, Error *error);

@@ -79,6 +79,8 @@ bool narrow_loss(const Equation *equation, const NarrowPiece *piece, const CellS
     double slope = fabs(dot(basis, cell->u, n)) / cell->width, u = largest_in(cell->u, n),
            seen = rule_interpolate(rule, value, x);
     /* What is missed builds up for as long as neither the flow nor diffusion has carried it off. */
+    medium.capacity =
+        larger(medium.capacity, FLAT_CAPACITY * equation_mean_capacity(equation, coefficient->species));
     double T = problem->steady ? INFINITY : problem->T, diffusivity = medium.diffusion / medium.capacity;
     double stay =
         1 /
@@ -96,6 +98,8 @@ bool narrow_loss(const Equation *equation, const NarrowPiece *piece, const CellS
         [TERM_C] = u * smaller(1, stay / T * medium.capacity + size / cell->width) / medium.capacity,
         [TERM_K] = smaller(u / larger(fabs(value[n]), fabs(seen)), slope * size * contrast),
         [TERM_V] = u * stay / size,
+        [TERM_STORAGE] = 1 / medium.capacity,
+        [TERM_FLUX] = stay / size + size / (medium.diffusion + fabs(medium.velocity) * size + 1e-290),
         [TERMS] = u * contrast};
     /* What the tail of the samples gives away is left to the other errors. */
     *lost = fabs(value[n] - seen) <= SEEN * rule_tail(rule, value, 2)

@@ -1,8 +1,14 @@
 #include "schemes/adaptive/equation/review.h"
 
+#include "schemes/adaptive/equation/capacity.h"
 #include "schemes/adaptive/equation/edges.h"
 #include "schemes/adaptive/equation/growth.h"
 #include "schemes/adaptive/equation/slice.h"
+
+#include <float.h>
+
+/* What is stored is noisy by this many roundings. */
+static const double ROUNDINGS = 30;
 
 /* Gauss quadrature errs by about the square of the last coefficients, relative to the variation. */
 static double quadrature_error(const Rule *rule, const double *values)
@@ -14,30 +20,68 @@ static double quadrature_error(const Rule *rule, const double *values)
 static void find_leak(const Samples *samples, size_t i, size_t species, CellFlow *flow)
 {
     const Rule *rule = &samples->order->space;
-    const Function *term = samples->equation->problem->species[species].term;
+
     size_t last = samples->order->stages, start = i * rule->n;
-    const double *const *row = samples->row[last][species];
+    double *const *row = samples->of[last][species].term;
     const Shape *shape = samples_shape(samples, last, i);
-    double rise = rule_steepest(rule, samples->u[last][species] + start),
-           error = term[TERM_A].full ? quadrature_error(rule, row[TERM_A] + start) : 0;
-    if (term[TERM_C].full)
+    double rise = rule_steepest(rule, samples->of[last][species].u + start),
+           error = equation_full(samples->equation, species, TERM_A)
+                       ? quadrature_error(rule, row[TERM_A] + start)
+                       : 0;
+    if (equation_full(samples->equation, species, TERM_C))
         error += quadrature_error(rule, row[TERM_C] + start) *
                  larger(fabs(shape[LEFT].speed), fabs(shape[RIGHT].speed));
     flow->steepest = rise / shape->width;
     flow->leak = error * rise / (flow->area * equation_mean_capacity(samples->equation, species));
 }
 
+/* In a narrow band of the capacity, u shows next to nothing of what is stored. So that is measured as u is,
+ * over the usual capacity, and beyond its rounding. */
+static void measure_storage(const Samples *samples, size_t i, size_t species, CellFlow *flow)
+{
+    const Order *order = samples->order;
+    size_t n = order->n;
+    bool newborn = cell_is_newborn(&samples->slab.cell[i]);
+    double top[MOST_NODES] = {0}, first[MOST_NODES], rounding = 0,
+           usual = samples_usual_capacity(samples, i, species);
+    for (size_t stage = newborn; stage <= order->stages; stage++) {
+        const SpeciesRows *own = &samples->of[stage][species];
+        const double *area = samples->area[stage], *stored = own->term[TERM_STORAGE];
+        double m[MOST_NODES], scale = stage ? capacity_dilution(samples, stage, species, i) / usual : 0;
+        for (size_t j = 0, at = i * n; j < n; j++, at++) {
+            m[j] = stored[at] / area[at];
+            first[j] = stage == newborn ? m[j] : first[j];
+            top[j] += (newborn ? order->newborn_top : order->top)[stage] * (m[j] - first[j]);
+            rounding = stage ? larger(rounding,
+                                      scale * (fabs(m[j]) + fabs(own->capacity[at] * own->u[at]) / area[at]))
+                             : 0;
+        }
+        for (Side side = LEFT; stage && side <= RIGHT; side++) {
+            size_t at = samples_end(samples, i, side);
+            if (!flow->loose[side] && area[at] > 1e-9 * area[i * n + n / 2])
+                flow->stored_in_space = larger(
+                    flow->stored_in_space, scale * fabs(order_edge(order, m, side) - stored[at] / area[at]));
+        }
+        flow->stored_in_space = larger(flow->stored_in_space, scale * rule_tail(&order->space, m, 2));
+        flow->stored_in_time = scale * largest_in(top, n);
+    }
+    flow->stored_rounding = DBL_EPSILON * rounding;
+    flow->stored_in_space = larger(0, flow->stored_in_space - ROUNDINGS * flow->stored_rounding);
+    flow->stored_in_time = larger(0, flow->stored_in_time - ROUNDINGS * flow->stored_rounding);
+}
+
 static CellFlow flow_in(const Samples *samples, size_t i, size_t species)
 {
     const Order *order = samples->order;
     size_t last = order->stages, start = i * order->n;
-    const double *const *row = samples->row[last][species];
+    double *const *row = samples->of[last][species].term;
     CellFlow flow = {.area = dot(order->space.weight, samples->area[last] + start, order->n)};
     for (size_t j = 0; j < order->n; j++) {
-        double inverse = 1 / row[TERM_C][start + j];
+        double inverse = 1 / samples->of[last][species].capacity[start + j];
         flow.speed[j] = (row[TERM_A][start + j] + row[TERM_V][start + j] +
-                         samples_drift(samples, last, species, species, start + j)) *
-                        inverse;
+                         samples_drift(samples, last, species, species, start + j) +
+                         samples_slope_speed(samples, last, species, start + j)) *
+                        (capacity_is_flat(samples, last, species, start + j) ? 0 : inverse);
         flow.decay = larger(flow.decay, samples->equation->coupled
                                             ? -growth_coupling(samples, last, species, species, start + j)
                                             : row[TERM_B][start + j] * inverse);
@@ -49,6 +93,9 @@ static CellFlow flow_in(const Samples *samples, size_t i, size_t species)
         flow.loose[side] = edge.penalised == 0 && (edge.idle || edge.outflow > 0) &&
                            cell_is_pinned(&samples->slab.cell[i + side]);
     }
+    flow.forgets = capacity_forgets(samples, species, i);
+    if (samples->equation->stores[species] && !samples->equation->problem->steady)
+        measure_storage(samples, i, species, &flow);
     if (samples->extent->rough)
         find_leak(samples, i, species, &flow);
     return flow;
@@ -79,6 +126,9 @@ static double add_stage(const Slice *slice, size_t stage, double duration, Balan
         double weight = order->space.weight[j], slope = slice->slope[j][lane];
         gained += weight * slice->term[TERM_C][j][lane] *
                   (width * slice->change[j][lane] - slice->speed[j][lane] * slope);
+        gained += slice->conserves ? weight * (slice->conserved.local[j][lane] +
+                                               slice->conserved.spread[lane] * slice->conserved.base[lane])
+                                   : 0;
         sourced += weight * slice->term[TERM_F][j][lane];
         reacted -= weight * slice->term[TERM_B][j][lane] * slice->u[j][lane];
         by_a -= weight * slice->term[TERM_A][j][lane] * slope;
@@ -93,11 +143,11 @@ static double add_stage(const Slice *slice, size_t stage, double duration, Balan
         if (problem->periodic || i + side != side * cells)
             continue;
         by_a += normal * a * trace;
-        double leaving = edge->flux[lane] + rate[side] + normal * (a + edge->v[lane]) * trace;
-        if (problem->species[species].end[side].kind == END_FLUX &&
-            edge_at(samples, i, species, stage, side).penalised > 0)
+        Edge whole = edge_at(samples, i, species, stage, side);
+        double leaving = edge->flux[lane] + whole.carried + rate[side] + normal * (a + edge->v[lane]) * trace;
+        if (problem->species[species].end[side].kind == END_FLUX && whole.penalised > 0)
             leaving = normal * samples->area[stage][samples_end(samples, i, side)] *
-                      samples->part[stage][species][side][PART_G];
+                      samples->of[stage][species].part[side][PART_G];
         add_signed(duration * leaving, &balance->out, &balance->in);
         balance->left_by[side] += duration * leaving;
     }

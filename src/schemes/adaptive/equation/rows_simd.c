@@ -5,6 +5,22 @@
 
 #include <string.h>
 
+static void add_conserved(const Slice *slice, Form *form, Lanes balance)
+{
+    const Rule *rule = &slice->samples->order->space;
+    const Conserved *own = &slice->conserved;
+    EACH_PART
+    {
+        for (size_t j = 0; j < rule->n; j++) {
+            PART(form->local[j]) += rule->weight[j] * PART(own->local[j]);
+            PART(form->flux[j]) -= PART(own->flux[j]);
+            PART(balance) += rule->weight[j] * PART(own->local[j]);
+        }
+        PART(form->edge[TEST_VALUE][LEFT]) -= PART(own->entering);
+        PART(balance) -= PART(own->entering);
+    }
+}
+
 /* The fluxes of v are taken less that through the right vertex. The sum of a cell's residuals is its mass
  * balance. That is formed from the fluxes through the two vertices, as the neighbours see them too, so that
  * rounding makes no mass however long the step. */
@@ -40,6 +56,8 @@ static void find_residuals(const Slice *slice, Lanes *residual)
         PART(form.edge[TEST_TRACE][LEFT]) = PART(form.edge[TEST_TRACE][RIGHT]) = vec_all(0);
         PART(balance) = sum + PART(slice->carried);
     }
+    if (slice->conserves)
+        add_conserved(slice, &form, balance);
     form_test(order, &form, rows);
     EACH_PART
     {
@@ -72,6 +90,16 @@ static void set_trace_residuals(const Slice *slice, long double waiting[2][LANE_
     }
 }
 
+/* In a steady problem, where it only sets the scale of the damping and of the test source. */
+static Vec capacity_at(const Slice *slice, size_t part, size_t j)
+{
+    const Samples *samples = slice->samples;
+    return (samples->equation->storing | samples->equation->instant) >> slice->species & 1
+               ? vec_all(samples->area[1][slice->cell * samples->order->n + j] *
+                         samples_usual_capacity(samples, slice->cell, slice->species))
+               : vec_load(slice->term[TERM_C][j] + part);
+}
+
 /* The derivatives with the coefficients held fixed. */
 static void linearise(const Slice *slice, double damping, Coupling *own, Transport *transport)
 {
@@ -84,7 +112,9 @@ static void linearise(const Slice *slice, double damping, Coupling *own, Transpo
         for (size_t j = 0; j < order->n; j++) {
             Vec volume = order->space.weight[j] * PART(slice->width), c = PART(term[TERM_C][j]);
             PART(transport->mass[j]) = volume * c * PART(slice->inverse_rate);
-            PART(by_value->local[j]) = volume * (PART(term[TERM_B][j]) + damping * c);
+            PART(by_value->local[j]) = volume * PART(term[TERM_B][j]);
+            if (damping > 0)
+                PART(by_value->local[j]) += volume * damping * capacity_at(slice, part, j);
             PART(by_value->flux[j]) = -PART(term[TERM_V][j]);
             PART(by_slope->local[j]) =
                 order->space.weight[j] * (PART(term[TERM_A][j]) - c * PART(slice->speed[j]));
@@ -105,6 +135,17 @@ static void linearise(const Slice *slice, double damping, Coupling *own, Transpo
     }
 }
 
+static double stored_shared(const Slice *slice, size_t j)
+{
+    const Samples *samples = slice->samples;
+    double stored = 0;
+    for (SpeciesSet others = samples->equation->stores[slice->species]; others; others &= others - 1)
+        stored += samples_derivative_at(samples, 0, slice->species, TERM_STORAGE, species_first(others),
+                                        slice->cell * samples->order->n + j) *
+                  samples->slab.cell[slice->cell].u[species_first(others)][SHARED][j];
+    return stored;
+}
+
 /* The error equation starts from SHARED. A steady one has a test source instead, which rises along the domain
  * so that no mode is orthogonal to it by symmetry. */
 static void set_shared_load(const Slice *slice, const Transport *transport, Lanes *load)
@@ -119,10 +160,12 @@ static void set_shared_load(const Slice *slice, const Transport *transport, Lane
             Vec width = PART(slice->width);
             PART(load[j]) =
                 problem->steady
-                    ? -order->space.weight[j] * width * PART(slice->term[TERM_C][j]) *
+                    ? -order->space.weight[j] * width * capacity_at(slice, part, j) *
                           (0.5 + (cell->left.high - problem->from + order->space.node[j] * width) /
                                      problem_length(problem))
-                    : PART(transport->mass[j]) * PART(from_start) * cell->u[slice->species][SHARED][j];
+                    : PART(from_start) * (PART(transport->mass[j]) * cell->u[slice->species][SHARED][j] +
+                                          order->space.weight[j] * width * PART(slice->inverse_rate) *
+                                              stored_shared(slice, j));
         }
     memset(load + order->n, 0, 2 * sizeof *load);
 }
@@ -132,7 +175,7 @@ static void cut_off(const Slice *slice, const Stages *own, const Tangent *tangen
 {
     const Order *order = slice->samples->order;
     size_t first = tangent_index(tangent, slice->cell, slice->species), lane = order->stages - 1;
-    tangent->cut_off.item[slice->cell] |= 1U << slice->species;
+    tangent->cut_off.item[slice->cell] |= species_bit(slice->species);
     for (size_t j = 0; j < order->n; j++) {
         double *residual = &tangent->load[FOR_RESIDUAL].item[first + j][lane];
         *residual = tangent->load[FOR_SHARED].item[first + j][lane] = 0;

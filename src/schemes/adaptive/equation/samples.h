@@ -15,32 +15,44 @@ typedef struct {
     double width, speed; /* of its left vertex */
 } Shape;
 
+/* One species at one stage. A row has each cell's nodes, and then each cell's two ends. */
+typedef struct {
+    /* Each is multiplied by the area, and k by eps too. One that depends on the solution is followed by its
+     * derivatives. What the flux owes to the species' own slope is moved into k. */
+    double *term[TERMS];
+    const double *capacity; /* c and the storage's derivative; never quite 0 */
+    /* If there are groups, and it is not 0: the derivative of each term in s, and through the slopes in the
+     * width. */
+    const double *gradient[TERMS], *stretch[TERMS];
+    const double *u, *slope; /* if any term depends on them. At the ends, u is the trace */
+    /* Of the conditions, by Side: */
+    double part[2][PARTS];
+    const double *by_g[2]; /* g, and then its derivatives, if it has any */
+    double fed[2];         /* what a feed's flux is more than (a + v) g */
+} SpeciesRows;
+
 /* For one order. It starts zeroed, and may be filled again. */
 typedef struct {
     const Equation *equation;
     Slab slab;
     const Order *order;
     const Extent *extent;
-    size_t row_length;  /* each cell's nodes, then each cell's two ends */
+    size_t row_length;
+    bool marked;        /* some vertex is */
     LIST(Shape) shapes; /* by stage and vertex */
     Numbers values;
-    /* By stage, species and term. Each is multiplied by the area, and k by eps too. One that depends on the
-     * solution is followed by its derivatives. */
-    const double *row[MOST_STAGES + 1][MOST_SPECIES][TERMS];
-    const double
-        *gradient[MOST_STAGES + 1][MOST_SPECIES][TERMS]; /* in s, if there are groups and it is not 0 */
+    LIST(SpeciesRows) rows;
+    /* By stage and species. At the start of the slab there is only the storage, at the nodes. */
+    SpeciesRows *of[MOST_STAGES + 1];
     const double *s[MOST_STAGES + 1], *area[MOST_STAGES + 1];
-    const double *u[MOST_STAGES + 1][MOST_SPECIES]; /* if any term depends on it; at the ends, the traces */
+    /* At the ends of the cells: the share of the cell's own u, beside the trace, in what a and c are given,
+     * and in what the other terms are. */
+    const double *own_share[MOST_STAGES + 1][2];
+    Numbers
+        usual; /* by cell and species, if it has a storage: the capacity's mean over the range of the data */
     DomainError domain_error;
-    /* Of the conditions, by Side. After g come its derivatives. */
-    double part[MOST_STAGES + 1][MOST_SPECIES][2][PARTS + MOST_SPECIES];
     Numbers sources; /* the rates, by stage, species and vertex */
 } Samples;
-
-/* `state` is the guess at the solution, by cell and species. */
-bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, const Order *order,
-                  const Extent *extent, const Stages *state, Error *error);
-void samples_free(Samples *samples);
 
 static inline const Shape *samples_shape(const Samples *samples, size_t stage, size_t i)
 {
@@ -66,22 +78,63 @@ static inline size_t samples_end(const Samples *samples, size_t i, Side side)
     return samples->slab.cells * samples->order->n + 2 * i + side;
 }
 
-/* A term's derivative in another species. */
-static inline double samples_derivative_at(const Samples *samples, size_t stage, size_t species, Term term,
-                                           size_t other, size_t at)
+/* The cell to which a place in a row belongs. */
+static inline size_t samples_cell(const Samples *samples, size_t at)
 {
-    size_t slot = nonlinear_slot(samples->equation->problem->species[species].term[term].full, other);
-    return slot ? samples->row[stage][species][term][slot * samples->row_length + at] : 0;
+    size_t nodes = samples->slab.cells * samples->order->n;
+    return at < nodes ? at / samples->order->n : (at - nodes) / 2;
 }
 
-/* How much faster than v the flux v u carries a change in another species. */
+/* The row of a term's derivative in one input, or NULL. */
+static inline double *samples_derivative(const Samples *samples, size_t stage, size_t species, Term term,
+                                         size_t input)
+{
+    size_t slot = nonlinear_slot(equation_full(samples->equation, species, term), input);
+    return slot ? samples->of[stage][species].term[term] + slot * samples->row_length : NULL;
+}
+
+static inline double samples_derivative_at(const Samples *samples, size_t stage, size_t species, Term term,
+                                           size_t input, size_t at)
+{
+    const double *row = samples_derivative(samples, stage, species, term, input);
+    return row ? row[at] : 0;
+}
+
+/* How much faster than v the flux carries a change in another species. */
 static inline double samples_drift(const Samples *samples, size_t stage, size_t species, size_t other,
                                    size_t at)
 {
     double derivative = samples_derivative_at(samples, stage, species, TERM_V, other, at);
-    return derivative != 0 ? samples->u[stage][species][at] * derivative : 0;
+    return (derivative != 0 ? samples->of[stage][species].u[at] * derivative : 0) +
+           samples_derivative_at(samples, stage, species, TERM_FLUX, other, at);
 }
 
-/* How many times more a change in u may weigh in cell i than it typically does, where c grows without bound;
- * at least 1. */
-double samples_capacity_ratio(const Samples *samples, size_t stage, size_t species, size_t i);
+/* What a, b and f add to a, by depending on the slope. */
+static inline double samples_slope_speed(const Samples *samples, size_t stage, size_t species, size_t at)
+{
+    const SpeciesRows *own = &samples->of[stage][species];
+    size_t slope = SLOPE_INPUTS + species;
+    return samples->equation->slopes[species] >> species & 1
+               ? own->slope[at] * samples_derivative_at(samples, stage, species, TERM_A, slope, at) +
+                     own->u[at] * samples_derivative_at(samples, stage, species, TERM_B, slope, at) -
+                     samples_derivative_at(samples, stage, species, TERM_F, slope, at)
+               : 0;
+}
+
+static inline double samples_usual_capacity(const Samples *samples, size_t i, size_t species)
+{
+    return samples->equation->storing >> species & 1
+               ? samples->usual.item[i * samples->slab.species + species]
+               : equation_mean_capacity(samples->equation, species);
+}
+
+/* The inputs at one stage, as the terms other than a and c are given them. */
+static inline State samples_state(const Samples *samples, size_t stage)
+{
+    State state = {.extent = samples->extent};
+    for (size_t k = 0; k < samples->slab.species; k++) {
+        state.u[k] = samples->of[stage][k].u;
+        state.u[SLOPE_INPUTS + k] = samples->of[stage][k].slope;
+    }
+    return state;
+}

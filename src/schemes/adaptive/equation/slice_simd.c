@@ -20,10 +20,10 @@ static void start(Slice *slice, const Samples *samples)
 static void take_terms(Slice *slice)
 {
     size_t n = slice->samples->order->n, first = slice->cell * n;
-    for (Term term = TERM_A; term < TERMS; term++) {
+    for (Term term = TERM_A; term < (Term)LINEAR_TERMS; term++) {
         const double *rows[LANE_COUNT];
         for (size_t lane = 0; lane < LANE_COUNT; lane++)
-            rows[lane] = slice->samples->row[slice->stage[lane]][slice->species][term] + first;
+            rows[lane] = slice->samples->of[slice->stage[lane]][slice->species].term[term] + first;
         if (rows[0] == rows[LANE_COUNT - 1])
             for (size_t j = 0; j < n; j++)
                 EACH_PART PART(slice->term[term][j]) = vec_all(rows[0][j]);
@@ -47,6 +47,7 @@ static void take_solution(Slice *slice, const Stages *own, const Stages *next)
         slice->width[lane] = shape->width;
         speed[LEFT][lane] = shape[LEFT].speed;
         speed[RIGHT][lane] = shape[RIGHT].speed;
+        slice->conserved.spread[lane] = shape[RIGHT].speed - shape[LEFT].speed;
     }
     for (size_t j = 0; j < order->n; j++) {
         Vec u[LANE_COUNT / LANES], change[LANE_COUNT / LANES] = {0};
@@ -88,10 +89,12 @@ static inline void take_edge(Slice *slice, const Stages *own, size_t stage, Side
     lanes->on_mismatch[lane] = row.on_mismatch;
     lanes->on_trace[lane] = row.on_trace;
     lanes->residual[lane] = (long double)row.on_flux * edge->flux + row.on_mismatch * edge->mismatch +
-                            (long double)row.on_trace * edge->trace + row.constant;
+                            (long double)row.on_trace * edge->trace + row.constant +
+                            (long double)row.on_carried * edge->carried;
     if (!samples->equation->coupled)
         return;
-    lanes->capacity[lane] = edge->capacity;
+    lanes->capacity[lane] = edge->c;
+    lanes->on_carried[lane] = row.on_carried;
     lanes->slope[lane] = edge->slope;
     lanes->speed[lane] = samples_shape(samples, stage, slice->cell + side)->speed;
     lanes->active[lane] = !edge->idle;
@@ -100,6 +103,53 @@ static inline void take_edge(Slice *slice, const Stages *own, size_t stage, Side
     lanes->by_v[lane] = row.by_v;
     lanes->by_k[lane] = row.by_k;
     lanes->by_g[lane] = row.by_g;
+}
+
+static void gather_rows(const Slice *slice, Term term, const double *rows[LANE_COUNT])
+{
+    for (size_t lane = 0; lane < LANE_COUNT; lane++)
+        rows[lane] = slice->samples->of[slice->stage[lane]][slice->species].term[term];
+}
+
+/* On a moving mesh, a storage m is carried past the nodes at the mesh's speed. So with the width h, its terms
+ * are
+ *
+ *     (h m)_t + (flux - speed m)_x,
+ *
+ * in weak form, with m the polynomial through its values at the nodes. Whatever m does between two values of
+ * u, its differences then hold all of it. m is taken less its value at the right vertex, which leaves the
+ * rows as they are. */
+static void take_conserved(Slice *slice)
+{
+    const Samples *samples = slice->samples;
+    const Order *order = samples->order;
+    const Lanes *in_time = order->in_time[cell_is_newborn(&samples->slab.cell[slice->cell])];
+    const double *stored[LANE_COUNT], *flux[LANE_COUNT];
+    bool storing = samples->equation->storing >> slice->species & 1;
+    size_t right = samples_end(samples, slice->cell, RIGHT), first = slice->cell * order->n;
+    Conserved *own = &slice->conserved;
+    gather_rows(slice, TERM_STORAGE, stored);
+    gather_rows(slice, TERM_FLUX, flux);
+    EACH_PART
+    {
+        Vec base = vec_gather(stored + part, right), through = vec_gather(flux + part, right),
+            spread = PART(own->spread);
+        for (size_t j = 0; j < order->n; j++) {
+            Vec m = vec_gather(stored + part, first + j), change = vec_all(0);
+            for (size_t k = 0; storing && k <= order->stages; k++)
+                change +=
+                    PART(in_time[k]) * (samples->of[k][slice->species].term[TERM_STORAGE][first + j] - m);
+            PART(own->stored[j]) = m - base;
+            PART(own->change[j]) = PART(slice->inverse_rate) * change;
+            PART(own->local[j]) = PART(slice->width) * PART(own->change[j]) + spread * (m - base);
+            PART(own->flux[j]) =
+                vec_gather(flux + part, first + j) - through - PART(slice->speed[j]) * (m - base);
+        }
+        PART(own->base) = base;
+        PART(own->at_left) = vec_gather(stored + part, right - 1) - base;
+        PART(own->entering) =
+            vec_gather(flux + part, right - 1) - through - PART(slice->edge[LEFT].speed) * PART(own->at_left);
+    }
 }
 
 static void take(Slice *slice, const Stages *state, size_t cell, size_t species)
@@ -120,6 +170,9 @@ static void take(Slice *slice, const Stages *state, size_t cell, size_t species)
         slice->cut_off = slab->vertex[cell].closes && left.penalised == 0 && right.penalised == 0 &&
                          left.outflow >= 0 && right.outflow >= 0;
     }
+    slice->conserves = slice->samples->equation->conserving >> species & 1;
+    if (slice->conserves)
+        take_conserved(slice);
 }
 
 const SliceKernels KERNEL(slice_kernels) = {start, take};

@@ -21,7 +21,7 @@ static bool is_long(const Features *features)
 static bool is_shift_invariant(const Equation *equation)
 {
     const Problem *problem = equation->problem;
-    bool invariant = !problem->steady && !equation->nonlinear;
+    bool invariant = !problem->steady && !equation->nonlinear && !equation->conserving && !equation->instant;
     for (size_t k = 0; k < problem->species_count * TERMS; k++) {
         const Coefficient *each = &equation->coefficients.item[k];
         invariant &= !each->function->varies[ALONG_T] ||
@@ -120,9 +120,9 @@ static bool sample_reaction(void *context, const Row *row, double *values, Error
     if (!full->sample(full->context, row, values, error))
         return false;
     memset(values, 0, row->count * sizeof *values);
-    for (size_t k = 0; full->reads >> k; k++)
-        for (size_t i = 0, slot = nonlinear_slot(full, k); slot && i < row->count; i++)
-            values[i] += values[slot * row->count + i] * row->inputs[k][i];
+    for (size_t slot = 0; slot < full->slots; slot++)
+        for (size_t i = 0; i < row->count; i++)
+            values[i] += values[(slot + 1) * row->count + i] * row->inputs[slot][i];
     return true;
 }
 

@@ -8,7 +8,7 @@ static TraceRow inner_row(const Samples *samples, size_t cell, size_t species, s
     size_t cells = samples->slab.cells, neighbour = side == LEFT       ? (cell ? cell : cells) - 1
                                                     : cell + 1 < cells ? cell + 1
                                                                        : 0;
-    TraceRow row = {.on_flux = -1, .by_v = -outward(side) * edge->trace};
+    TraceRow row = {.on_flux = -1, .on_carried = -1, .by_v = -outward(side) * edge->trace};
     if (edge->penalised == 0) {
         if (edge->idle && edge_at(samples, neighbour, species, stage, opposite(side)).idle)
             return (TraceRow){.on_mismatch = -1};
@@ -18,7 +18,7 @@ static TraceRow inner_row(const Samples *samples, size_t cell, size_t species, s
     if (side == RIGHT)
         return row;
     const double *rate = samples->sources.item + samples_source_index(samples, stage, species, cell);
-    double before = samples->row[stage][species][TERM_V][samples_end(samples, neighbour, RIGHT)];
+    double before = samples->of[stage][species].term[TERM_V][samples_end(samples, neighbour, RIGHT)];
     row.on_trace = edge->v - before;
     row.constant = -(rate[0] + (cell == 0 ? rate[cells] : 0));
     return row;
@@ -29,7 +29,7 @@ static TraceRow inner_row(const Samples *samples, size_t cell, size_t species, s
 static TraceRow boundary_row(const Samples *samples, size_t cell, size_t species, size_t stage, Side side,
                              const Edge *edge)
 {
-    const double *part = samples->part[stage][species][side];
+    const double *part = samples->of[stage][species].part[side];
     EndKind kind = samples->equation->problem->species[species].end[side].kind;
     double rate = samples->sources.item[samples_source_index(samples, stage, species, cell + side)];
     double area = samples->area[stage][samples_end(samples, cell, side)], normal = outward(side),
@@ -49,7 +49,7 @@ static TraceRow boundary_row(const Samples *samples, size_t cell, size_t species
     if (kind == END_ROBIN) {
         /* This is eps k to the bit, so a condition that closes the end lets nothing through, however long the
          * run. */
-        double diffusion = larger(samples->row[stage][species][TERM_K][samples_end(samples, cell, side)],
+        double diffusion = larger(samples->of[stage][species].term[TERM_K][samples_end(samples, cell, side)],
                                   1e-12 * edge->penalised * samples_shape(samples, stage, cell)->width);
         double on_flux = -normal * part[PART_Q] / diffusion;
         return (TraceRow){.on_flux = on_flux,
@@ -58,11 +58,20 @@ static TraceRow boundary_row(const Samples *samples, size_t cell, size_t species
                           .by_k = -on_flux * (edge->flux + rate) / diffusion,
                           .by_g = -1};
     }
-    double by_g = normal * (kind == END_FLUX ? area : velocity),
-           by_velocity = normal * ((kind == END_FEED ? part[PART_G] : 0) - edge->trace);
-    return (TraceRow){
-        -1, 0,   -normal * velocity, by_g * (long double)part[PART_G] - rate, by_velocity, by_velocity,
-        0,  by_g};
+    /* A feed whose flux bends does not depend on the trace at all. */
+    bool fed = kind == END_FEED, straight = fed && !equation_flux_bends(samples->equation, species);
+    double by_g = normal * (fed ? velocity : area),
+           by_velocity = normal * ((straight ? part[PART_G] : 0) - edge->trace);
+    return (TraceRow){.on_flux = -1,
+                      .on_carried = -1,
+                      .on_trace = -normal * velocity,
+                      .constant = by_g * (long double)part[PART_G] +
+                                  normal * samples->of[stage][species].fed[side] - rate,
+                      .by_a = by_velocity,
+                      .by_v = by_velocity,
+                      .by_g = by_g + (fed ? normal * samples_drift(samples, stage, species, species,
+                                                                   samples_end(samples, cell, side))
+                                          : 0)};
 }
 
 TraceRow traces_formula(const Samples *samples, size_t cell, size_t species, size_t stage, Side side,

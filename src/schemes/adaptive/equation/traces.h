@@ -5,7 +5,7 @@
 
 /* A cell's part of a trace's row is on_flux times the cell's outward flux, and so on. */
 typedef struct {
-    double on_flux, on_mismatch, on_trace;
+    double on_flux, on_carried, on_mismatch, on_trace;
     long double constant;
     double by_a, by_v, by_k,
         by_g; /* the row's derivatives in those terms, besides what they do to the flux */

@@ -1,10 +1,12 @@
 #include "schemes/adaptive/estimate/local_error.h"
 
+#include "schemes/adaptive/equation/capacity.h"
 #include "schemes/adaptive/equation/envelope.h"
 #include "schemes/adaptive/estimate/scale.h"
 
 #include <float.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The fraction of the tolerance that may be lost on one narrow piece. */
 static const double PIECE_SHARE = 0.1;
@@ -78,11 +80,11 @@ static CellErrors measure_cell(const Slab *slab, const Trial *trial, size_t i, s
     const Order *order = &slab->method->order[MAIN];
     const Stages *own = trial_at(trial, slab, MAIN, i, species);
     const CellFlow *flow = &trial->flows.item[i * slab->species + species];
-    /* These two kinds of cell have a degree less in time. */
-    const double *to_top =
-        cell_is_newborn(&slab->cell[i]) || (slab->vertex[i].closes && largest_in(flow->diffusivity, 2) == 0)
-            ? order->newborn_top
-            : order->top;
+    /* These kinds of cell have a degree less in time. */
+    const double *to_top = cell_is_newborn(&slab->cell[i]) || flow->forgets ||
+                                   (slab->vertex[i].closes && largest_in(flow->diffusivity, 2) == 0)
+                               ? order->newborn_top
+                               : order->top;
     double volume = slab_width(slab, order, i, order->stages) * flow->area,
            duration = span_length(slab->span);
     double depth =
@@ -108,7 +110,10 @@ static CellErrors measure_cell(const Slab *slab, const Trial *trial, size_t i, s
         sum += top[j];
     errors.in_time = isfinite(sum * unit) ? unit * largest_in(top, order->n) : INFINITY;
     errors.in_time = larger(motion_error(slab, i, own, flow, unit), errors.in_time);
-    if (slab_is_frozen(slab, i))
+    errors.by_threshold = unit * larger(flow->stored_in_space, flow->stored_in_time);
+    errors.tail = larger(errors.tail, unit * flow->stored_in_space);
+    errors.in_time = larger(unit * flow->stored_in_time, errors.in_time);
+    if (slab_is_frozen(slab, i) || cell_is_marked(&slab->cell[i]))
         errors.in_time = larger(unit * path_error(slab, i, own), errors.in_time);
     /* What leaks into a cell that is far too wide changes in time too, and a shorter step would not mend
      * that. */
@@ -206,7 +211,9 @@ size_t errors_worst_species(const LocalErrors *errors, const Slab *slab, size_t 
 /* Where c is far above its usual value, a small error in u is a large one in the mass. */
 static double strictness_in(const LocalErrors *errors, const Trial *trial, size_t i, size_t species)
 {
-    double ratio = samples_capacity_ratio(&trial->samples, trial->samples.order->stages, species, i);
+    double ratio = trial->samples.equation->storing >> species & 1
+                       ? 1
+                       : capacity_ratio(&trial->samples, trial->samples.order->stages, species, i);
     return larger(smaller(ratio, MOST_CAPACITY_RATIO),
                   trial->growth.seeded >> species & 1 ? 1 / errors->envelope.item[i] : 1);
 }
@@ -223,6 +230,32 @@ static void count_leaks(LocalErrors *errors, const Slab *slab, const Trial *tria
         double shift = trial->flows.item[k].leak * slab->span->root[1] * slab->span->root[1] / size;
         cell->tail = larger(cell->tail, shift * steepest / (cell->tolerance * cell->strictness));
     }
+}
+
+static bool count_defects(LocalErrors *errors, const Equation *equation, const Slab *slab, const Trial *trial,
+                          Error *error)
+{
+    size_t count = slab->cells * slab->species;
+    errors->skipped = 0;
+    if (!equation->switched.count || !trial->newton.converged || trial->samples.extent->homotopy > 0)
+        return true;
+    if (!list_reserve(&errors->defects.cells, count, error))
+        return false;
+    memset(errors->defects.cells.item, 0, count * sizeof(Defect));
+    if (!defects_measure(&errors->defects, &trial->samples, trial->field[MAIN].item, trial->flows.item,
+                         error))
+        return false;
+    for (size_t k = 0; k < count; k++) {
+        const Defect *defect = &errors->defects.cells.item[k];
+        CellErrors *cell = &errors->cells.item[k];
+        double unit = 1 / (cell->tolerance * cell->strictness), in_time = unit * defect->in_time;
+        cell->tail = larger(cell->tail, unit * defect->in_space);
+        cell->by_threshold = larger(cell->by_threshold, larger(unit * defect->in_space, in_time));
+        errors->skipped_at = in_time > errors->skipped ? defect->first : errors->skipped_at;
+        errors->skipped = larger(errors->skipped, in_time);
+        errors->missed[k % slab->species] = larger(errors->missed[k % slab->species], defect->in_time);
+    }
+    return true;
 }
 
 bool local_errors_measure(LocalErrors *errors, const Equation *equation, const Slab *slab, const Trial *trial,
@@ -248,10 +281,17 @@ bool local_errors_measure(LocalErrors *errors, const Equation *equation, const S
             *cell = measure_cell(slab, trial, i, k, &errors->scale[k], tolerances->relative,
                                  strictness_in(errors, trial, i, k), noise);
             errors->in_time = larger(errors->in_time, cell->in_time);
+            cell->weight =
+                equation->storing >> k & 1
+                    ? larger(cell->strictness,
+                             capacity_ratio(&trial->samples, order->stages, k, i) / MOST_CAPACITY_RATIO)
+                    : cell->strictness;
         }
         if (tolerances->extent.rough && !equation->problem->steady)
             count_leaks(errors, slab, trial, k);
     }
+    if (!count_defects(errors, equation, slab, trial, error))
+        return false;
     errors->in_space = 0;
     for (size_t k = 0; k < slab->cells * slab->species; k++)
         errors->in_space = larger(errors->in_space, errors_in_space(&errors->cells.item[k]));
@@ -268,4 +308,5 @@ void local_errors_free(LocalErrors *errors)
     free(errors->unresolved.item);
     free(errors->pieces.item);
     free(errors->envelope.item);
+    defects_free(&errors->defects);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "schemes/adaptive/equation/narrow.h"
+#include "schemes/adaptive/equation/switches/defects.h"
 #include "schemes/adaptive/slab/trial.h"
 
 /* Of one species in one cell. */
@@ -11,6 +12,9 @@ typedef struct {
     double tail;        /* the last Legendre coefficients in s */
     double mismatch[2]; /* between u and the trace, by Side: it shows a layer too thin for the cell to see */
     double in_time;
+    double by_threshold; /* the largest of those that come from a threshold in the solution, or from what is
+                            stored */
+    double weight;       /* of a change in u, when cells are joined */
     double layer_tolerance; /* but the mismatch is a multiple of this, as its layer is thin */
 } CellErrors;
 
@@ -25,7 +29,10 @@ typedef struct {
     double largest[MOST_SPECIES]; /* abs(u) */
     Numbers envelope;             /* by cell; then room to work in */
     bool enveloped;               /* it reaches as low as it should */
-    NarrowPieces pieces;          /* kept to save allocations */
+    Defects defects;
+    double skipped;      /* the largest defect in time, which is no part of `in_time` */
+    double skipped_at;   /* the theta from which that comes */
+    NarrowPieces pieces; /* kept to save allocations */
 } LocalErrors;
 
 /* What a mismatch hides is hidden from CHECK too, and it adds up from slab to slab. So it is kept far

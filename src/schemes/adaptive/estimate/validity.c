@@ -17,7 +17,7 @@ static bool hidden_at(const Samples *samples, size_t stage, size_t species, size
     double u[MOST_SPECIES], t = span_time(samples->slab.span, samples->order->time.node[stage]);
     State state = {.extent = samples->extent};
     for (size_t k = 0; k < problem->species_count; k++) {
-        u[k] = samples->u[stage][k][at];
+        u[k] = samples->of[stage][k].u[at];
         state.u[k] = &u[k];
     }
     Medium medium[2];
@@ -35,9 +35,7 @@ static bool hidden_at(const Samples *samples, size_t stage, size_t species, size
 
 static bool is_smoothed(const Samples *samples, size_t species)
 {
-    const Function *term = samples->equation->problem->species[species].term;
-    return samples->extent->nonnegative >> species & 1 &&
-           (nonlinear_slot(term[TERM_C].full, species) || nonlinear_slot(term[TERM_K].full, species));
+    return samples->extent->nonnegative >> species & 1 && equation_medium_varies(samples->equation, species);
 }
 
 bool validity_update(Validity *validity, const Samples *samples, size_t species, Error *error)
@@ -48,7 +46,7 @@ bool validity_update(Validity *validity, const Samples *samples, size_t species,
     if (!validity->started)
         *validity = (Validity){{INFINITY, -INFINITY}, 0, true};
     for (size_t stage = 1; stage <= last; stage += last > 1 ? last - 1 : 1) {
-        const double *u = samples->u[stage][species];
+        const double *u = samples->of[stage][species].u;
         for (size_t at = 0; at < samples->row_length; at++)
             validity->range =
                 (Interval){smaller(validity->range.from, u[at]), larger(validity->range.to, u[at])};

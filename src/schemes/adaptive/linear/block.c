@@ -54,6 +54,18 @@ static void add_mass(const Rows *rows)
                         rows->first ? order->top[m] : mass[j][rows->lane] * in_time[m][rows->lane]);
 }
 
+static void add_storing(const Rows *rows, size_t other)
+{
+    const Order *order = rows->tangent->order;
+    const Storing *storing = tangent_storing(rows->tangent, rows->cell, rows->species, other);
+    const Lanes *in_time = order->in_time[cell_is_newborn(&rows->tangent->slab.cell[rows->cell])];
+    for (size_t j = rows->first; j < order->n; j++)
+        for (size_t m = 0; m < order->stages; m++)
+            add_at_node(rows, j, trace_of(rows->tangent, other, m),
+                        order->space.weight[j] * storing->volume[rows->lane] * in_time[m + 1][rows->lane] *
+                            storing->by_value[j][m]);
+}
+
 static void add_dragging(const Rows *rows, Side vertex)
 {
     const Order *order = rows->tangent->order;
@@ -86,6 +98,8 @@ static void add_rows(Rows *rows)
         if (tangent->reads[rows->species] >> other & 1)
             add_coupling(rows, other);
     add_mass(rows);
+    for (SpeciesSet stored = tangent->stores[rows->species]; stored; stored &= stored - 1)
+        add_storing(rows, species_first(stored));
     for (Side vertex = LEFT; vertex <= RIGHT; vertex++)
         if (tangent_is_dragged(tangent, rows->cell + vertex))
             add_dragging(rows, vertex);

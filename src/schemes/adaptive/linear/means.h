@@ -8,7 +8,7 @@
 static inline size_t means_count(const Tangent *tangent)
 {
     return tangent->slab.cells *
-           (tangent->pairs * sizeof(Coupling) +
+           (tangent->pairs * (sizeof(Coupling) + sizeof(Form) + sizeof(Storing)) +
             tangent->slab.species * (sizeof(Transport) + 2 * sizeof(Dragging))) /
            sizeof(Lanes);
 }

@@ -18,6 +18,8 @@ static double softness_of(const Tangent *tangent, const Lanes rate, size_t i, si
     const Order *order = tangent->order;
     const Transport *transport = tangent_transport(tangent, i, species);
     const Form *by_value = &tangent_coupling(tangent, i, species, species)->by_value;
+    const Storing *storing =
+        tangent->stores[species] >> species & 1 ? tangent_storing(tangent, i, species, species) : NULL;
     enum { MASS, DIFFUSION, FLOW, REACTION, KINDS };
     Lanes size[KINDS];
     EACH_PART
@@ -25,7 +27,7 @@ static double softness_of(const Tangent *tangent, const Lanes rate, size_t i, si
         Vec mass = vec_all(0), diffusion = mass, flow = mass, reaction = mass;
         for (size_t j = 0; j < order->n; j += order->n / 2) {
             double width = 1 / order->space.weight[j];
-            mass += width * PART(transport->mass[j]);
+            mass += width * (PART(transport->mass[j]) + (storing ? PART(storing->mass[j]) : vec_all(0)));
             diffusion += PART(transport->by_slope.flux[j]);
             flow += vec_abs(width * PART(transport->by_slope.local[j]) - PART(by_value->flux[j]));
             reaction += vec_abs(width * PART(by_value->local[j]));
@@ -36,7 +38,15 @@ static double softness_of(const Tangent *tangent, const Lanes rate, size_t i, si
         PART(size[REACTION]) = PART(rate) * (mass + diffusion + reaction);
     }
     double softness = 1;
+    /* A single node may be in a narrow band of the capacity. */
+    for (size_t j = 0; storing && j < order->n; j++) {
+        double most = largest_in(storing->by_value[j], order->stages);
+        for (size_t lane = 0; most > 0 && lane < order->stages; lane++)
+            softness = smaller(softness, 2 * storing->by_value[j][lane] / most);
+    }
     for (int kind = MASS; kind < KINDS; kind++) {
+        if (kind == MASS && size[MASS][0] == 0)
+            continue;
         double least = INFINITY, sum = 0;
         for (size_t lane = 0; lane < order->stages; lane++) {
             least = smaller(least, size[kind][lane]);
@@ -99,6 +109,13 @@ static void average_species(Averaging *averaging, const Tangent *tangent, size_t
             take_means(averaging, (Lanes *)coupling->by_mismatch, (size_t)2 * TESTS);
         } else if (tangent->reads[species] >> other & 1) {
             take_means(averaging, coupling->by_value.local, n);
+        }
+        if (tangent->slopes[species] >> other & 1)
+            average_form(averaging, n, tangent_by_slope(tangent, i, species, other));
+        if (tangent->stores[species] >> other & 1) {
+            Storing *storing = tangent_storing(tangent, i, species, other);
+            take_means(averaging, storing->mass, n);
+            EACH_PART PART(storing->volume) *= PART(averaging->rate);
         }
     }
     average_form(averaging, n, &tangent_transport(tangent, i, species)->by_slope);

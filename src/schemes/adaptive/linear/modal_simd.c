@@ -58,6 +58,10 @@ static void factor_cell(const Modal *modal, const Tangent *tangent, size_t i)
                              matrix);
         add_at_nodes(modal, tangent, k, k, tangent_transport(tangent, i, k)->mass,
                      &tangent->order->modes.eigenvalue, matrix);
+        for (SpeciesSet stored = tangent->stores[k]; stored; stored &= stored - 1)
+            add_at_nodes(modal, tangent, k, species_first(stored),
+                         tangent_storing(tangent, i, k, species_first(stored))->mass,
+                         &tangent->order->modes.eigenvalue, matrix);
         for (size_t l = 0; i > 0 && l < count; l++) {
             const Quad *before = matrix - pattern->entries + pattern_slot(pattern, right + k, right + l);
             quad_add(&matrix[pattern_slot(pattern, left + k, left + l)], 1, before);
@@ -91,17 +95,17 @@ static void solve_cells(const Modal *modal, const Tangent *tangent, Quad *y)
     }
 }
 
-static Quad gauge_of(const Tangent *tangent, const Group *group, const Quad *y)
+static Quad gauge_of(const Tangent *tangent, size_t row, const Quad *y)
 {
     size_t n = tangent->order->n, count = tangent->slab.species;
     Quad sum = {{0}, {0}};
-    for (size_t i = group->core[LEFT]; i < group->core[RIGHT]; i++)
-        for (size_t j = 0; j < n; j++) {
-            const Quad *cell = y + i * count * (n + 2);
-            quad_add(&sum, tangent->gauge.item[i * n + j], &cell[modal_place(count, n, group->species, j)]);
-            quad_add(&sum, tangent->gauge.item[i * n + j],
-                     &cell[modal_place(count, n, group->species, n + RIGHT)]);
-        }
+    for (const Tie *tie = tangent->ties.item; tie < tangent->ties.item + tangent->ties.count; tie++) {
+        const Quad *cell = y + tie->cell * count * (n + 2);
+        if (tie->row == row && tie->j <= n)
+            quad_add(&sum, tie->weight[0], &cell[modal_place(count, n, tie->species, tie->j)]);
+        if (tie->row == row)
+            quad_add(&sum, tie->weight[0], &cell[modal_place(count, n, tie->species, n + RIGHT)]);
+    }
     return sum;
 }
 
@@ -134,7 +138,7 @@ static void factor_groups(const Modal *modal, const Tangent *tangent)
         solve_cells(modal, tangent, modal->responses.item + k * length);
         for (size_t row = 0; row < slab->groups; row++)
             modal->groups.item[row * slab->groups + k] =
-                gauge_of(tangent, &slab->group[row], modal->responses.item + k * length);
+                gauge_of(tangent, row, modal->responses.item + k * length);
     }
     KERNEL(sparse_kernels).factor(&modal->group_pattern, slab->groups, modal->groups.item);
 }
@@ -190,7 +194,7 @@ static void solve_groups(const Modal *modal, const Tangent *tangent, const Lanes
         Quad given = {{0}, {0}};
         if (load)
             to_modes(&tangent->order->modes, &load[length + k], 1, &given, 1);
-        displacement[k] = gauge_of(tangent, &slab->group[k], y);
+        displacement[k] = gauge_of(tangent, k, y);
         quad_add(&displacement[k], -1, &given);
     }
     KERNEL(sparse_kernels).forward(&modal->group_pattern, slab->groups, modal->groups.item, displacement);

@@ -122,12 +122,23 @@ static void add_equations(const Sweep *sweep, double *column, size_t stride)
            n = tangent->order->n, stages = tangent->order->stages;
     for (size_t row = 0; row < traces; row++)
         column[row * stride] += dot(sweep->relation.item + row * columns, weights, columns);
-    for (size_t k = tangent->slab.groups; k-- > 0;)
-        for (const Group *group = &tangent->slab.group[k]; i >= group->core[LEFT]; step_left(sweep, i--))
-            for (size_t lane = 0; i < group->core[RIGHT] && lane < stages; lane++)
-                for (size_t j = 0, trace = group->species * stages + lane; j < n; j++)
-                    column[(traces + k * stages + lane) * stride] +=
-                        tangent->gauge.item[i * n + j] * (weights[trace] + unknown_at(sweep, i, trace, j));
+    for (const Tie *tie = tangent->ties.item; tie < tangent->ties.item + tangent->ties.count; tie++) {
+        for (; i > tie->cell; i--)
+            step_left(sweep, i);
+        for (size_t lane = 0, trace = tie->species * stages; lane < stages; lane++, trace++)
+            column[(traces + tie->row * stages + lane) * stride] +=
+                tie->weight[lane] *
+                (weights[trace] + (tie->j <= n ? unknown_at(sweep, i, trace, tie->j) : 0));
+    }
+    for (const Link *link = tangent->links.item; link < tangent->links.item + tangent->links.count; link++) {
+        const double *own = weights + sweep->block.first_displacement + link->column * stages;
+        for (size_t lane = 0; lane < stages; lane++) {
+            double *entry = &column[(traces + link->row * stages + lane) * stride];
+            *entry += link->by_value[lane] * own[lane];
+            for (size_t m = 0; m < stages; m++)
+                *entry += link->by_pace[lane] * tangent->order->in_time[false][m + 1][lane] * own[m];
+        }
+    }
     for (; tangent->periodic && i > 0; i--)
         step_left(sweep, i);
     for (size_t row = 0; tangent->periodic && row < traces; row++)

@@ -8,8 +8,7 @@
  *
  * A vector of rows holds the equation tested with each basis function, and then the cell's parts of the
  * equations for its left and right traces. At an end, such an equation is the boundary condition. After the
- * cells come the equations of the groups: in the core of a front, u(stage) - u(start) is orthogonal to
- * u_s(start). */
+ * cells come the rows of the border, one for each displacement. */
 #pragma once
 
 #include "schemes/adaptive/basis/mesh.h"
@@ -26,6 +25,27 @@ typedef struct {
     Form by_slope;          /* in the unit cell */
     Lanes mass[MOST_NODES]; /* the derivative of `local` in du/dtheta */
 } Transport;
+
+/* The derivatives of a storage in one species. The rows have volume times the derivative in theta of by_value
+ * times the change. That is `mass` times the derivative of the change, and a remainder, which the
+ * preconditioner leaves out. */
+typedef struct {
+    Lanes by_value[MOST_NODES], mass[MOST_NODES];
+    Lanes volume; /* the width, times dtheta/dt */
+} Storing;
+
+/* One entry in a row of the border: the weight of the whole change at node j of a cell, or past the nodes in
+ * a trace. */
+typedef struct {
+    size_t row, cell, species, j;
+    Lanes weight;
+} Tie;
+
+/* The weights there of one of the border's own unknowns, and of its derivative in theta. */
+typedef struct {
+    size_t row, column;
+    Lanes by_value, by_pace;
+} Link;
 
 /* The derivatives of the rows in the place of one vertex, and in the derivative of that in theta. */
 typedef struct {
@@ -46,23 +66,46 @@ typedef struct {
     /* By species: those that its rows depend on, itself among them; and of those, the ones that have more
      * than `local` in their coupling. */
     SpeciesSet reads[MOST_SPECIES], carriers[MOST_SPECIES];
-    size_t pair[MOST_SPECIES][MOST_SPECIES], pairs;
+    SpeciesSet slopes[MOST_SPECIES],
+        stores[MOST_SPECIES]; /* the others whose slope it reads; those in its storage */
+    size_t first_pair[MOST_SPECIES], pairs;
     SCRATCH(Coupling) couplings;   /* by cell and pair */
+    SCRATCH(Form) by_slopes;       /* likewise, if any species has `slopes` */
+    SCRATCH(Storing) storings;     /* and if any has `stores` */
     SCRATCH(Transport) transports; /* by cell and species */
     SCRATCH(Dragging) draggings;   /* by cell, species and Side, where that vertex follows a group */
     /* By cell: for these species, the rows of the last stage say that u continues from the earlier ones. */
     SCRATCH(SpeciesSet) cut_off;
-    SCRATCH(double) gauge; /* the weights in the groups' equations, by cell and node */
-    Vector load[LOADS];    /* the rows that the unknowns must cancel */
+    LIST(Tie) ties;     /* from the last cell to the first */
+    LIST(Link) links;   /* without these, each tie has the same weight at all stages */
+    Vector load[LOADS]; /* the rows that the unknowns must cancel */
 } Tangent;
 
-/* Makes room, once the fields from `slab` to `carriers` are set. */
+/* Makes room, once the fields from `slab` to `stores` are set. */
 bool tangent_lay_out(Tangent *tangent, Error *error);
 void tangent_free(Tangent *tangent);
 
+void tangent_sort_ties(Tangent *tangent);
+
+static inline size_t tangent_pair(const Tangent *tangent, size_t i, size_t species, size_t other)
+{
+    return i * tangent->pairs + tangent->first_pair[species] +
+           (size_t)__builtin_popcountll(tangent->reads[species] & species_all(other));
+}
+
 static inline Coupling *tangent_coupling(const Tangent *tangent, size_t i, size_t species, size_t other)
 {
-    return &tangent->couplings.item[i * tangent->pairs + tangent->pair[species][other]];
+    return &tangent->couplings.item[tangent_pair(tangent, i, species, other)];
+}
+
+static inline Form *tangent_by_slope(const Tangent *tangent, size_t i, size_t species, size_t other)
+{
+    return &tangent->by_slopes.item[tangent_pair(tangent, i, species, other)];
+}
+
+static inline Storing *tangent_storing(const Tangent *tangent, size_t i, size_t species, size_t other)
+{
+    return &tangent->storings.item[tangent_pair(tangent, i, species, other)];
 }
 
 static inline Transport *tangent_transport(const Tangent *tangent, size_t i, size_t species)

@@ -69,6 +69,8 @@ static void matrix(const Tangent *tangent, size_t i, size_t species, size_t othe
                &form);
         if (other == species)
             add_slopes(&tangent_transport(tangent, i, species)->by_slope, lane, n, derived, &form);
+        else if (tangent->slopes[species] >> other & 1)
+            add_slopes(tangent_by_slope(tangent, i, species, other), lane, n, derived, &form);
         form_test(order, &form, rows);
         for (size_t j = 0; j < n + 2; j++)
             EACH_PART PART(result[j] + half * LANE_COUNT) = PART(rows[j]);
@@ -92,6 +94,21 @@ static inline void add_mass(const Order *order, const Lanes *mass, const Lanes *
     for (size_t q = 0; q < order->n; q++) {
         differentiate(order, x[q], own);
         EACH_PART PART(form->local[q]) += PART(mass[q]) * (PART(own) + PART(shared));
+    }
+}
+
+static void add_storing(const Order *order, const Storing *storing, const Lanes *x, Form *form)
+{
+    for (size_t q = 0; q < order->n; q++) {
+        Lanes change, stored, of_change, of_stored;
+        EACH_PART PART(stored) =
+            PART(storing->by_value[q]) * (PART(change) = PART(x[q]) + PART(x[order->n + 1]));
+        differentiate(order, change, of_change);
+        differentiate(order, stored, of_stored);
+        EACH_PART PART(form->local[q]) +=
+            PART(storing->mass[q]) * PART(of_change) +
+            order->space.weight[q] * PART(storing->volume) *
+                (PART(of_stored) - PART(storing->by_value[q]) * PART(of_change));
     }
 }
 
@@ -125,8 +142,8 @@ static void apply(const Tangent *tangent, size_t i, const Lanes *x, Lanes (*rows
         couple(tangent_coupling(tangent, i, k, k), SAME_LANE, n, own, derived[k], false, &form);
         add_slopes(&transport->by_slope, SAME_LANE, n, derived[k], &form);
         add_mass(order, transport->mass, own, &form);
-        for (SpeciesSet others = tangent->reads[k] & ~(1U << k); others; others &= others - 1) {
-            size_t l = (size_t)__builtin_ctz(others);
+        for (SpeciesSet others = tangent->reads[k] & ~species_bit(k); others; others &= others - 1) {
+            size_t l = species_first(others);
             const Coupling *coupling = tangent_coupling(tangent, i, k, l);
             const Lanes *other = x + tangent_index(tangent, i, l);
             if (tangent->carriers[k] >> l & 1)
@@ -135,7 +152,12 @@ static void apply(const Tangent *tangent, size_t i, const Lanes *x, Lanes (*rows
                 for (size_t q = 0; q < n; q++)
                     EACH_PART PART(form.local[q]) +=
                         PART(coupling->by_value.local[q]) * (PART(other[q]) + PART(other[n + 1]));
+            if (tangent->slopes[k] >> l & 1)
+                add_slopes(tangent_by_slope(tangent, i, k, l), SAME_LANE, n, derived[l], &form);
         }
+        for (SpeciesSet stored = tangent->stores[k]; stored; stored &= stored - 1)
+            add_storing(order, tangent_storing(tangent, i, k, species_first(stored)),
+                        x + tangent_index(tangent, i, species_first(stored)), &form);
         form_test(order, &form, rows[k]);
     }
     for (Side side = LEFT; side <= RIGHT; side++)

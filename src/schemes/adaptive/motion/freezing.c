@@ -2,20 +2,22 @@
 
 #include "schemes/adaptive/motion/tracers.h"
 
-/* Each group adds a column to the sweep for each stage. */
-enum { MOST_GROUPS = 32 };
-
 /* In widths of the front: how far its group reaches, which is to where its tail is below rounding. */
 static const double REACH = 12;
 /* The displacement may leave this fraction of a cell. */
 static const double CRUSH = 0.02;
+/* One step of a patient iteration leaves this fraction of it. */
+static const double SQUEEZE = 0.4;
+/* The vertices about a marked one follow it for this many times as far as it goes, and as diffusion reaches.
+ */
+static const double FOLLOWING = 6, DIFFUSING = 3;
 
 /* The distance to the nearest vertex on one side that has a path of its own. */
 static double room_beside(const Slab *slab, size_t i, Side side, double centre)
 {
     i += side;
-    while (!cell_is_pinned(&slab->cell[i]) && !cell_is_newborn(&slab->cell[i]) &&
-           !cell_is_newborn(&slab->cell[i - 1]))
+    while (!cell_is_pinned(&slab->cell[i]) && !cell_is_marked(&slab->cell[i]) &&
+           !cell_is_newborn(&slab->cell[i]) && !cell_is_newborn(&slab->cell[i - 1]))
         i = side == LEFT ? i - 1 : i + 1;
     return fabs(slab->cell[i].left.high - centre);
 }
@@ -48,16 +50,62 @@ static bool make_group(const Slab *slab, const Fronts *fronts, const Front *fron
     return true;
 }
 
-bool freezing_plan(Groups *groups, const Slab *slab, const Fronts *fronts, Trajectory *vertices, Error *error)
+/* A speed that is falling is taken to do so as a front's does that spreads by diffusion. */
+static Track predicted_track(const Slab *slab, const Marker *marker)
+{
+    double speed[TRACK_NODES];
+    for (size_t k = 0; k < TRACK_NODES; k++) {
+        double theta = slab->method->track_rule.node[k],
+               change = marker->trend * theta * span_rate(slab->span, theta / 2);
+        speed[k] = marker->speed * (change < 0 ? 1 / sqrt(1 - 2 * change) : 1 + smaller(1, change));
+    }
+    return track_from_speeds(slab->method, slab->span, speed, 1);
+}
+
+static bool add_marked(Groups *groups, const Slab *slab, bool steady, size_t i, Trajectory *vertex,
+                       Error *error)
+{
+    const Cell *cell = &slab->cell[i];
+    const Marker *marker = &cell->marker;
+    bool newborn = cell_is_newborn(cell) && cell_is_newborn(cell - 1);
+    *vertex = (Trajectory){.track = predicted_track(slab, marker), .follows[LEFT] = {groups->count, 1}};
+    double duration = span_length(slab->span), s = cell->left.high,
+           reach = FOLLOWING * largest_in(vertex->track.mean, TRACK_NODES) + marker->slip * duration / 2 +
+                   DIFFUSING * sqrt(marker->diffusivity * duration);
+    Group group = {
+        .vertex = {i, i}, .core = {i, i}, .width = marker->length, .clear = {s, s}, .marked = true};
+    for (Side side = LEFT; !newborn && side <= RIGHT; side++) {
+        double room = room_beside(slab, side == LEFT ? i - 1 : i, side, s);
+        *(side == LEFT ? &group.clear.from : &group.clear.to) +=
+            outward(side) * (steady ? room : smaller(reach, 0.7 * room));
+    }
+    return list_push(groups, group, error);
+}
+
+/* A front that is a marked vertex's own is left to that. */
+static bool is_marked_front(Groups *groups, const Slab *slab, const Front *front)
+{
+    for (Group *group = groups->item; group < groups->item + groups->count && group->marked; group++)
+        if (fabs(slab->cell[group->vertex[LEFT]].left.high - front->centre) < 2 * FRONT_CORE * front->width ||
+            (isinf(front->rise) && interval_holds(group->clear, front->centre)))
+            return true;
+    return false;
+}
+
+bool freezing_plan(Groups *groups, const Slab *slab, bool steady, const Fronts *fronts, Trajectory *vertices,
+                   Error *error)
 {
     groups->count = 0;
+    for (size_t i = 1; i < slab->cells; i++)
+        if (cell_is_marked(&slab->cell[i]) && !add_marked(groups, slab, steady, i, &vertices[i], error))
+            return false;
     size_t i = 0;
     for (const Front *front = fronts->item;
          front < fronts->item + fronts->count && groups->count < MOST_GROUPS; front++) {
         while (i + 1 < slab->cells && slab->cell[i + 1].left.high <= front->centre)
             i++;
         Group group;
-        if (!make_group(slab, fronts, front, i, &group))
+        if (is_marked_front(groups, slab, front) || !make_group(slab, fronts, front, i, &group))
             continue;
         Track track = track_from_speeds(slab->method, slab->span, &front->speed, 0);
         for (size_t k = group.vertex[LEFT]; k <= group.vertex[RIGHT]; k++)
@@ -80,14 +128,35 @@ void freezing_share(const Cell *cells, size_t first, size_t last, Trajectory *ve
 {
     Share left = vertices[first].follows[LEFT], right = vertices[last].follows[LEFT];
     for (size_t i = first + 1; i < last && left.fraction + right.fraction > 0; i++) {
+        bool newborn = place_gap(cells[first].left, cells[last].left) == 0;
         double x =
-            place_gap(cells[first].left, cells[i].left) / place_gap(cells[first].left, cells[last].left);
+            cell_gap(&cells[first], &cells[i], newborn) / cell_gap(&cells[first], &cells[last], newborn);
         vertices[i].follows[LEFT] = (Share){left.group, (1 - x) * left.fraction};
         vertices[i].follows[RIGHT] = (Share){right.group, x * right.fraction};
     }
 }
 
-bool freezing_displace(const Slab *slab, const Lanes *displacements, Trajectory *vertices)
+static double displacement_of(const Trajectory *vertex, const Lanes *displacements, size_t lane)
+{
+    return vertex->follows[LEFT].fraction * displacements[vertex->follows[LEFT].group][lane] +
+           vertex->follows[RIGHT].fraction * displacements[vertex->follows[RIGHT].group][lane];
+}
+
+double freezing_room(const Slab *slab, const Lanes *displacements)
+{
+    const Order *order = &slab->method->order[MAIN];
+    double fraction = 1;
+    for (size_t i = 0; slab->groups && i < slab->cells; i++)
+        for (size_t lane = 0; lane < order->stages; lane++) {
+            double closing = displacement_of(&slab->vertex[i], displacements, lane) -
+                             displacement_of(&slab->vertex[i + 1], displacements, lane);
+            if (closing > 0)
+                fraction = smaller(fraction, (1 - SQUEEZE) * slab_width(slab, order, i, lane + 1) / closing);
+        }
+    return fraction;
+}
+
+bool freezing_displace(const Slab *slab, const Lanes *displacements, double fraction, Trajectory *vertices)
 {
     const Order *order = &slab->method->order[MAIN];
     Track tracks[MOST_GROUPS];
@@ -98,7 +167,8 @@ bool freezing_displace(const Slab *slab, const Lanes *displacements, Trajectory 
         Trajectory *vertex = &vertices[i];
         bool moved = vertex->follows[LEFT].fraction + vertex->follows[RIGHT].fraction > 0;
         for (Side side = LEFT; side <= RIGHT && moved; side++)
-            track_add(&vertex->track, vertex->follows[side].fraction, &tracks[vertex->follows[side].group]);
+            track_add(&vertex->track, fraction * vertex->follows[side].fraction,
+                      &tracks[vertex->follows[side].group]);
         vertex->speed = track_end_speed(slab->method, slab->span, &vertex->track);
         for (size_t stage = 1; (moved || moved_before) && stage <= order->stages; stage++)
             sound &= slab_width(slab, order, i - 1, stage) > CRUSH * cell_width(&slab->cell[i - 1]);

@@ -45,7 +45,7 @@ static size_t next_interface(const Cells *cells, size_t i)
 static bool list_states(Tracers *tracers, const SlabStart *from, Error *error)
 {
     const Cells *cells = from->cells;
-    if (!list_reserve(&tracers->states, tracers->count * cells->species, error))
+    if (!list_reserve(&tracers->states, 2 * tracers->count * cells->species, error))
         return false;
     for (size_t k = 0; k < tracers->count; k++) {
         const Cell *cell = &cells->item[size_min(k, cells_count(cells) - 1)];
@@ -57,7 +57,8 @@ static bool list_states(Tracers *tracers, const SlabStart *from, Error *error)
                 cell++;
             x = cell_is_newborn(cell) ? 0 : clamp((s - cell->left.high) / cell_width(cell), 0, 1);
         }
-        cell_state(from->method, cell, cells->species, x, NULL, tracers->states.item + k * cells->species);
+        cell_state(from->method, cell, cells->species, x, &from->tolerances->extent,
+                   tracers->states.item + 2 * k * cells->species);
     }
     return true;
 }
@@ -78,7 +79,7 @@ static bool list_tracers(Tracers *tracers, const SlabStart *from, Error *error)
                               next->curve ? whole.to : problem_beside(problem, next->left.high, LEFT)};
         }
         size_t species = cell->on_interface ? 0
-                         : cell->contacts   ? (size_t)__builtin_ctz(cell->contacts)
+                         : cell->contacts   ? species_first(cell->contacts)
                                             : sharper_side(cell)->guide;
         Tracer tracer = {.start = cell->left.high,
                          .species = species,
@@ -161,15 +162,6 @@ static bool is_newborn(const SlabStart *from, size_t i)
     return (i < cells_count(from->cells) && cell_is_newborn(cell)) || (i > 0 && cell_is_newborn(cell - 1));
 }
 
-/* The vertex that a newborn one spreads from: the nearest of those in the middle of its fan. */
-static size_t centre_of(const SlabStart *from, size_t i)
-{
-    const Cell *cell = from->cells->item;
-    for (bool left = cell[i].birth < 0; cell[i].birth != 0;)
-        i = left ? i + 1 : i - 1;
-    return i;
-}
-
 /* `flow` is the vertex's track along the characteristic, less its track at rest. `between` are its
  * interfaces. */
 static bool should_rest(const SlabStart *from, size_t i, const size_t *between, const Track *flow,
@@ -193,12 +185,13 @@ static bool should_rest(const SlabStart *from, size_t i, const size_t *between, 
 static Track track_between(const Motion *motion, const SlabStart *from, size_t i, size_t first, size_t last)
 {
     const Cell *cell = from->cells->item;
-    double gap = place_gap(cell[first].left, cell[last].left);
+    bool newborn = place_gap(cell[first].left, cell[last].left) == 0;
+    double gap = cell_gap(&cell[first], &cell[last], newborn);
     Track track = {{0}};
     if (gap > 0) {
-        track_add(&track, place_gap(cell[i].left, cell[last].left) / gap,
+        track_add(&track, cell_gap(&cell[i], &cell[last], newborn) / gap,
                   &motion->vertices.item[first].track);
-        track_add(&track, place_gap(cell[first].left, cell[i].left) / gap,
+        track_add(&track, cell_gap(&cell[first], &cell[i], newborn) / gap,
                   &motion->vertices.item[last].track);
     }
     return track;
@@ -212,16 +205,21 @@ static bool choose_track(Motion *motion, const SlabStart *from, size_t i, const 
     Trajectory *vertex = &motion->vertices.item[i];
     Track rest = track_between(motion, from, i, between[LEFT], between[RIGHT]), flow = tracer->track;
     vertex->resting_speed = end_speed(from, &rest);
-    if (cell_is_pinned(cell) || vertex->follows[LEFT].fraction > 0)
+    if (cell_is_pinned(cell))
         return true;
     if (is_newborn(from, i)) {
-        size_t centre = centre_of(from, i);
+        size_t centre = cell_fan_centre(from->cells->item, i);
         vertex->track = cell_is_pinned(&from->cells->item[centre]) ? motion->vertices.item[centre].track
                                                                    : motion->tracers.item[centre].track;
         track_extend(&vertex->track, 2 * cell->birth * from->span->root[1]);
         vertex->spreading = cell->birth / from->span->root[1];
-        return true;
+        /* Within a fan, the vertices give way to a marked one. */
+        bool marks = motion->groups.count && motion->groups.item->marked;
+        return !marks || cell_is_marked(cell) || cell->birth == 0 || !cell_is_newborn(cell) ||
+               !cell_is_newborn(cell - 1);
     }
+    if (vertex->follows[LEFT].fraction > 0)
+        return true;
     if (freezing_is_near(&motion->groups, cell->left.high))
         return false;
     double z;
@@ -313,7 +311,7 @@ static bool check_newborn_fans(Motion *motion, const SlabStart *from, Error *err
         double s = fan->centre.high + moved / 2 +
                    fan->side * larger(width + fabs(moved) / 2, resolution(fan->centre.high, 0));
         s = clamp(s, problem_inside(problem, LEFT), problem_inside(problem, RIGHT));
-        double u[MOST_SPECIES];
+        double u[MOST_INPUTS];
         State state =
             cell_state(from->method, &cell[size_min(i, cells_count(from->cells) - 1)], from->cells->species,
                        i == cells_count(from->cells), &from->tolerances->extent, u);
@@ -329,7 +327,7 @@ static bool check_newborn_fans(Motion *motion, const SlabStart *from, Error *err
     }
     /* The same holds where the flow differs across the fan because u does. */
     for (size_t i = 1; from->equation->carried && i < cells_count(from->cells); i++) {
-        size_t centre = centre_of(from, i);
+        size_t centre = cell_fan_centre(from->cells->item, i);
         if (centre != i && !cell[centre].curve)
             limit_slab(motion,
                        fabs(track_shift(from->method, &motion->tracers.item[i].track) -
@@ -355,7 +353,7 @@ bool motion_plan(Motion *motion, const SlabStart *from, Error *error)
         pinned_plan(from->method, from->equation->problem, from->span, from->cells, tracer, vertex);
     motion->exact = motion->usable < 1;
     Slab slab = {.method = from->method, .span = from->span, .cells = count - 1, .cell = from->cells->item};
-    if (!freezing_plan(&motion->groups, &slab, from->fronts, vertex, error))
+    if (!freezing_plan(&motion->groups, &slab, from->equation->problem->steady, from->fronts, vertex, error))
         return false;
     bool settled = true;
     for (size_t i = 0; i < count; i++)

@@ -17,11 +17,11 @@ Track track_from_speeds(const Method *method, const Span *span, const double *sp
 static const State *gather(const Tracers *tracers, const Equation *equation, size_t count, State *state)
 {
     size_t species = equation->problem->species_count;
-    for (size_t k = 0; equation->carried && k < species; k++) {
+    for (size_t k = 0; equation->carried && k < (state->extent->sloped ? 2 : 1) * species; k++) {
         double *u = tracers->samples.item + (TRACK_NODES + 1 + k) * tracers->count;
         for (size_t i = 0; i < count; i++)
-            u[i] = tracers->states.item[tracers->indices.item[i] * species + k];
-        state->u[k] = u;
+            u[i] = tracers->states.item[2 * tracers->indices.item[i] * species + k];
+        state->u[k < species ? k : SLOPE_INPUTS + k - species] = u;
     }
     return equation->carried ? state : NULL;
 }
@@ -69,7 +69,7 @@ bool tracers_follow(Tracers *tracers, const Method *method, const Equation *equa
 {
     if (!list_reserve(&tracers->indices, tracers->count, error) ||
         !list_reserve(&tracers->samples,
-                      tracers->count * (TRACK_NODES + 1 + equation->problem->species_count), error))
+                      tracers->count * (TRACK_NODES + 1 + 2 * equation->problem->species_count), error))
         return false;
     size_t *index = tracers->indices.item;
     double *s = tracers->samples.item, *diffusivity = s + tracers->count;

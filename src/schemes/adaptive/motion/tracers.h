@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     Tracer *item;
     size_t count, capacity;
-    Numbers states; /* given if the flow depends on the solution: u by tracer and species, which each keeps */
+    Numbers states; /* given if the flow depends on the solution: by tracer, as cell_state gives it */
     /* Kept to save allocations: */
     LIST(size_t) indices;
     Numbers samples;

@@ -1,5 +1,7 @@
 #include "schemes/adaptive/remesh/advance.h"
 
+#include "schemes/adaptive/equation/capacity.h"
+
 #include <string.h>
 
 /* Legendre modes from this one on are the detail of a cell, which decides how it should move. */
@@ -51,6 +53,20 @@ static void choose_frame(const Slab *slab, const Trial *trial, const LocalErrors
         detail > 0.01 && rule_tail(rule, resting, n - DETAIL) < (cell->resting ? 1.5 : 0.6) * rival;
 }
 
+/* The trial's samples are CHECK's. */
+static void weigh_check(const Slab *slab, const Trial *trial, size_t i, Cell *cell)
+{
+    const Order *order = slab->method->order;
+    for (SpeciesSet storing = trial->samples.equation->storing; storing; storing &= storing - 1) {
+        Profile *u = &cell->u[species_first(storing)];
+        for (size_t j = 0; j < order[CHECK].n; j++)
+            (*u)[CHECK][j] += ((*u)[CHECK][j] - main_at_node(&order[MAIN], &order[CHECK], (*u)[MAIN], j)) *
+                              (capacity_overweight(&trial->samples, order[CHECK].stages,
+                                                   species_first(storing), i * order[CHECK].n + j) -
+                               1);
+    }
+}
+
 bool advance_cells(const Slab *slab, const Trial *trial, const LocalErrors *errors, Cells *next, Error *error)
 {
     const Order *order = slab->method->order;
@@ -67,11 +83,12 @@ bool advance_cells(const Slab *slab, const Trial *trial, const LocalErrors *erro
             for (Field field = MAIN; field <= CHECK; field++)
                 memcpy(cell->u[k][field], trial_at(trial, slab, field, i, k)->u[order[field].stages],
                        order[field].n * sizeof(double));
+        weigh_check(slab, trial, i, cell);
         cell->area = trial->flows.item[i * slab->species].area;
         cell->strictness = 1;
         cell->strict = 0;
         for (size_t k = 0; k < slab->species; k++) {
-            double strictness = errors->cells.item[i * slab->species + k].strictness;
+            double strictness = errors->cells.item[i * slab->species + k].weight;
             cell->strictness = larger(cell->strictness, strictness);
             cell->strict |= (SpeciesSet)(strictness > 1) << k;
         }

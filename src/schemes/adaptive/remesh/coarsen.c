@@ -61,7 +61,7 @@ static bool join(const Remeshing *remeshing, Cell *first, const Cell *second)
     double widths[] = {place_gap(first->left, second->left), cell_width(second)},
            share = widths[0] / (widths[0] + widths[1]);
     double volume = widths[0] * first->area + widths[1] * second->area;
-    if (second->on_interface || second->opens || widths[0] == 0 || widths[1] == 0 ||
+    if (second->on_interface || second->opens || cell_is_marked(second) || widths[0] == 0 || widths[1] == 0 ||
         (second->contacts && fabs(share - 0.5) > 0.4))
         return false;
     SpeciesSet strict = first->strict | second->strict;

@@ -3,6 +3,7 @@
 #include "schemes/adaptive/remesh/knot_removal.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void fill_newborn(const Remeshing *remeshing, Cell *cell)
 {
@@ -88,7 +89,7 @@ static void mark_breaks(const Features *phi, size_t species, double length, Cell
         if (phi->breaks.item[k].at < cell->left.high - same_break(cell->left.high, length))
             continue;
         cell->opens = true;
-        cell->contacts = (1U << cells->species) - 1;
+        cell->contacts = species_all(cells->species);
         cell->guide = species;
     }
 }
@@ -115,40 +116,23 @@ bool initial_cells(const Remeshing *remeshing, Cells *cells, double *left_out, E
     return ok;
 }
 
-/* Where c depends on the solution, the amount is its integral from 0 to u. That is taken in the cube root of
- * u, since c may be infinite at 0. */
-static bool add_amount(const Remeshing *remeshing, const Cell *cell, size_t species, double *amount,
-                       Error *error)
+bool initial_mass(const Remeshing *remeshing, const Cells *cells, double *masses, Error *error)
 {
     const Rule *rule = &remeshing->method->order[MAIN].space;
-    size_t points = remeshing->equation->carried ? rule->n : 1;
-    double s[MOST_NODES], u[MOST_NODES], capacity[MOST_NODES];
-    State state = {.extent = &remeshing->tolerances->extent};
-    for (size_t k = 0; k < remeshing->equation->problem->species_count; k++)
-        state.u[k] = k == species ? u : cell->u[k][MAIN];
-    for (size_t q = 0; q < points; q++) {
-        double x = rule->node[q], weight = points > 1 ? 3 * x * x * rule->weight[q] : 1;
-        for (size_t j = 0; j < rule->n; j++) {
-            s[j] = cell->left.high + rule->node[j] * cell_width(cell);
-            u[j] = x * x * x * cell->u[species][MAIN][j];
-        }
-        if (!equation_capacity(remeshing->equation,
-                               &(Places){species, s, rule->n, span_time(&remeshing->span, 0), &state},
-                               capacity, error))
-            return false;
+    memset(masses, 0, cells->species * sizeof *masses);
+    for (const Cell *cell = cells->item; cell < cells->item + cells_count(cells); cell++) {
+        double s[MOST_NODES], mass[MOST_NODES];
+        State state = {.extent = &remeshing->tolerances->extent};
         for (size_t j = 0; j < rule->n; j++)
-            *amount += weight * rule->weight[j] * cell_width(cell) * capacity[j] * cell->u[species][MAIN][j];
-    }
-    return true;
-}
-
-bool initial_mass(const Remeshing *remeshing, const Cells *cells, double *amounts, Error *error)
-{
-    for (size_t k = 0; k < cells->species; k++) {
-        amounts[k] = 0;
-        for (const Cell *cell = cells->item; cell < cells->item + cells_count(cells); cell++)
-            if (!add_amount(remeshing, cell, k, &amounts[k], error))
+            s[j] = cell->left.high + rule->node[j] * cell_width(cell);
+        for (size_t k = 0; k < cells->species; k++)
+            state.u[k] = cell->u[k][MAIN];
+        for (size_t k = 0; !cell_is_newborn(cell) && k < cells->species; k++) {
+            Places places = {k, s, rule->n, span_time(&remeshing->span, 0), &state};
+            if (!equation_mass(remeshing->equation, &places, rule, mass, error))
                 return false;
+            masses[k] += cell_width(cell) * dot(rule->weight, mass, rule->n);
+        }
     }
     return true;
 }

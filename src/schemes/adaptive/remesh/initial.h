@@ -11,5 +11,5 @@ bool initial_cells(const Remeshing *remeshing, Cells *cells, double *left_out, E
  * be. */
 bool initial_fill(const Remeshing *remeshing, Cell *cell, Error *error);
 
-/* The integral of c u A over the cells at t = 0, by species. */
-bool initial_mass(const Remeshing *remeshing, const Cells *cells, double *amounts, Error *error);
+/* The mass in the cells at t = 0, by species. */
+bool initial_mass(const Remeshing *remeshing, const Cells *cells, double *masses, Error *error);

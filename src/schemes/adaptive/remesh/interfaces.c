@@ -105,7 +105,7 @@ static bool add_contacts(const Remeshing *remeshing, const Cell *vertex, const b
             bool leaves = !interfaces || outward(side) * (speed - outermost.speed) >
                                              same_speed(remeshing->equation->problem);
             if (diffusivity == 0 && leaves &&
-                !list_push(group, ((Pin){.speed = speed, .contacts = 1U << k}), error))
+                !list_push(group, ((Pin){.speed = speed, .contacts = species_bit(k)}), error))
                 return false;
         }
     return true;
@@ -140,7 +140,7 @@ static bool append_group(const Remeshing *remeshing, Cell vertex, const bool *in
     const Problem *problem = remeshing->equation->problem;
     order_group(problem, inside, group);
     vertex.opens |= vertex.on_interface != (group->count > 0) || group->count > 1;
-    vertex.contacts |= vertex.on_interface && !group->count ? (1U << next->species) - 1 : 0;
+    vertex.contacts |= vertex.on_interface && !group->count ? species_all(next->species) : 0;
     if (vertex.opens && !add_contacts(remeshing, &vertex, inside, group, error))
         return false;
     order_group(problem, inside, group);

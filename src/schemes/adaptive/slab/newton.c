@@ -1,5 +1,8 @@
 #include "schemes/adaptive/slab/newton.h"
 
+#include "schemes/adaptive/equation/capacity.h"
+#include "schemes/adaptive/equation/sampling/sampling.h"
+#include "schemes/adaptive/equation/switches/limiter.h"
 #include "schemes/adaptive/motion/freezing.h"
 
 #include <float.h>
@@ -52,8 +55,9 @@ static Correction measure(const Task *task, const Samples *samples, const System
                 longest = isnan(sum) ? INFINITY : longest;
                 cell = longest > correction.species[k] ? i : cell;
                 correction.species[k] = larger(correction.species[k], longest);
-                weighted = larger(weighted, longest * samples_capacity_ratio(samples, stage, k, i));
-                double old = largest_in(u, n);
+                double old = largest_in(u, n), beyond_rounding = larger(0, longest - 4 * DBL_EPSILON * old);
+                weighted =
+                    larger(weighted, larger(longest, beyond_rounding * capacity_ratio(samples, stage, k, i)));
                 old_size = larger(old_size, old);
                 size = larger(size, larger(old, longest));
             }
@@ -82,6 +86,15 @@ static void measure_displacements(const Task *task, const Lanes *displacements, 
                step = (largest_in(displacements[k], stages) - rounding) /
                       (group->width * task->tolerances->relative);
         correction->shift = larger(correction->shift, step);
+        /* The cell between the two edges of a narrow band must have its own width right. */
+        size_t i = group->vertex[LEFT];
+        for (size_t lane = 0; k > 0 && group->marked && group[-1].vertex[LEFT] + 1 == i && lane < stages;
+             lane++)
+            correction->shift =
+                larger(correction->shift, (fabs(displacements[k][lane] - displacements[k - 1][lane]) -
+                                           rounding - 64 * DBL_EPSILON * group->width) /
+                                              (slab_width(slab, &slab->method->order[MAIN], i - 1, lane + 1) *
+                                               task->tolerances->relative));
     }
 }
 
@@ -119,20 +132,29 @@ bool newton_solve(Newton *newton, const Task *task, Samples *samples, System *sy
             extra = larger(DAMPING_FACTOR * extra, FIRST_DAMPING * damping);
             continue;
         }
-        bool shortened = patient && correction.relative > LONGEST && correction.strict < INFINITY;
-        system_add(system, FOR_RESIDUAL, shortened ? LONGEST / correction.relative : 1, state);
+        double fraction = patient && correction.strict < INFINITY
+                              ? smaller(smaller(1, LONGEST / correction.relative),
+                                        freezing_room(slab, system_displacements(system)))
+                              : 1;
+        bool shortened = fraction < 1, crossed;
+        system_add(system, FOR_RESIDUAL, fraction, state);
+        if (!limiter_apply(samples, state, &newton->room, &crossed, error))
+            return false;
+        most = crossed && !steady ? PATIENT_ITERATIONS : most;
         measure_displacements(task, system_displacements(system), &correction);
-        setbacks += correction.strict > last;
+        setbacks += correction.strict > last && !crossed;
         if (!(correction.strict + correction.shift < INFINITY) ||
-            !freezing_displace(slab, system_displacements(system), task->vertices))
+            !freezing_displace(slab, system_displacements(system), fraction, task->vertices))
             break;
         newton->converged =
-            extra == 0 && has_converged(newton, &correction, last, system->left, task->tolerances->thorough);
+            extra == 0 &&
+            has_converged(newton, &correction, last, system->left, task->tolerances->thorough || crossed) &&
+            (!crossed || last <= 1 || correction.strict == 0);
         if (!patient &&
             (setbacks > MOST_SETBACKS || (correction.strict > last && correction.relative > LONGEST)))
             break;
         request.exact = !system->iterated;
-        request.keep = correction.relative < KEEPING;
+        request.keep = correction.relative < KEEPING && !crossed;
         last = extra > 0 || shortened ? INFINITY : correction.strict;
         extra = extra > FIRST_DAMPING * damping ? extra / DAMPING_FACTOR : 0;
     }

@@ -18,6 +18,7 @@ typedef struct {
     size_t iterations;
     double left[MOST_SPECIES]; /* what the iteration may still be off by */
     size_t cell;               /* where its last correction was largest */
+    Numbers room;              /* for the limiter */
 } Newton;
 
 /* Improves the guess `state`. `samples` are left as of the last iteration. `request` is for the first.

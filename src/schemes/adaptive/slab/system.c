@@ -208,7 +208,7 @@ bool system_solve(System *system, const Samples *samples, const Stages *state, c
     if (!rows_assemble(samples, state, loads, request->damping, tangent, error) ||
         !scratch_reserve(&system->solution[FOR_RESIDUAL], tangent->length, error) ||
         !scratch_reserve(&system->solution[FOR_SHARED], tangent->length, error) ||
-        (system_may_iterate(samples->equation->problem, &samples->slab, request) &&
+        (system_may_iterate(samples->equation->problem, &samples->slab, request) && !tangent->links.count &&
          !try_iteration(system, samples, request, &spent, error)))
         return false;
     if (system->iterated)

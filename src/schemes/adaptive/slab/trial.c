@@ -1,5 +1,6 @@
 #include "schemes/adaptive/slab/trial.h"
 
+#include "schemes/adaptive/equation/sampling/sampling.h"
 #include "schemes/adaptive/slab/transfer.h"
 
 #include <stdlib.h>
@@ -31,16 +32,34 @@ static void guess(const Slab *slab, Field field, bool periodic, Stages *state)
 }
 
 /* Sets u at the start of the slab where no earlier one has given it. */
-static void extend_back(const Slab *slab, Field field, bool steady, Stages *state)
+static void extend_back(const Trial *trial, const Slab *slab, Field field, bool steady)
 {
     const Order *order = &slab->method->order[field];
+    Stages *state = trial->field[field].item;
     for (size_t k = 0; k < slab->cells * slab->species; k++) {
-        if (!steady && !cell_is_newborn(&slab->cell[k / slab->species]))
+        if (!steady && !cell_is_newborn(&slab->cell[k / slab->species]) && !trial->flows.item[k].forgets)
             continue;
         for (size_t j = 0; j < order->n; j++) {
             state[k].u[0][j] = state[k].u[1][j];
             for (size_t stage = 2; stage <= order->stages; stage++)
                 state[k].u[0][j] += order->from_stages[stage] * (state[k].u[stage][j] - state[k].u[1][j]);
+        }
+    }
+}
+
+/* Where CHECK came with an overweight, its distance from MAIN at the start is one in the mass. That in u is
+ * about what it is at the first stage. */
+static void lighten_start(const Trial *trial, const Slab *slab)
+{
+    const Order *order = slab->method->order;
+    const Samples *samples = &trial->samples;
+    for (size_t k = 0; k < slab->cells * slab->species; k++) {
+        size_t species = k % slab->species, first = k / slab->species * order[CHECK].n;
+        Stages *check = &trial->field[CHECK].item[k];
+        for (size_t j = 0; samples->equation->storing >> species & 1 && j < order[CHECK].n; j++) {
+            double start = main_at_node(&order[MAIN], &order[CHECK], trial->field[MAIN].item[k].u[0], j),
+                   most = 2 * fabs(check->u[1][j] - samples->of[1][species].u[first + j]);
+            check->u[0][j] = clamp(check->u[0][j], start - most, start + most);
         }
     }
 }
@@ -118,7 +137,7 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
             return false;
         review_flow(&trial->samples, trial->flows.item);
     }
-    trial->newton = (Newton){.converged = true, .iterations = 1};
+    trial->newton = (Newton){.converged = true, .iterations = 1, .room = trial->newton.room};
     if (equation->nonlinear || task->slab.groups
             ? !newton_solve(&trial->newton, task, &trial->samples, &trial->system,
                             request_for(trial, task, FOR_NEWTON), state, error)
@@ -128,8 +147,8 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
         measure_refinement(trial, &task->slab);
     if (equation->coupled && trial->newton.converged && !sample(trial, task, MAIN, error))
         return false;
-    extend_back(&task->slab, MAIN, equation->problem->steady, state);
     review_flow(&trial->samples, trial->flows.item);
+    extend_back(trial, &task->slab, MAIN, equation->problem->steady);
     trial->growth = growth_in(&trial->samples);
     return true;
 }
@@ -140,6 +159,7 @@ static bool solve_check(Trial *trial, Task task, Error *error)
 {
     trial->coarser = *task.tolerances;
     trial->coarser.extent.noise *= 2;
+    trial->coarser.extent.ramp *= 2;
     task.tolerances = &trial->coarser;
     task.slab.groups = 0;
     Request request = request_for(trial, &task, FOR_ESTIMATE);
@@ -147,7 +167,9 @@ static bool solve_check(Trial *trial, Task task, Error *error)
         interpolate_main(&task.slab, trial->field[MAIN].item, trial->field[CHECK].item);
     if (!solve_linear(trial, &task, CHECK, error))
         return false;
-    extend_back(&task.slab, CHECK, task.equation->problem->steady, trial->field[CHECK].item);
+    extend_back(trial, &task.slab, CHECK, task.equation->problem->steady);
+    if (task.equation->storing && task.equation->nonlinear)
+        lighten_start(trial, &task.slab);
     memset(trial->field[SHARED].item, 0, (task.slab.cells + 1) * task.slab.species * sizeof(Stages));
     system_add(&trial->system, FOR_SHARED, 1, trial->field[SHARED].item);
     return true;
@@ -170,6 +192,7 @@ void trial_free(Trial *trial)
     for (Field field = MAIN; field < FIELDS; field++)
         free(trial->field[field].item);
     free(trial->flows.item);
+    free(trial->newton.room.item);
     samples_free(&trial->samples);
     system_free(&trial->system);
 }

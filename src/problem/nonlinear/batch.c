@@ -1,4 +1,4 @@
-#include "problem/batch.h"
+#include "problem/nonlinear/batch.h"
 
 enum { BISECTIONS = 32 };
 
@@ -6,50 +6,56 @@ enum { BISECTIONS = 32 };
  */
 static const double STEP = 1e-7, SMALL_U = 1e-3;
 
+void batch_start(Batch *batch, const Function *full, Term term, const State *state, const Row *row,
+                 Error *error)
+{
+    batch->full = full;
+    batch->term = term;
+    batch->state = state;
+    batch->error = error;
+    batch->row = (Row){ALONG_S, row->at, row->count, row->other, batch->inputs, true};
+    for (size_t slot = 0; slot < full->slots; slot++)
+        batch->inputs[slot] = batch_input(batch, slot);
+}
+
 double batch_size(const Batch *batch, size_t slot)
 {
-    size_t species = batch->species[slot];
-    double size = batch->state->extent->size[species];
-    return size > 0 ? size : fabs(batch->full->typical[species]);
+    double size = batch->state->extent->size[batch->full->input[slot]];
+    return size > 0 ? size : fabs(batch->full->typical[slot]);
 }
 
 /* The results at point j alone, a fraction of the way from its u to the typical one. */
 static bool sample_toward_typical(const Batch *batch, size_t j, double fraction, double *results)
 {
-    double u[MOST_SPECIES];
-    const double *inputs[MOST_SPECIES] = {0};
-    for (size_t slot = 0; slot < batch->slots; slot++) {
-        u[slot] =
-            batch->u[slot][j] + fraction * (batch->full->typical[batch->species[slot]] - batch->u[slot][j]);
-        inputs[batch->species[slot]] = &u[slot];
+    double u[MOST_INPUTS];
+    const double *inputs[MOST_INPUTS];
+    for (size_t slot = 0; slot < batch->full->slots; slot++) {
+        u[slot] = batch->inputs[slot][j] + fraction * (batch->full->typical[slot] - batch->inputs[slot][j]);
+        inputs[slot] = &u[slot];
     }
-    Row row = {batch->row.axis, batch->row.at + j, 1, batch->row.other, inputs, true};
+    Row row = {ALONG_S, batch->row.at + j, 1, batch->row.other, inputs, true};
     return batch->full->sample(batch->full->context, &row, results, batch->error);
 }
 
 static void note_domain_error(const Batch *batch, size_t j, double fraction)
 {
-    const Row *row = &batch->row;
-    DomainError found = {0,
-                         batch->full,
-                         batch->term,
-                         row->axis == ALONG_S ? row->at[j] : row->other,
-                         row->axis == ALONG_T ? row->at[j] : row->other,
-                         {0}};
-    for (size_t slot = 0; slot < batch->slots; slot++) {
-        double u = found.u[batch->species[slot]] = batch->u[slot][j];
-        found.depth =
-            larger(found.depth, fraction * (fabs(batch->full->typical[batch->species[slot]] - u) + 1e-290) /
-                                    batch_size(batch, slot));
-    }
-    if (batch->state->domain_error && found.depth > batch->state->domain_error->depth)
-        *batch->state->domain_error = found;
+    DomainError *deepest = batch->state->domain_error;
+    double depth = 0;
+    for (size_t slot = 0; slot < batch->full->slots; slot++)
+        depth =
+            larger(depth, fraction * (fabs(batch->full->typical[slot] - batch->inputs[slot][j]) + 1e-290) /
+                              batch_size(batch, slot));
+    if (!deepest || !(depth > deepest->depth))
+        return;
+    *deepest = (DomainError){depth, batch->full, batch->term, batch->row.at[j], batch->row.other, {0}};
+    for (size_t slot = 0; slot < batch->full->slots; slot++)
+        deepest->u[slot] = batch->inputs[slot][j];
 }
 
 /* Beyond the edge of its domain, the function keeps the value that it has there. */
 static bool retreat(Batch *batch, size_t j)
 {
-    double results[1 + MOST_SPECIES], outside = 0, inside = 0x1p-52, value = NAN;
+    double results[1 + MOST_INPUTS], outside = 0, inside = 0x1p-52, value = NAN;
     while (inside <= 1) {
         if (!sample_toward_typical(batch, j, inside, results))
             return false;
@@ -69,30 +75,30 @@ static bool retreat(Batch *batch, size_t j)
         value = allowed ? results[0] : value;
     }
     note_domain_error(batch, j, inside <= 1 ? inside : INFINITY);
-    for (size_t slot = 0; slot <= batch->slots; slot++)
+    for (size_t slot = 0; slot <= batch->full->slots; slot++)
         batch->results[slot * batch->row.count + j] = slot ? 0 : value;
     return true;
 }
 
-/* Replaces the derivatives in one species that are not finite by differences, on the side that has values. An
+/* Replaces the derivatives in one input that are not finite by differences, on the side that has values. An
  * infinite one becomes the slope over the noise in u. */
 static bool difference(Batch *batch, size_t slot, double sign)
 {
     size_t count = batch->row.count;
-    double *slope = batch->results + (slot + 1) * count, moved[BATCH], results[(1 + MOST_SPECIES) * BATCH];
+    double *slope = batch_derivative(batch, slot), moved[BATCH], results[BATCH_VALUES];
     bool needed = false;
     for (size_t j = 0; j < count; j++)
         needed |= !isfinite(slope[j]);
     if (!needed)
         return true;
-    const double *u = batch->u[slot];
+    const double *u = batch->inputs[slot];
     double size = batch_size(batch, slot);
     for (size_t j = 0; j < count; j++)
         moved[j] = u[j] + sign * (isinf(slope[j]) ? batch->state->extent->noise * size
                                                   : STEP * (fabs(u[j]) + SMALL_U * size));
-    batch->inputs[batch->species[slot]] = moved;
+    batch->inputs[slot] = moved;
     bool ok = batch->full->sample(batch->full->context, &batch->row, results, batch->error);
-    batch->inputs[batch->species[slot]] = u;
+    batch->inputs[slot] = u;
     for (size_t j = 0; ok && j < count; j++) {
         double quotient = (results[j] - batch->results[j]) / (moved[j] - u[j]);
         slope[j] = isfinite(slope[j]) ? slope[j] : isfinite(quotient) ? quotient : sign > 0 ? slope[j] : 0;
@@ -107,7 +113,7 @@ bool batch_sample(Batch *batch)
     for (size_t j = 0; j < batch->row.count; j++)
         if (!term_allows(batch->term, batch->results[j]) && !retreat(batch, j))
             return false;
-    for (size_t slot = 0; slot < batch->slots; slot++)
+    for (size_t slot = 0; slot < batch->full->slots; slot++)
         if (!difference(batch, slot, 1) || !difference(batch, slot, -1))
             return false;
     return true;

@@ -1,0 +1,17 @@
+/* A jump in a function of the solution is replaced by a steep ramp. Newton's method then has a slope to work
+ * with, and u can stay on the threshold with the term at a value in between, as in Filippov's solution. The
+ * ramp lies to one side, so that the value at the threshold itself is the user's. */
+#pragma once
+
+#include "problem/nonlinear/batch.h"
+#include "problem/nonlinear/switching.h"
+
+/* The width of a ramp at x, in the switching function. `fraction` is as in Extent, and `room` is the distance
+ * to the next jump, in units. A narrow band has narrower ramps, so that it keeps its integral. */
+double ramp_width(const Switching *switching, double x, double fraction, double room);
+
+/* No more than that distance, for the jump that is nearest to a point with these inputs. */
+double ramp_room(const Switchings *switchings, double s, double t, const double *inputs);
+
+/* Samples the batch, with the ramps. */
+bool ramps_sample(Batch *batch, const Switchings *switchings, double fraction);

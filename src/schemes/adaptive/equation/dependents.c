@@ -1,0 +1,175 @@
+#include "schemes/adaptive/equation/dependents.h"
+
+#include "problem/nonlinear/search.h"
+
+#include <stdlib.h>
+
+enum { PLACES = 7 };
+
+/* A capacity is integrated if it has a break within this many times the size of the data, or a piece that is
+ * narrower than the second fraction of that size. Others are quicker as they are. */
+static const double FAR = 1e3, NARROW_BAND = 0.1;
+
+static bool is_zero(const Coefficient *coefficient)
+{
+    return !coefficient->function->full && function_is_constant(coefficient->function) &&
+           mean_of(coefficient) == 0;
+}
+
+/* c u_t is the rate of change of a storage only if c depends neither on t nor on other species. */
+static bool should_integrate(const Equation *equation, size_t species)
+{
+    const Dependent *capacity = &equation->dependents[species].term[TERM_C];
+    const Function *full = capacity->full;
+    if (!full || full->slots != 1 || full->input[0] != species || full->varies[ALONG_T] ||
+        capacity->switchings.count != 1 || !capacity->switchings.item->slot || equation->problem->steady ||
+        !is_zero(&equation->coefficients.item[species * TERMS + TERM_STORAGE]))
+        return false;
+    const Switching *switching = capacity->switchings.item;
+    /* A pole just below 0, as in Langmuir's isotherm, is out of the reach of a concentration. */
+    double least = equation->survey[species].phi.low < 0 || full->typical[0] < 0 ? -FAR * switching->unit : 0;
+    return switching_has_feature(switching, (Interval){least, FAR * switching->unit},
+                                 NARROW_BAND * switching->unit) ||
+           switching_has_feature(switching, (Interval){-FAR * switching->unit, 0}, 0);
+}
+
+/* A jump in the capacity is a kink in its integral. */
+static bool integrate_capacity(Equation *equation, size_t species, Error *error)
+{
+    Dependents *own = &equation->dependents[species];
+    Dependent *capacity = &own->term[TERM_C];
+    Switching *switching = capacity->switchings.item;
+    if (!(own->integral = calloc(1, sizeof *own->integral)))
+        return error_no_memory(error);
+    if (!antiderivative_make(own->integral, capacity->full, switching, equation->problem, error))
+        return false;
+    switching->jumps.count = 0;
+    for (Threshold *each = switching->thresholds.item;
+         each < switching->thresholds.item + switching->thresholds.count; each++)
+        *each = each->kind == JUMP ? (Threshold){each->at, KINK, 0, each->rise} : *each;
+    own->term[TERM_STORAGE] =
+        (Dependent){&own->integral->function, TERM_STORAGE, species, capacity->switchings};
+    *capacity = (Dependent){.term = TERM_C, .own = species};
+    return true;
+}
+
+static bool search(Equation *equation, Dependent *dependent, const Function *function, Term term,
+                   size_t species, Error *error)
+{
+    *dependent = (Dependent){.full = function->full, .term = term, .own = species};
+    return !function->full || function->full->affine ||
+           switchings_find(&dependent->switchings, function->full, equation->problem, error);
+}
+
+static bool note(Equation *equation, const Dependent *dependent, Error *error)
+{
+    const Function *full = dependent->full;
+    if (!full)
+        return true;
+    size_t species = dependent->own, thresholds = 0;
+    Term term = dependent->term;
+    SpeciesSet slopes = nonlinear_reads(full, SLOPE_INPUTS), reads = nonlinear_reads(full, 0) | slopes;
+    bool reacts = (term == TERM_B || term == TERM_F) && !slopes;
+    equation->reads[species] |= reads;
+    equation->carriers[species] |= reacts ? 0 : reads;
+    equation->slopes[species] |= slopes;
+    equation->stores[species] |= term == TERM_STORAGE ? reads : 0;
+    equation->conserving |= slopes ? species_bit(species) : 0;
+    equation->sloped |= slopes != 0;
+    equation->coupled = true;
+    equation->nonlinear |= !full->affine || (term != TERM_F && term < TERM_STORAGE);
+    equation->carried |= !reacts && term != TERMS;
+    for (size_t k = 0; k < dependent->switchings.count; k++)
+        thresholds += dependent->switchings.item[k].thresholds.count;
+    return !thresholds || list_push(&equation->switched, dependent, error);
+}
+
+/* The storage's part of the capacity is its rise over the range of the data, so it counts a latent heat. */
+static bool find_typical(Equation *equation, size_t species, Error *error)
+{
+    const Problem *problem = equation->problem;
+    const Coefficient *term = &equation->coefficients.item[species * TERMS];
+    Dependents *own = &equation->dependents[species];
+    Medium *typical = &own->typical;
+    *typical =
+        (Medium){own->integral ? 0 : mean_of(&term[TERM_C]), mean_of(&term[TERM_A]) + mean_of(&term[TERM_V]),
+                 problem->eps * mean_of(&term[TERM_K]), 0};
+    Medium mean = {0};
+    for (int k = 0; equation->conserving >> species & 1 && k < PLACES; k++) {
+        double s = problem->from + problem_length(problem) * (k + 0.41) / PLACES,
+               t = problem->T * (3 * k % PLACES + 0.41) / PLACES, secant;
+        Medium medium;
+        if (!medium_at(problem, &problem->species[species], s, t, NULL, &medium, error) ||
+            !nonlinear_secant(&own->term[TERM_STORAGE], &(Row){.at = &s, .count = 1, .other = t}, &secant,
+                              error))
+            return false;
+        mean = (Medium){mean.capacity + secant / PLACES, mean.velocity + fabs(medium.velocity) / PLACES,
+                        mean.diffusion + fabs(medium.diffusion) / PLACES, 0};
+    }
+    *typical = (Medium){typical->capacity + mean.capacity, larger(typical->velocity, mean.velocity),
+                        larger(typical->diffusion, mean.diffusion), 0};
+    double length = problem_length(problem);
+    if (is_zero(&term[TERM_C]) && !(equation->stores[species] >> species & 1))
+        equation->instant |= species_bit(species);
+    if (!(typical->capacity > 0))
+        typical->capacity = problem->T * (typical->diffusion / (length * length) +
+                                          typical->velocity / length + mean_of(&term[TERM_B]));
+    typical->capacity = typical->capacity > 0 ? typical->capacity : 1;
+    return true;
+}
+
+static bool find_species(Equation *equation, size_t k, Error *error)
+{
+    const Species *species = &equation->problem->species[k];
+    const Coefficient *coefficient = &equation->coefficients.item[k * TERMS];
+    Dependents *own = &equation->dependents[k];
+    bool ok = true;
+    for (Term term = TERM_A; ok && term < TERMS; term++)
+        ok = search(equation, &own->term[term], &species->term[term], term, k, error);
+    ok = ok && (!should_integrate(equation, k) || integrate_capacity(equation, k, error));
+    for (Side side = LEFT; ok && side <= RIGHT; side++)
+        ok = search(equation, &own->end[side], &species->end[side].part[PART_G], TERMS, k, error) &&
+             note(equation, &own->end[side], error);
+    for (Term term = TERM_A; ok && term < TERMS; term++)
+        ok = note(equation, &own->term[term], error);
+    equation->storing |= own->integral || !is_zero(&coefficient[TERM_STORAGE]) ? species_bit(k) : 0;
+    equation->conserving |= equation->storing | (is_zero(&coefficient[TERM_FLUX]) ? 0 : species_bit(k));
+    return ok && find_typical(equation, k, error);
+}
+
+bool dependents_find(Equation *equation, Error *error)
+{
+    size_t count = equation->species = equation->problem->species_count;
+    if (!(equation->dependents = calloc(count, sizeof *equation->dependents)))
+        return error_no_memory(error);
+    SpeciesSet reached[MOST_SPECIES];
+    for (size_t k = 0; k < count; k++) {
+        if (!find_species(equation, k, error))
+            return false;
+        reached[k] = equation->reads[k] & ~species_bit(k);
+    }
+    equation->coupled |= equation->conserving != 0;
+    equation->one_way = true;
+    for (size_t by = 0; by < count; by++)
+        for (size_t k = 0; k < count; k++) {
+            reached[k] |= reached[k] >> by & 1 ? reached[by] : 0;
+            equation->one_way &= !(reached[k] >> k & 1);
+        }
+    return true;
+}
+
+void dependents_free(Equation *equation)
+{
+    for (size_t k = 0; equation->dependents && k < equation->species; k++) {
+        Dependents *own = &equation->dependents[k];
+        for (Term term = TERM_A; term < TERMS; term++)
+            switchings_free(&own->term[term].switchings);
+        for (Side side = LEFT; side <= RIGHT; side++)
+            switchings_free(&own->end[side].switchings);
+        if (own->integral)
+            antiderivative_free(own->integral);
+        free(own->integral);
+    }
+    free(equation->dependents);
+    free((void *)equation->switched.item);
+}

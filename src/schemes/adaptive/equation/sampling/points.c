@@ -1,0 +1,169 @@
+#include "schemes/adaptive/equation/sampling/points.h"
+
+#include "problem/nonlinear/ramps.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Beside a marked vertex, the terms are asked this many ramps from the threshold, or failing that this many
+ * roundings.
+ */
+static const double CLEAR_OF_RAMP = 1.5, CLEAR_OF_ROUNDING = 32;
+
+void points_take_shapes(Samples *samples)
+{
+    const Slab *slab = &samples->slab;
+    const Order *order = samples->order;
+    Lanes inverse_rate = {0};
+    for (size_t lane = 0; lane < order->stages; lane++)
+        inverse_rate[lane] = samples_inverse_rate(samples, lane + 1);
+    for (size_t i = 0; i <= slab->cells; i++) {
+        const double *mean = slab->vertex[i].track.mean,
+                     *next = slab->vertex[i + (i < slab->cells)].track.mean;
+        double start = i < slab->cells ? cell_width(&slab->cell[i]) : 0;
+        Lanes shift = {0}, pace = {0}, growth = {0};
+        for (size_t k = 0; k < TRACK_NODES; k++)
+#pragma GCC unroll 8
+            for (size_t lane = 0; lane < LANE_COUNT; lane++) {
+                shift[lane] += order->shifts[k][lane] * mean[k];
+                pace[lane] += order->paces[k][lane] * mean[k];
+                growth[lane] += order->shifts[k][lane] * (next[k] - mean[k]);
+            }
+        for (size_t lane = 0; lane < order->stages; lane++)
+            samples->shapes.item[lane * (slab->cells + 1) + i] =
+                (Shape){place_add(slab->cell[i].left, shift[lane]), least_width(start, start + growth[lane]),
+                        pace[lane] * inverse_rate[lane]};
+    }
+}
+
+/* The nearest place on one side of an interface at which the data are surely those of that side. */
+static double beside(const Problem *problem, const Cell *vertex, double t, Side side)
+{
+    CurvePoint point = vertex->curve ? curve_at(vertex->curve, t) : (CurvePoint){vertex->left.high, 0, 0};
+    return clamp(problem_beside(problem, point.s + outward(side) * point.margin, side),
+                 problem_inside(problem, LEFT), problem_inside(problem, RIGHT));
+}
+
+void points_place(const Samples *samples, size_t stage, double t, double *s)
+{
+    const Slab *slab = &samples->slab;
+    const Order *order = samples->order;
+    Interval room = {0, 0};
+    for (size_t i = 0; i < slab->cells; i++) {
+        if (slab->cell[i].on_interface) {
+            const Cell *next = &slab->cell[i + 1];
+            while (!next->on_interface)
+                next++;
+            room = (Interval){beside(samples->equation->problem, &slab->cell[i], t, RIGHT),
+                              beside(samples->equation->problem, next, t, LEFT)};
+        }
+        const Shape *shape = samples_shape(samples, stage, i);
+        Place left = shape->left;
+        double *nodes = s + i * order->n, width = shape->width;
+        for (size_t j = 0; j < order->n; j++)
+            nodes[j] = left.high + (left.low + order->space.node[j] * width);
+        bool strays = nodes[0] < room.from || nodes[order->n - 1] > room.to;
+        for (size_t j = 0; strays && j < order->n; j++)
+            nodes[j] = clamp(nodes[j], room.from, room.to);
+        for (Side side = LEFT; side <= RIGHT; side++)
+            s[samples_end(samples, i, side)] = clamp(shape[side].left.high, room.from, room.to);
+    }
+}
+
+/* The rows of one stage that hold the solution. */
+typedef struct {
+    double *traces[MOST_SPECIES], *means[MOST_SPECIES], *share[2];
+} Solution;
+
+static double switching_at(const Switching *switching, const Points *points, size_t at, double *gradient)
+{
+    double inputs[MOST_INPUTS];
+    for (size_t slot = 0; slot < switching->full->slots; slot++) {
+        const double *row = points->at_traces.u[switching->full->input[slot]];
+        inputs[slot] = row ? row[at] : switching->full->typical[slot];
+    }
+    return switching_gradient(switching, points->s[at], points->t, inputs, gradient);
+}
+
+/* At a marked vertex the trace is on the threshold, and each cell must see its own side of that. So the trace
+ * is moved toward the cell's nearest node. If that node is itself on the ramp, the cell's own u serves. */
+static void take_own_side(const Samples *samples, const Points *points, const Solution *solution, size_t i,
+                          Side side)
+{
+    const Marker *marker = &samples->slab.cell[i + side].marker;
+    const Switching *switching = marker->switching;
+    size_t n = samples->order->n, at = samples_end(samples, i, side), end = 2 * i + side;
+    double gradient[MOST_INPUTS + 1],
+        inner = switching_at(switching, points, i * n + side * (n - 1), gradient),
+        gap = inner - switching_at(switching, points, at, gradient),
+        clear = CLEAR_OF_RAMP * ramp_width(switching, marker->at, nonlinear_ramp(TERMS, samples->extent), 1);
+    size_t lever = switching_lever(switching, gradient);
+    bool own = fabs(gap) < clear;
+    for (size_t k = 0; own && k < samples->slab.species; k++)
+        solution->traces[k][at] = 2 * solution->means[k][at] - solution->traces[k][at];
+    double rounding = CLEAR_OF_ROUNDING * DBL_EPSILON * fabs(marker->at);
+    if (gradient[lever] != 0 && fabs(gap) > rounding)
+        solution->traces[switching->full->input[lever]][at] +=
+            copysign(own ? rounding : clear, gap) / gradient[lever];
+    for (size_t k = 0; k < samples->slab.species; k++)
+        solution->means[k][at] = solution->traces[k][at];
+    solution->share[0][end] = solution->share[1][end] = own;
+}
+
+/* The slope at an end is the cell's own. */
+static void take_slopes(const Samples *samples, size_t stage, const double *u, double *slope)
+{
+    const Order *order = samples->order;
+    size_t n = order->n;
+    for (size_t i = 0; i < samples->slab.cells; i++) {
+        double offset[MOST_NODES], inverse = 1 / samples_shape(samples, stage, i)->width;
+        for (size_t j = 0; j < n; j++)
+            offset[j] = u[i * n + j] - u[i * n];
+        for (size_t j = 0; j < n; j++)
+            slope[i * n + j] = dot(order->derive[j], offset, n) * inverse;
+        for (Side side = LEFT; side <= RIGHT; side++)
+            slope[samples_end(samples, i, side)] = dot(order->edge_slope[side], offset, n) * inverse;
+    }
+}
+
+/* a and c multiply the step between the trace and the cell's own u, so they are taken half-way. For Burgers'
+ * equation that keeps the mass exactly. */
+void points_take_solution(Samples *samples, const Stages *state, Points *points)
+{
+    const Slab *slab = &samples->slab;
+    const Order *order = samples->order;
+    bool carried = samples->equation->carried || samples->marked;
+    size_t stage = points->stage;
+    Solution solution;
+    points->at_traces = points->at_means =
+        (State){.extent = samples->extent, .domain_error = &samples->domain_error};
+    for (size_t k = 0; k < slab->species; k++) {
+        double *traces = solution.traces[k] = points_new_rows(samples, points, 3),
+               *means = solution.means[k] = traces + samples->row_length,
+               *slope = samples->equation->sloped ? means + samples->row_length : NULL;
+        for (size_t i = 0; i < slab->cells; i++) {
+            const Stages *own = &state[i * slab->species + k];
+            memcpy(traces + i * order->n, own->u[stage], order->n * sizeof(double));
+            for (Side side = LEFT; side <= RIGHT; side++) {
+                size_t at = samples_end(samples, i, side);
+                traces[at] = own[side * slab->species].trace[stage];
+                means[at] = carried ? (traces[at] + order_edge(order, own->u[stage], side)) / 2 : traces[at];
+            }
+        }
+        memcpy(means, traces, slab->cells * order->n * sizeof(double));
+        if (slope)
+            take_slopes(samples, stage, traces, slope);
+        samples->of[stage][k].u = points->at_traces.u[k] = traces;
+        samples->of[stage][k].slope = points->at_traces.u[SLOPE_INPUTS + k] =
+            points->at_means.u[SLOPE_INPUTS + k] = slope;
+        points->at_means.u[k] = means;
+    }
+    samples->own_share[stage][0] = solution.share[0] = points_new_rows(samples, points, 1);
+    samples->own_share[stage][1] = solution.share[1] = solution.share[0] + 2 * slab->cells;
+    for (size_t end = 0; end < 2 * slab->cells; end++) {
+        solution.share[0][end] = 0.5;
+        solution.share[1][end] = 0;
+        if (samples->marked && cell_is_marked(&slab->cell[(end + 1) / 2]))
+            take_own_side(samples, points, &solution, end / 2, (Side)(end % 2));
+    }
+}

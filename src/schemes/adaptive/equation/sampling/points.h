@@ -1,0 +1,27 @@
+/* The points of one stage, and the solution there as the terms are given it. */
+#pragma once
+
+#include "schemes/adaptive/equation/samples.h"
+
+typedef struct {
+    size_t stage;
+    double t;
+    const double *s, *area;
+    State at_traces, at_means; /* they differ at the ends of the cells */
+    double **spare;            /* where the next row goes */
+} Points;
+
+static inline double *points_new_rows(const Samples *samples, const Points *points, size_t count)
+{
+    *points->spare += count * samples->row_length;
+    return *points->spare - count * samples->row_length;
+}
+
+/* Fills the samples' shapes, for all stages. The widths are as slab_width gives them. */
+void points_take_shapes(Samples *samples);
+
+/* Sets the places, each on its own side of any interface. */
+void points_place(const Samples *samples, size_t stage, double t, double *s);
+
+/* Sets the states, and the samples' u and slopes. It takes a row, and three more for each species. */
+void points_take_solution(Samples *samples, const Stages *state, Points *points);

@@ -1,0 +1,343 @@
+#include "schemes/adaptive/equation/switches/defects.h"
+
+#include "problem/nonlinear/ramps.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
+
+/* The solution at the nodes of the whole slab, by time node. */
+typedef struct {
+    const Samples *samples;
+    const Stages *state;
+    const CellFlow *flows;
+    size_t length;
+    const double *s[MOST_STAGES + 1];
+    State at[MOST_STAGES + 1];
+    Error *error;
+} Nodes;
+
+/* The traces have no value at the start. A marked one is smooth in time, and any other is between its cells.
+ */
+static double trace_at(const Nodes *nodes, size_t vertex, size_t species, size_t stage)
+{
+    const Slab *slab = &nodes->samples->slab;
+    const Order *order = nodes->samples->order;
+    const Stages *own = &nodes->state[vertex * slab->species + species];
+    if (stage)
+        return own->trace[stage];
+    if (!cell_is_marked(&slab->cell[vertex])) {
+        double left = vertex ? order_edge(order, (own - slab->species)->u[0], RIGHT) : NAN,
+               right = vertex < slab->cells ? order_edge(order, own->u[0], LEFT) : left;
+        return isnan(left) ? right : (left + right) / 2;
+    }
+    double trace = own->trace[1];
+    for (size_t k = 2; k <= order->stages; k++)
+        trace += order->from_stages[k] * (own->trace[k] - own->trace[1]);
+    return trace;
+}
+
+/* Each cell's u is tilted to meet the traces, so that no threshold can hide in the step between two cells. */
+static void take_joined(const Nodes *nodes, size_t species, size_t stage, double *row)
+{
+    const Slab *slab = &nodes->samples->slab;
+    const Order *order = nodes->samples->order;
+    for (size_t i = 0; i < slab->cells; i++) {
+        const double *u = nodes->state[i * slab->species + species].u[stage];
+        const CellFlow *flow = &nodes->flows[i * slab->species + species];
+        double gap[2];
+        for (Side side = LEFT; side <= RIGHT; side++)
+            gap[side] = flow->loose[side] || (!stage && cell_is_pinned(&slab->cell[i + side]))
+                            ? 0
+                            : trace_at(nodes, i + side, species, stage) - order_edge(order, u, side);
+        for (size_t j = 0; j < order->n; j++)
+            row[i * order->n + j] = u[j] + (gap[LEFT] + order->space.node[j] * (gap[RIGHT] - gap[LEFT]));
+    }
+}
+
+/* A row at the start of the slab, from those at the stages. */
+static const double *extend_back(const Nodes *nodes, const double *const *rows, double *start)
+{
+    const Order *order = nodes->samples->order;
+    for (size_t at = 0; at < nodes->length; at++) {
+        start[at] = rows[1][at];
+        for (size_t stage = 2; stage <= order->stages; stage++)
+            start[at] += order->from_stages[stage] * (rows[stage][at] - rows[1][at]);
+    }
+    return start;
+}
+
+static void take_nodes(Nodes *nodes, double *spare)
+{
+    const Samples *samples = nodes->samples;
+    size_t stages = samples->order->stages, length = nodes->length;
+    for (size_t stage = 1; stage <= stages; stage++) {
+        nodes->s[stage] = samples->s[stage];
+        nodes->at[stage] = samples_state(samples, stage);
+    }
+    nodes->at[0] = nodes->at[1];
+    nodes->s[0] = extend_back(nodes, nodes->s, spare);
+    for (size_t k = 0; k < samples->slab.species; k++) {
+        const double *slopes[MOST_STAGES + 1];
+        for (size_t stage = 0; stage <= stages; stage++) {
+            take_joined(nodes, k, samples->equation->problem->steady ? 1 : stage, spare += length);
+            nodes->at[stage].u[k] = spare;
+            slopes[stage] = nodes->at[stage].u[SLOPE_INPUTS + k];
+        }
+        nodes->at[0].u[SLOPE_INPUTS + k] = slopes[1] ? extend_back(nodes, slopes, spare += length) : NULL;
+    }
+}
+
+static void take_patch(const Nodes *nodes, size_t i, const double *const *rows, double *patch)
+{
+    const Order *order = nodes->samples->order;
+    for (size_t stage = 0; stage <= order->stages; stage++)
+        memcpy(patch + stage * MOST_NODES, rows[stage] + i * order->n, order->n * sizeof *patch);
+}
+
+static void take_inputs(const Nodes *nodes, const Function *full, size_t i, double *patches)
+{
+    for (size_t slot = 0; slot <= full->slots; slot++) {
+        const double *rows[MOST_STAGES + 1];
+        for (size_t stage = 0; stage <= nodes->samples->order->stages; stage++)
+            rows[stage] = slot < full->slots ? nodes->at[stage].u[full->input[slot]] : nodes->s[stage];
+        take_patch(nodes, i, rows, patches + slot * PATCH_SIZE);
+    }
+}
+
+/* The room between the jumps, as it is at the node that is nearest to this one. */
+static double room_near(const Sheet *sheet, const Suspect *suspect, double at)
+{
+    const Function *full = sheet->dependent->full;
+    size_t last = sheet->order->stages, nearest = 0;
+    for (size_t j = 1; j < sheet->order->n; j++)
+        nearest =
+            fabs(suspect->values[last][j] - at) < fabs(suspect->values[last][nearest] - at) ? j : nearest;
+    double inputs[MOST_INPUTS + 1];
+    for (size_t slot = 0; slot <= full->slots; slot++)
+        inputs[slot] = sheet->inputs[slot * PATCH_SIZE + last * MOST_NODES + nearest];
+    return ramp_room(&sheet->dependent->switchings, inputs[full->slots], span_time(sheet->span, 1), inputs);
+}
+
+/* Finds the suspect's extremes, and gives whether there is a feature between them that the nodes might miss.
+ */
+static bool is_suspect(const Sheet *sheet, Suspect *suspect, Interval *range)
+{
+    const Switching *switching = suspect->switching;
+    *range = (Interval){patch_extreme(sheet->order, *suspect->values, 1, suspect->extreme[0]),
+                        -patch_extreme(sheet->order, *suspect->values, -1, suspect->extreme[1])};
+    if (!switching_has_feature(switching, *range, interval_width(*range) / 2))
+        return false;
+    size_t first = size_min(switching_above(switching, range->from), switching->thresholds.count - 1);
+    double at = switching->thresholds.item[first].at;
+    suspect->room = switching->jumps.count ? room_near(sheet, suspect, at) : 1;
+    double zone = sheet_zone(sheet, suspect, first);
+    return range->from < at - zone || range->to > at + zone;
+}
+
+/* The sizes in one cell that turn an error in a term into one in u. */
+typedef struct {
+    double width, u, slope, rate, size; /* the fourth is that of u_t, and the last that of u everywhere */
+    double capacity, diffusion, flow;
+} Sizes;
+
+static Sizes sizes_in(const Nodes *nodes, size_t i, size_t species)
+{
+    const Samples *samples = nodes->samples;
+    const Order *order = samples->order;
+    size_t n = order->n, last = order->stages;
+    const Stages *own = &nodes->state[i * samples->slab.species + species];
+    const SpeciesRows *rows = &samples->of[last][species];
+    const Shape *shape = samples_shape(samples, last, i);
+    Sizes sizes = {shape->width,
+                   largest_in(own->u[last], n),
+                   rule_steepest(&order->space, own->u[last]) / shape->width,
+                   0,
+                   samples->extent->size[species],
+                   INFINITY,
+                   INFINITY,
+                   INFINITY};
+    for (size_t j = 0, at = i * n; j < n; j++, at++) {
+        double area = samples->area[last][at],
+               mesh = shape[0].speed + order->space.node[j] * (shape[1].speed - shape[0].speed);
+        sizes.rate =
+            larger(sizes.rate, fabs(own->u[last][j] - own->u[0][j]) / span_length(samples->slab.span) +
+                                   fabs(mesh) * sizes.slope);
+        sizes.capacity = smaller(sizes.capacity, rows->capacity[at] / area);
+        sizes.diffusion = smaller(sizes.diffusion, fabs(rows->term[TERM_K][at]) / area);
+        sizes.flow =
+            smaller(sizes.flow, fabs(nodes->flows[i * samples->slab.species + species].speed[j] - mesh) *
+                                    rows->capacity[at] / area);
+    }
+    sizes.capacity = samples->equation->problem->steady
+                         ? 0
+                         : smaller(sizes.capacity, samples_usual_capacity(samples, i, species));
+    return sizes;
+}
+
+/* The error in u that a defect in a term's mean makes in a time. A source spreads, and may also shift a
+ * front. A flux makes a step across the cell. */
+static double effect_of(const Nodes *nodes, const Sizes *in, Term term, double defect, double time)
+{
+    const Problem *problem = nodes->samples->equation->problem;
+    const double weight[TERMS] = {[TERM_A] = in->slope,
+                                  [TERM_B] = in->u,
+                                  [TERM_F] = 1,
+                                  [TERM_C] = in->rate,
+                                  [TERM_K] = problem->eps * in->slope,
+                                  [TERM_V] = in->u,
+                                  [TERM_FLUX] = 1};
+    double amount = defect * weight[term] * in->width, held = in->capacity / time;
+    if (term == TERM_K || term == TERM_V || term == TERM_FLUX)
+        return amount / (in->diffusion + in->width * (in->flow + held * in->width) + 1e-290);
+    double spread = held * in->width + sqrt(held * in->diffusion) + in->diffusion / problem_length(problem) +
+                    in->flow + 1e-290;
+    return amount * larger(1 / spread, held > 0 && nodes->samples->equation->instant == 0
+                                           ? in->slope / (in->size * held + 1e-290)
+                                           : 0);
+}
+
+static double effect_at_end(const Nodes *nodes, const Sizes *in, size_t species, Side side, double defect)
+{
+    const Samples *samples = nodes->samples;
+    const double *part = samples->of[samples->order->stages][species].part[side];
+    EndKind kind = samples->equation->problem->species[species].end[side].kind;
+    double conductance = sqrt(in->capacity * in->diffusion / span_length(samples->slab.span)) + in->flow +
+                         in->diffusion / problem_length(samples->equation->problem) + 1e-290;
+    return kind == END_FLUX ? defect / conductance
+           : kind == END_FEED
+               ? defect * in->flow / conductance
+               : defect / (fabs(part[PART_P]) + fabs(part[PART_Q]) * conductance / (in->diffusion + 1e-290));
+}
+
+static void note_in_time(Defect *defect, double error, const LineError *line)
+{
+    if (error > defect->in_time)
+        *defect = (Defect){defect->in_space, error, line->first};
+}
+
+/* The lines are those of the stages and of three nodes, and those through the extremes. What is missed across
+ * the cell may go on being missed, so it counts for all the time since the last start. */
+static bool measure_cell(const Nodes *nodes, const Sheet *sheet, size_t i, Defect *defect)
+{
+    const Order *order = sheet->order;
+    const Dependent *dependent = sheet->dependent;
+    bool steady = nodes->samples->equation->problem->steady;
+    Sizes sizes = sizes_in(nodes, i, dependent->own);
+    LineError line;
+    if (dependent->term == TERMS) {
+        Side side = dependent == nodes->samples->equation->dependents[dependent->own].end ? LEFT : RIGHT;
+        if (!line_measure(sheet, ALONG_T, side, &line, nodes->error))
+            return false;
+        note_in_time(defect, effect_at_end(nodes, &sizes, dependent->own, side, line.defect), &line);
+        return true;
+    }
+    for (Axis axis = ALONG_S; axis <= (steady ? ALONG_S : ALONG_T); axis++) {
+        size_t own = axis == ALONG_S ? order->stages : 3;
+        for (size_t k = 0; k < own + (steady ? 0 : 2 * sheet->suspects); k++) {
+            double other = k >= own ? sheet->suspect[(k - own) / 2]
+                                          .extreme[(k - own) % 2][axis == ALONG_S ? ALONG_T : ALONG_S]
+                           : axis == ALONG_S ? order->time.node[k + 1]
+                                             : order->space.node[k * (order->n - 1) / 2];
+            if (k >= own && (other == 0 || other == 1))
+                continue;
+            if (!line_measure(sheet, axis, other, &line, nodes->error))
+                return false;
+            if (axis == ALONG_S)
+                defect->in_space =
+                    larger(defect->in_space, effect_of(nodes, &sizes, dependent->term, line.defect,
+                                                       sheet->span->root[1] * sheet->span->root[1]));
+            else
+                note_in_time(defect,
+                             effect_of(nodes, &sizes, dependent->term, line.defect, span_length(sheet->span)),
+                             &line);
+        }
+    }
+    return true;
+}
+
+static bool refuse_range(const Nodes *nodes, const Switching *switching, size_t i)
+{
+    return error_set(nodes->error,
+                     "%s: the solution has gone where this has too many jumps or wiggles in u to follow, "
+                     "near s = %.6g at t = %.6g",
+                     switching->full->name, nodes->samples->slab.cell[i].left.high,
+                     span_time(nodes->samples->slab.span, 1));
+}
+
+/* `values` has the rows of the dependent's switching functions, by function and time node. */
+static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *dependent, size_t i,
+                         const double *values)
+{
+    const Samples *samples = nodes->samples;
+    size_t times = samples->order->stages + 1;
+    Sheet sheet = {
+        dependent, samples->extent, samples->order, samples->slab.span, NULL, defects->suspects.item, 0};
+    for (size_t k = 0; k < dependent->switchings.count; k++) {
+        Suspect *suspect = &defects->suspects.item[sheet.suspects];
+        const Switching *switching = suspect->switching = &dependent->switchings.item[k];
+        const double *rows[MOST_STAGES + 1];
+        for (size_t stage = 0; stage < times; stage++)
+            rows[stage] = values + (k * times + stage) * nodes->length;
+        take_patch(nodes, i, rows, *suspect->values);
+        Interval range = patch_bound(sheet.order, *suspect->values), covered = switching->covered;
+        if (!switching_has_feature(switching, range, interval_width(range) / 2) &&
+            range.from > covered.from && range.to < covered.to)
+            continue;
+        if (!sheet.inputs)
+            take_inputs(nodes, dependent->full, i, defects->inputs.item);
+        sheet.inputs = defects->inputs.item;
+        sheet.suspects += is_suspect(&sheet, suspect, &range);
+        if (range.to < covered.from || range.from > covered.to)
+            return refuse_range(nodes, switching, i);
+    }
+    return !sheet.suspects ||
+           measure_cell(nodes, &sheet, i, &defects->cells.item[i * samples->slab.species + dependent->own]);
+}
+
+bool defects_measure(Defects *defects, const Samples *samples, const Stages *state, const CellFlow *flows,
+                     Error *error)
+{
+    const Equation *equation = samples->equation;
+    const Slab *slab = &samples->slab;
+    size_t times = samples->order->stages + 1, length = slab->cells * samples->order->n,
+           own = 1 + slab->species * (times + 1), most = 0;
+    for (size_t k = 0; k < equation->switched.count; k++)
+        most = equation->switched.item[k]->switchings.count > most
+                   ? equation->switched.item[k]->switchings.count
+                   : most;
+    if (!list_reserve(&defects->rows, (own + most * times) * length, error) ||
+        !list_reserve(&defects->suspects, most, error) ||
+        !list_reserve(&defects->inputs, (size_t)(MOST_INPUTS + 1) * PATCH_SIZE, error))
+        return false;
+    Nodes nodes = {.samples = samples, .state = state, .flows = flows, .length = length, .error = error};
+    double *values = defects->rows.item + own * length;
+    take_nodes(&nodes, defects->rows.item);
+    for (size_t index = 0; index < equation->switched.count; index++) {
+        const Dependent *dependent = equation->switched.item[index];
+        bool condition = dependent->term == TERMS,
+             left = dependent == equation->dependents[dependent->own].end;
+        /* Nothing of a storage can be missed, since only its differences count. */
+        if (dependent->term == TERM_STORAGE || (condition && equation->problem->steady))
+            continue;
+        for (size_t k = 0; k < dependent->switchings.count * times; k++)
+            switching_sample(&dependent->switchings.item[k / times],
+                             &(Row){.at = nodes.s[k % times],
+                                    .count = length,
+                                    .other = span_time(slab->span, samples->order->time.node[k % times])},
+                             &nodes.at[k % times], values + k * length);
+        for (size_t i = condition && !left ? slab->cells - 1 : 0; i < (left ? 1 : slab->cells); i++)
+            if (!measure_term(defects, &nodes, dependent, i, values))
+                return false;
+    }
+    return true;
+}
+
+void defects_free(Defects *defects)
+{
+    free(defects->cells.item);
+    free(defects->rows.item);
+    free(defects->inputs.item);
+    free(defects->suspects.item);
+}

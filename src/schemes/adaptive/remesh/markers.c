@@ -1,0 +1,113 @@
+#include "schemes/adaptive/remesh/markers.h"
+
+#include "schemes/adaptive/equation/switches/crossings.h"
+#include "schemes/adaptive/motion/freezing.h"
+
+#include <stdlib.h>
+
+/* A crossing within this fraction of a cell from a free vertex marks that vertex. Without a past, it can be
+ * moved further. */
+static const double SAME_PLACE = 1e-9, MOVABLE = 0.2;
+
+static Want want_of(const ErrorTest *test, size_t i)
+{
+    Want want = test->trial->newton.converged ? UNWANTED : IF_TOUCHED;
+    for (size_t k = 0; k < test->slab->species; k++) {
+        const CellErrors *errors = &test->errors->cells.item[i * test->slab->species + k];
+        Want own = errors->by_threshold > test->threshold                               ? IF_TOUCHED
+                   : larger(errors_in_space(errors), errors->in_time) > test->threshold ? IF_CROSSED
+                                                                                        : UNWANTED;
+        want = own > want ? own : want;
+    }
+    return want;
+}
+
+static void take_flow(Marker *marker, const CellFlow *flow)
+{
+    marker->slip = fabs(flow->speed[0] - marker->speed);
+    marker->diffusivity = largest_in(flow->diffusivity, 2);
+}
+
+static bool is_free(const Cell *cell) { return !cell_is_pinned(cell) && !cell->marker.switching; }
+
+/* Appends the cell, cut at its crossing unless that marks one of its own vertices. `waiting` gets a marker
+ * for the next. */
+static bool append_marked(const Remeshing *remeshing, const Cell *cell, const Crossing *crossing, Cells *next,
+                          Marker *waiting, Error *error)
+{
+    bool newborn = cell_is_newborn(cell), pastless = newborn || remeshing->equation->problem->steady;
+    Side side = crossing->x > 0.5;
+    /* The outermost vertex of a fan is not its to move. */
+    bool inner = !newborn || (side == LEFT ? cell->on_interface || cell_is_newborn(cell - 1)
+                                           : cell[1].on_interface || cell_is_newborn(cell + 1));
+    bool snaps =
+        fabs(crossing->x - side) < (pastless ? MOVABLE : SAME_PLACE) && is_free(cell + side) && inner;
+    double x = clamp(crossing->x, 1e-14, 1 - 1e-14);
+    if (!(snaps ? cells_push(next, cell, error) != NULL
+                : cells_push_part(next, remeshing->method, cell, 0, x, error) &&
+                      cells_push_part(next, remeshing->method, cell, x, 1, error)))
+        return false;
+    *(snaps && side == RIGHT ? waiting : &next->item[next->count - 1].marker) = crossing->marker;
+    return true;
+}
+
+bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTest *test, Cells *next,
+                   bool *changed, Error *error)
+{
+    Crossing *crossings = calloc(cells->count, sizeof *crossings);
+    size_t marked = 0;
+    for (size_t i = 0; crossings && i < cells_count(cells); i++) {
+        crossings[i].want = cells->item[i].dormant ? UNWANTED : want_of(test, i);
+        marked += cell_is_marked(&cells->item[i]);
+    }
+    Snapshot snapshot = {remeshing->method,
+                         remeshing->equation,
+                         &remeshing->tolerances->extent,
+                         cells,
+                         span_time(&remeshing->span, 0),
+                         remeshing->span.root[1]};
+    bool ok = (crossings || error_no_memory(error)) && crossings_find(&snapshot, crossings, error);
+    Marker waiting = {0};
+    next->count = 0;
+    for (size_t i = 0; ok && i < cells->count; i++) {
+        Marker own = waiting;
+        waiting.switching = NULL;
+        bool found = !own.switching && crossings[i].marker.switching && marked++ < MOST_GROUPS;
+        if (found)
+            take_flow(&crossings[i].marker,
+                      &test->trial->flows.item[i * cells->species + crossings[i].species]);
+        ok = found ? append_marked(remeshing, &cells->item[i], &crossings[i], next, &waiting, error)
+                   : cells_push(next, &cells->item[i], error) != NULL;
+        if (ok && own.switching)
+            next->item[next->count - 1].marker = own;
+        *changed |= found;
+    }
+    free(crossings);
+    return ok;
+}
+
+bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *trial, Cells *cells,
+                     Error *error)
+{
+    const Order *order = &slab->method->order[MAIN];
+    Snapshot snapshot = {slab->method, remeshing->equation,      &remeshing->tolerances->extent,
+                         cells,        span_time(slab->span, 1), 0};
+    for (size_t i = 1; i < slab->cells; i++) {
+        Marker *marker = &cells->item[i].marker;
+        size_t species, stage = order->stages - 1;
+        if (!cell_is_marked(&cells->item[i]))
+            continue;
+        if (!crossings_review(&snapshot, i, marker, &species, error))
+            return false;
+        double theta = order->time.node[stage],
+               before = dot(order->pace[stage], slab->vertex[i].track.mean, TRACK_NODES) /
+                        span_rate(slab->span, theta);
+        marker->speed = slab->vertex[i].speed;
+        marker->trend =
+            marker->speed * before > 0
+                ? (1 - before / marker->speed) / ((1 - theta) * span_rate(slab->span, (1 + theta) / 2))
+                : 0;
+        take_flow(marker, &trial->flows.item[i * slab->species + species % slab->species]);
+    }
+    return true;
+}
