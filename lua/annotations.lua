@@ -24,6 +24,8 @@
 ---@field flux? number|fun(s: number, t: number, eps: number, ...: number): number
 ---u at t = 0; for a steady problem, only a first guess
 ---@field phi? number|fun(s: number, eps: number): number
+---u before t = 0, for probes with a delay; phi if left out
+---@field history? number|fun(s: number, t: number, eps: number): number
 ---the condition at the left end
 ---@field left? layerlab.Boundary|number|fun(t: number, eps: number): number
 ---the condition at the right end
@@ -40,6 +42,10 @@
 ---@field species? layerlab.Species[]
 ---a name for the one unknown, in place of u, in arguments and in outputs
 ---@field unknown? string
+---numbers that change in time, such as the content of a tank
+---@field odes? layerlab.Ode[]
+---names for what u is elsewhere, or was earlier
+---@field probes? table<string, layerlab.Probe>
 ---the shape, or the area of its cross-section; a slab if left out
 ---@field geometry? "slab"|"cylinder"|"sphere"|fun(s: number): number
 ---join the two ends
@@ -95,6 +101,8 @@
 ---@field flux? number|fun(s: number, t: number, eps: number, ...: number): number
 ---u at t = 0; for a steady problem, only a first guess
 ---@field phi? number|fun(s: number, eps: number): number
+---u before t = 0, for probes with a delay; phi if left out
+---@field history? number|fun(s: number, t: number, eps: number): number
 ---the condition at the left end
 ---@field left? layerlab.Boundary|number|fun(t: number, eps: number): number
 ---the condition at the right end
@@ -131,6 +139,28 @@
 ---@field t? number
 ---the amount for each unit of time
 ---@field rate? number|fun(t: number, eps: number): number
+
+---A number that changes in time.
+---@class layerlab.Ode
+---what the arguments of functions and the outputs call it
+---@field name string
+---its value at t = 0; for a steady problem, only a first guess
+---@field initial? number
+---its derivative in t
+---@field rate number|fun(t: number, eps: number, ...: number): number
+---its value before t = 0, for probes with a delay; initial if left out
+---@field history? number|fun(t: number, eps: number): number
+
+---What u is elsewhere, or was earlier.
+---@class layerlab.Probe
+---what it reads; the value if left out
+---@field take? "value"|"slope"|"flux"|"mass"
+---the species, or the entry of odes; the only species if left out
+---@field of? string
+---the place; if left out, that at which the function is sampled
+---@field s? number
+---how long ago; 0 if left out
+---@field delay? number
 
 ---A layer that a ready-made mesh resolves.
 ---@class layerlab.Layer

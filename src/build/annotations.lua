@@ -6,6 +6,8 @@ local CLASSES = {
   { "Species", schema.species, "One unknown of a system. All but `sources` and `exact` default to the problem's." },
   { "Boundary", schema.condition, "A boundary condition: slope, flux or feed, or else p u + q u_s = g." },
   { "Source", schema.source, "An amount that is put in at a place and time, or a rate at a place." },
+  { "Ode", schema.ode, "A number that changes in time." },
+  { "Probe", schema.probe, "What u is elsewhere, or was earlier." },
   { "Layer", schema.layer, "A layer that a ready-made mesh resolves." },
   { "MeshOptions", schema.mesh },
   { "Hooks", schema.hooks },

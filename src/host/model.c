@@ -53,14 +53,15 @@ static void bind(lua_State *L, Model *model, const char *key, Function *function
 
 static void read_end(lua_State *L, Model *model, const char *key, End *end)
 {
-    static const char *const kinds[] = {"robin", "flux", "feed", "free", NULL}, *const parts[] = {"p", "q",
-                                                                                                  "g"};
+    static const char *const kinds[] = {"robin", "flux", "feed", "free", "tap", NULL}, *const parts[] = {
+                                                                                           "p", "q", "g"};
     lua_getfield(L, -1, key);
     lua_getfield(L, -1, "kind");
     end->kind = (EndKind)luaL_checkoption(L, -1, NULL, kinds);
     lua_getfield(L, -2, "name");
     end->name = lua_tostring(L, -1);
     lua_pop(L, 2);
+    end->s = field_number(L, -1, "s", 0);
     for (int part = 0; part < PARTS; part++)
         bind(L, model, parts[part], &end->part[part]);
     lua_pop(L, 1);
@@ -73,6 +74,9 @@ static void read_species(lua_State *L, Model *model, Species *species)
     lua_getfield(L, -1, "name");
     species->name = lua_tostring(L, -1);
     lua_pop(L, 1);
+    species->lumped = field_flag(L, -1, "lumped");
+    species->hidden = field_flag(L, -1, "hidden");
+    species->integrates = field_flag(L, -1, "integrates");
     bind(L, model, "phi", &species->phi);
     bind(L, model, "exact", &species->exact);
     read_end(L, model, "left", &species->end[LEFT]);
@@ -90,6 +94,30 @@ static void read_species(lua_State *L, Model *model, Species *species)
         lua_pop(L, 1);
     }
     lua_pop(L, 1);
+}
+
+static void read_probes(lua_State *L, Model *model)
+{
+    Problem *problem = &model->problem;
+    lua_getfield(L, DESCRIPTION, "probes");
+    problem->probe_count = lua_rawlen(L, -1);
+    luaL_argcheck(L, problem->probe_count <= MOST_PROBES, 1, "too many probes");
+    problem->probes = kept_memory(L, DESCRIPTION, problem->probe_count * sizeof(Probe));
+    for (size_t k = 0; k < problem->probe_count; k++) {
+        lua_rawgeti(L, -1, (lua_Integer)k + 1);
+        lua_getfield(L, -1, "name");
+        problem->probes[k] =
+            (Probe){.name = lua_tostring(L, -1),
+                    .species = (size_t)(field_number(L, -2, "species", 1) - 1) % problem->species_count,
+                    .slope = field_flag(L, -2, "slope"),
+                    .placed = field_flag(L, -2, "s"),
+                    .s = field_number(L, -2, "s", 0),
+                    .delay = field_number(L, -2, "delay", 0),
+                    .sums = field_flag(L, -2, "sums")};
+        lua_pop(L, 1);
+        bind(L, model, "before", &problem->probes[k].before);
+        lua_pop(L, 1);
+    }
 }
 
 /* model(description): lua/layerlab/problem/model/init.lua says what that holds. */
@@ -126,6 +154,7 @@ static int model_create(lua_State *L)
         read_species(L, model, &problem->species[k]);
         lua_pop(L, 1);
     }
+    read_probes(L, model);
     model->usable = true;
     Error error;
     model_enter(L, MODEL_VALUE);

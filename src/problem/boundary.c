@@ -217,7 +217,7 @@ bool boundary_survey(EndSurvey *end, const Problem *problem, const Species *spec
     end->dirichlet = kind == END_ROBIN && features_size(&end->part[PART_Q]) == 0;
     if (end->dirichlet && features_size(p) == 0)
         return refuse_empty(&condition, 0, error);
-    if (!problem->periodic && !check_needs(&condition, error))
+    if (!problem->periodic && !species->lumped && !check_needs(&condition, error))
         return false;
     if (end->dirichlet && !end->ignored && !species->end[side].part[PART_G].full) {
         end->size = features_size(g) / features_size(p);

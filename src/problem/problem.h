@@ -5,8 +5,14 @@
 
 #include "problem/features.h"
 
-/* The inputs of a function of the solution are the species, and then their slopes. */
-enum { MOST_SPECIES = 64, SLOPE_INPUTS = MOST_SPECIES, MOST_INPUTS = 2 * MOST_SPECIES };
+/* The inputs of a function of the solution are the species, then their slopes, and then the delayed probes.
+ */
+enum { MOST_SPECIES = 64, MOST_PROBES = 16 };
+enum {
+    SLOPE_INPUTS = MOST_SPECIES,
+    PROBE_INPUTS = 2 * MOST_SPECIES,
+    MOST_INPUTS = PROBE_INPUTS + MOST_PROBES
+};
 
 /* A set of species has a bit for each. */
 typedef uint64_t SpeciesSet;
@@ -32,6 +38,7 @@ typedef enum {
     END_FLUX,  /* the flux is g */
     END_FEED,  /* the flux is what it would be with u = g and no slope */
     END_FREE,  /* there is no condition */
+    END_TAP,   /* a lumped species loses u - g there */
 } EndKind;
 
 enum { PART_P, PART_Q, PART_G, PARTS };
@@ -39,6 +46,7 @@ enum { PART_P, PART_Q, PART_G, PARTS };
 typedef struct {
     EndKind kind;
     const char *name;
+    double s;             /* a tap may lie inside the domain */
     Function part[PARTS]; /* of t alone, but g may depend on the solution too */
 } End;
 
@@ -48,14 +56,30 @@ typedef struct {
     Function rate; /* of t alone; it has no `sample` for an amount */
 } Source;
 
+/* An entry of `odes`, or a probe of the present, is a species too. If it is one number, it is lumped: it
+ * diffuses so fast that it is level. A probe has c = 0, so it equals the g of its tap plus the integral of
+ * its f. */
 typedef struct {
     const char *name;
+    bool lumped;
+    bool hidden;     /* it is a probe whose errors count only through what it does to the others */
+    bool integrates; /* its f stands for the integral of that in its one input */
     Function term[TERMS];
     Function phi, exact;
     End end[2]; /* by Side */
     Source *sources;
     size_t source_count;
 } Species;
+
+/* A probe with a delay. */
+typedef struct {
+    const char *name;
+    size_t species;
+    bool slope, placed; /* it reads u_s; it reads at s, and not where it is sampled */
+    double s, delay;
+    Function before; /* its value at (s, t) while t is below the delay */
+    bool sums;       /* that value is instead the integral of A times `before` */
+} Probe;
 
 typedef struct {
     double eps, T, from, to;
@@ -64,6 +88,8 @@ typedef struct {
     bool steady; /* there is no u_t, and the solution stands at t = T */
     Species *species;
     size_t species_count;
+    Probe *probes;
+    size_t probe_count;
     const double *breaks; /* times at which the user wants a level */
     size_t break_count;
 } Problem;

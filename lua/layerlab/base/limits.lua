@@ -5,6 +5,7 @@ return {
   eps_values = 10000,
   list_length = 1000000,
   species = 64, -- MOST_SPECIES in src/problem/problem.h
+  delays = 16, -- MOST_PROBES there
   threads = 256,
   kept_bytes = 1 << 30,
   source_bytes = 16 << 20,

@@ -119,6 +119,58 @@ local function check_species(problem, where)
   end
 end
 
+---@param problem table
+---@param where layerlab.Where
+---@param claim fun(name: string, what: string, where: fun(): string)
+local function check_odes(problem, where, claim)
+  for number, ode in ipairs(problem.odes or {}) do
+    local function within(key) return ("%s: ode %d"):format(where("odes", number, key), number) end
+    schema.check_table(ode, schema.ode, "field", within)
+    for _, key in ipairs { "name", "rate", not problem.steady and "initial" or nil } do
+      if ode[key] == nil then
+        fail("%s has no %s (%s)", within(), key, schema.ode.named[key].help:match("^[^;]*"))
+      end
+    end
+    claim(ode.name, "an entry of odes", function() return where("odes", number, "name") end)
+  end
+end
+
+---@param problem table
+---@param where layerlab.Where
+---@param claim fun(name: string, what: string, where: fun(): string)
+local function check_probes(problem, where, claim)
+  for key, probe in pairs(problem.probes or {}) do
+    if type(key) ~= "string" or type(probe) ~= "table" then
+      fail('%s: each probe is a name and a table, as in probes = { outflow = { take = "flux", s = 1 } }',
+        where("probes"))
+    end
+  end
+  for _, name in ipairs(text.keys(problem.probes or {})) do
+    schema.check_table(problem.probes[name], schema.probe, "field",
+      function(key) return ("%s: probe %s"):format(where("probes", name, key), text.line(name)) end)
+    claim(name, "a probe", function() return where("probes", name) end)
+  end
+end
+
+-- The species, the odes and the probes share one set of names, and so do the slopes.
+---@param problem table
+---@param where layerlab.Where
+local function check_couplings(problem, where)
+  local taken = { u = "the solution", u_s = "a slope" }
+  for _, species in ipairs(problem.species or { { name = problem.unknown or "u" } }) do
+    taken[species.name], taken[species.name .. "_s"] = problem.species and "a species" or "the solution", "a slope"
+  end
+  local function claim(name, what, place)
+    check_name(name, what, place)
+    if taken[name] or what ~= "a probe" and BESIDE[name] then
+      fail("%s: '%s' cannot name %s, as it already means %s", place(), name, what, taken[name] or "an output")
+    end
+    taken[name] = what
+  end
+  check_odes(problem, where, claim)
+  check_probes(problem, where, claim)
+end
+
 ---@param problem any
 return function(problem)
   if type(problem) ~= "table" then
@@ -135,6 +187,7 @@ return function(problem)
   if problem.species then
     check_species(problem, where)
   end
+  check_couplings(problem, where)
   if problem.hooks then
     schema.check_table(problem.hooks, schema.hooks, "hook", function(key) return where("hooks", key) .. ": hooks" end)
   end

@@ -253,8 +253,9 @@ bool nonlinear_refuse(const Problem *problem, const DomainError *domain_error, E
         size_t input = full->input[slot];
         inputs[slot] = &domain_error->u[slot];
         (void)snprintf(reached + length, sizeof reached - length, "%s%s%s = %.6g", length ? ", " : "",
-                       problem->species[input % MOST_SPECIES].name, input >= SLOPE_INPUTS ? "_s" : "",
-                       domain_error->u[slot]);
+                       input >= PROBE_INPUTS ? problem->probes[input - PROBE_INPUTS].name
+                                             : problem->species[input % MOST_SPECIES].name,
+                       input >= SLOPE_INPUTS && input < PROBE_INPUTS ? "_s" : "", domain_error->u[slot]);
     }
     double results[1 + MOST_INPUTS];
     return full->sample(full->context, &(Row){ALONG_S, &domain_error->s, 1, domain_error->t, inputs, false},

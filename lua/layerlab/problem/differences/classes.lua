@@ -13,8 +13,9 @@ local classes = {}
 ---@return string? reason
 function classes.beyond_differences(model)
   local problem, nonlinear = model.problem, model.nonlinear
-  if problem.species then
-    return "species", "the problem has species"
+  if problem.species or problem.odes or problem.probes then
+    local name = problem.species and "species" or problem.odes and "odes" or "probes"
+    return name, "the problem has " .. name
   elseif nonlinear then
     return nonlinear.path[1], ("%s depends on u, so the problem is not linear"):format(nonlinear.name)
   elseif problem.c == 0 then

@@ -8,6 +8,7 @@ local loader = require "layerlab.problem.file.loader"
 local mistakes = require "layerlab.problem.model.mistakes"
 local posed = require "layerlab.problem.model.posed"
 local print_warning = require("layerlab.base.warnings").print
+local probes = require "layerlab.problem.model.probes"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 local species_fields = require "layerlab.problem.model.species"
@@ -50,8 +51,11 @@ local species_fields = require "layerlab.problem.model.species"
 ---@field bindings layerlab.Binding[]
 ---@field area layerlab.Binding
 ---@field species layerlab.BoundSpecies[]
----@field names string[] of the species, or of the one unknown
----@field numbers table<string, integer> of the species, by name
+---@field names string[] of the species or the one unknown, and then of the odes
+---@field numbers table<string, integer> of those, by name
+---@field fields integer how many of them vary in s
+---@field probes table<string, integer> the input that each stands for
+---@field readings { [integer]: layerlab.Reading, present: layerlab.Reading[], delayed: layerlab.Reading[] } by input
 ---@field typical_states fun(): layerlab.States
 ---@field nonlinear layerlab.Binding? the first field that depends on the solution
 ---@field survey layerlab.Survey of the first species
@@ -97,16 +101,21 @@ end
 
 ---@param model layerlab.Model
 ---@param options layerlab.ModelOptions
+---@return table[] species with those that stand for probes, as src/host/model.c reads them
+---@return table[] probes with a delay
 local function bind_species(model, options)
   local all, states = species_fields.list(model)
   function model.typical_states()
     states = states or require("layerlab.problem.model.typical").states(model, all)
     return states
   end
+  local descriptions = {}
   for number, fields in ipairs(all) do
-    model.species[number] = species_fields.bind(model, number, fields, options)
-    posed.diffusion(model, model.species[number].bound)
+    local species = species_fields.bind(model, number, fields, options)
+    model.species[number], descriptions[number] = model.names[number] and species, species.description
+    posed.diffusion(model, species.bound)
   end
+  return descriptions, probes.bind(model, all, options)
 end
 
 ---@param problem table validated
@@ -134,14 +143,13 @@ function models.new(problem, eps, options)
     or fail("%s: eps is missing; set the field 'eps', or give it with --eps", problems.where(problem))) + 0.0
   posed.domain(model)
   mistakes.check_file(problem, model.eps, options.warn)
-  bind_species(model, options)
+  probes.number(model)
+  local described, delayed = bind_species(model, options)
   model.area = bindings.add(model, { name = "geometry", path = { "geometry" }, coordinates = { "s" } },
     AREAS[problem.geometry or "slab"] or problem.geometry, options)
   local description = { eps = model.eps, T = model.T, from = model.from, to = model.to, periodic = problem.periodic,
-    steady = steady, breaks = schema.list(problem.breaks) or {}, area = model.area.number, species = {} }
-  for index, species in ipairs(model.species) do
-    description.species[index] = species.description
-  end
+    steady = steady, breaks = schema.list(problem.breaks) or {}, area = model.area.number, species = described,
+    probes = delayed }
   model.core = models.located(model, core.model, table.move(model.bindings, 1, #model.bindings, 1, description))
   for index, species in ipairs(model.species) do
     species.survey = model.core:survey(index)

@@ -1,6 +1,7 @@
 -- Whether the name of an argument is a likely one for what it receives.
 local bytecode = require "layerlab.compile.bytecode"
 local fail = require "layerlab.base.fail"
+local merged = require "layerlab.base.merged"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 local text = require "layerlab.input.text"
@@ -72,8 +73,11 @@ end
 ---@return string?
 local function refusal(model, binding, field, given, meant, signature)
   local problem, sloped = model.problem, given:match("^(.+)_[sxzr]+$")
-  local declared = (problem.species or problem.unknown) and model.numbers or {}
-  local like, kind = resembles(given, declared), problem.species and "a species" or "the unknown"
+  local coupled = problem.odes or problem.probes
+  local declared = merged(model.numbers, model.probes)
+  declared.u = problem.species and declared.u or nil
+  local like = resembles(given, declared)
+  local kind = coupled and "a species, an ode or a probe" or problem.species and "a species" or "the unknown"
   if declared[given] then
     return ("but %s cannot depend on the solution; it is called as %s"):format(binding.name, signature)
   elseif sloped == "u" or declared[sloped] then
@@ -81,8 +85,8 @@ local function refusal(model, binding, field, given, meant, signature)
       or ("which is not a slope; that is written %s_s, whatever the coordinate is called"):format(sloped)
   elseif like and not (meaning_of(given) == meant and is_settled(binding, field, like)) then
     return ("which is not %s; did you mean '%s'?"):format(kind, like)
-  elseif not meant and problem.species then
-    return "which is not a species; they are " .. table.concat(text.keys(declared), ", ")
+  elseif not meant and problem.species or coupled and not meaning_of(given) then
+    return ("which is not %s; they are %s"):format(kind, table.concat(text.keys(declared), ", "))
   elseif not meant and binding.parameters.named then
     return ("which is not %s, and s, t and eps are taken"):format(model.names[1])
   end

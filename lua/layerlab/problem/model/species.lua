@@ -3,6 +3,7 @@ local bindings = require "layerlab.problem.model.binding"
 local fail = require "layerlab.base.fail"
 local inputs = require "layerlab.problem.model.inputs"
 local mistakes = require "layerlab.problem.model.mistakes"
+local probes = require "layerlab.problem.model.probes"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
 
@@ -12,6 +13,7 @@ local schema = require "layerlab.problem.schema"
 ---@field bound table<string, layerlab.Binding> its coefficients, phi and exact
 ---@field description table what src/host/model.c reads: the same by number, and the ends and the sources
 ---@field has_exact boolean
+---@field lumped boolean? it is an entry of `odes`
 ---@field survey layerlab.Survey
 
 local BOTH, SPACE, TIME = { "s", "t" }, { "s" }, { "t" }
@@ -29,8 +31,8 @@ local species_fields = {}
 local function parts_of(given)
   if type(given) ~= "table" then
     return given and "robin" or "free", { p = { given and 1 }, q = {}, g = { given } }
-  elseif given.flux or given.feed then
-    local kind = given.flux and "flux" or "feed"
+  elseif given.flux or given.feed or given.tap then
+    local kind = given.flux and "flux" or given.feed and "feed" or "tap"
     return kind, { p = {}, q = {}, g = { given[kind], kind } }
   elseif given.slope then
     return "robin", { p = {}, q = { 1 }, g = { given.slope, "slope" } }
@@ -46,10 +48,10 @@ end
 ---@return table
 local function bind_end(bind, given, side, prefix, names)
   local kind, parts = parts_of(given)
-  local description = { kind = kind, name = prefix .. side }
+  local description = { kind = kind, name = prefix .. side, s = kind == "tap" and given.s or nil }
   for _, part in ipairs { "g", "p", "q" } do
     local value, key = parts[part][1], parts[part][2]
-    description[part] = bind(value or 0, TIME, part == "g" and (key and names.own or names.others) or nil, side,
+    description[part] = bind(value or 0, kind == "tap" and BOTH or TIME, part == "g" and (key and names.own or names.others) or nil, side,
       key).number
   end
   return description
@@ -93,10 +95,28 @@ function species_fields.list(model)
       fields[key] = own[key] or not (still and (key == "left" or key == "right")) and problem[key] or nil
     end
     fields.c = fields.c or fields.storage and 0
-    fields.k = fields.k or fields.flux and (not model.has_eps or inputs.takes_slope(model, fields.flux)) and 0 or nil
+    local sloped = inputs.takes(fields.flux, inputs.names(model, number, true), inputs.is_slope)
+    fields.k = fields.k or fields.flux and (sloped or not model.has_eps) and 0 or nil
     list[number] = fields
   end
+  probes.add_species(model, list)
   return list
+end
+
+-- The rate of an ode takes only what is the same at every place.
+---@param model layerlab.Model
+---@param fields table
+---@param options { interpret: boolean?, warn: fun(message: string) }
+---@return layerlab.Binding
+local function bind_rate(model, fields, options)
+  local names, name = inputs.names(model, 1, true), fields.name .. ".rate"
+  inputs.takes(fields.f, names, function(input)
+    return not probes.is_level(model, input) and fail("%s: %s takes %s, which varies with s. Give it a probe with a "
+      .. "place, such as probes = { outlet = { s = %.10g } }", problems.place_of(fields.f), name,
+      inputs.name(model, input), model.to)
+  end)
+  return bindings.add(model, { name = name, path = { "odes", fields.path[2], "rate" }, coordinates = TIME,
+    species = names }, fields.f, options)
 end
 
 ---@param model layerlab.Model
@@ -106,28 +126,31 @@ end
 ---@return layerlab.BoundSpecies
 function species_fields.bind(model, number, fields, options)
   local problem = model.problem
-  local own, prefix = problem.species and problem.species[number], problem.species and model.names[number] .. "." or ""
-  local species = { name = model.names[number], prefix = prefix, bound = {},
-    description = { name = model.names[number], sources = {} }, has_exact = fields.exact ~= nil }
-  local names = { others = problem.species and model.numbers or {}, own = inputs.names(model, number) }
+  local name = inputs.name(model, number)
+  local own, prefix = problem.species and problem.species[number], (problem.species or fields.path) and name .. "." or ""
+  local species = { name = name, prefix = prefix, bound = {}, has_exact = fields.exact ~= nil, lumped = fields.lumped,
+    description = { name = name, sources = {}, lumped = fields.lumped, hidden = fields.hidden,
+      integrates = fields.integrates } }
+  local names = { others = inputs.others(model), own = fields.names or inputs.names(model, number) }
   local function path_of(key, ...)
-    return own and (own[key] or not problem[key]) and { "species", number, key, ... } or { key, ... }
+    return fields.path or own and (own[key] or not problem[key]) and { "species", number, key, ... } or { key, ... }
   end
   local function where(...) return problems.where(problem, table.unpack(path_of(...))) end
   local function bind(value, coordinates, solution, ...)
-    local name = prefix .. table.concat({ ... }, "."):gsub("%.(%d+)", "[%1]")
-    return bindings.add(model, { name = name, path = path_of(...), coordinates = coordinates, species = solution },
-      value,
-      options)
+    return bindings.add(model, { name = prefix .. table.concat({ ... }, "."):gsub("%.(%d+)", "[%1]"),
+      path = path_of(...), coordinates = coordinates, species = solution }, value, options)
   end
-  if not fields.phi and not model.steady and (fields.c ~= 0 or fields.storage) then
+  if inputs.takes(fields.storage, names.own, inputs.is_slope) then
+    fail("%s: a storage cannot depend on a slope; give that probe a place", where("storage"))
+  elseif not fields.phi and not model.steady and (fields.c ~= 0 or fields.storage) then
     fail("%s: the species %s has no phi (u at t = 0); give it one, or give the problem one", where("name"),
       species.name)
   end
-  for _, name in ipairs(FUNCTIONS) do
-    species.bound[name] = bind(fields[name] or schema.terms[name] or 0, name == "phi" and SPACE or BOTH,
-      schema.terms[name] and inputs.names(model, number, name ~= "storage"), name)
-    species.description[name] = species.bound[name].number
+  for _, key in ipairs(FUNCTIONS) do
+    species.bound[key] = key == "f" and fields.lumped and not fields.names and bind_rate(model, fields, options)
+      or bind(fields[key] or schema.terms[key] or 0, key == "phi" and SPACE or BOTH,
+        schema.terms[key] and (fields.names or inputs.names(model, number, key ~= "storage")), key)
+    species.description[key] = species.bound[key].number
   end
   for _, side in ipairs { "left", "right" } do
     mistakes.check_condition(fields[side], side, function() return where(side) end, options.warn)

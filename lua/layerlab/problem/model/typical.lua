@@ -44,7 +44,10 @@ function typical.states(model, all)
     local range = { math.huge, -math.huge }
     widen(fields.phi or 0, model.from, model.to, model.eps, range)
     for _, side in ipairs { "left", "right" } do
-      widen(type(fields[side]) == "table" and fields[side].feed or fields[side], 0, model.T, model.eps, range)
+      local value = type(fields[side]) == "table" and fields[side].feed or fields[side]
+      if not inputs.takes(value, inputs.names(model, number), math.type) then
+        widen(value, 0, model.T, model.eps, range)
+      end
     end
     ranges[number] = range[1] <= range[2] and range or { 0, 0 }
     largest = math.max(largest, -ranges[number][1], ranges[number][2])
@@ -59,6 +62,12 @@ function typical.states(model, all)
       state[number] = high - low > 1e-9 * math.abs(high) and low + (FRACTIONS[index] + stagger) * (high - low)
         or high ~= 0 and high * (1 + OFFSETS[index] * (1 + stagger))
         or FROM_ZERO[index] * (1 + stagger) * states.sizes[number]
+    end
+  end
+  for _, reading in ipairs(model.readings.delayed) do
+    local input = reading.take == "slope" and inputs.slope_of(reading.source) or reading.source
+    for _, state in ipairs { states.sizes, table.unpack(states) } do
+      state[reading.input] = state[input]
     end
   end
   return states

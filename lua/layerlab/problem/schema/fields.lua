@@ -29,6 +29,7 @@ local OF_SPECIES = {
   { "storage", coefficient, "what a unit of volume holds; its derivative in t is in the equation" },
   { "flux", coefficient, "what flows toward larger s, besides (a + v) u - eps k u_s" },
   { "phi", kinds.data("s, eps"), "u at t = 0; for a steady problem, only a first guess" },
+  { "history", kinds.data("s, t, eps"), "u before t = 0, for probes with a delay; phi if left out" },
   { "left", boundary, "the condition at the left end" },
   { "right", boundary, "the condition at the right end" },
   { "sources", kinds.tables("layerlab.Source", "{ { s = 0.5, amount = 1 } }"), "amounts and rates at points" },
@@ -40,7 +41,7 @@ schema.terms = { "a", "b", "f", "c", "k", "v", "storage", "flux",
   a = 0, b = 0, f = 0, c = 1, k = 1, v = 0, storage = 0, flux = 0 }
 
 -- The fields that a species takes from the problem, if it has none of its own.
-schema.inherited = { "a", "b", "f", "c", "k", "v", "storage", "flux", "phi", "left", "right" }
+schema.inherited = { "a", "b", "f", "c", "k", "v", "storage", "flux", "phi", "history", "left", "right" }
 
 ---@param rows table[]
 ---@return layerlab.Entry[]
@@ -58,6 +59,9 @@ schema.problem = with_species_fields {
   { "species", kinds.tables("layerlab.Species", '{ { name = "C" }, { name = "q", k = 0 } }'),
     "the unknowns of a system, each with its own fields" },
   { "unknown", kinds.of_type("string"), "a name for the one unknown, in place of u, in arguments and in outputs" },
+  { "odes", kinds.tables("layerlab.Ode", '{ { name = "bath", initial = 1, rate = ... } }'),
+    "numbers that change in time, such as the content of a tank" },
+  { "probes", kinds.of_type("table", "table<string, layerlab.Probe>"), "names for what u is elsewhere, or was earlier" },
   { "geometry", geometry, "the shape, or the area of its cross-section; a slab if left out" },
   { "periodic", kinds.switch, "join the two ends" },
   { "steady", kinds.switch, "solve without u_t" },
@@ -93,6 +97,20 @@ schema.source = kinds.entries {
   { "amount", kinds.number, "the integral of c u A that is put in" },
   { "t", kinds.number, "when the amount is put in; 0 if left out" },
   { "rate", in_time, "the amount for each unit of time" },
+}
+
+schema.ode = kinds.entries {
+  { "name", kinds.of_type("string"), "what the arguments of functions and the outputs call it", required = true },
+  { "initial", kinds.number, "its value at t = 0; for a steady problem, only a first guess" },
+  { "rate", of_end, "its derivative in t", required = true },
+  { "history", in_time, "its value before t = 0, for probes with a delay; initial if left out" },
+}
+
+schema.probe = kinds.entries {
+  { "take", kinds.one_of("value", "slope", "flux", "mass"), "what it reads; the value if left out" },
+  { "of", kinds.of_type("string"), "the species, or the entry of odes; the only species if left out" },
+  { "s", kinds.number, "the place; if left out, that at which the function is sampled" },
+  { "delay", kinds.not_negative, "how long ago; 0 if left out" },
 }
 
 schema.hooks = kinds.entries {

@@ -165,6 +165,13 @@ typedef struct {
     Share follows[2]; /* the groups on each side; for a member, its own is on the left */
 } Trajectory;
 
+/* Gives what a delayed probe read, along a row in s at a time that the march has passed. */
+typedef struct {
+    void (*read)(const void *context, const Method *method, Field field, const Probe *probe, const Row *row,
+                 double *values);
+    const void *context;
+} Past;
+
 /* The cells in space and time. */
 typedef struct {
     const Method *method;
@@ -174,6 +181,7 @@ typedef struct {
     const Trajectory *vertex; /* cells + 1 */
     const Group *group;
     size_t groups;
+    Past past;
 } Slab;
 
 static inline size_t cells_count(const Cells *cells) { return cells->count - 1; }

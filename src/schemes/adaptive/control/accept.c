@@ -40,6 +40,7 @@ static bool record(Pass *pass, const Slab *slab, Error *error)
             problem->steady
                 ? global_error_steady(slab, &pass->trial, &pass->errors, k, pass->uniqueness.conditioning)
                 : global_error_next(&before, slab, &pass->trial, &pass->errors, k, pass->mesh.spare.item);
+        totals->estimate = problem->species[k].hidden ? (GlobalError){0, 0, 0} : totals->estimate;
         double largest;
         totals->mean = scale_of_trial(slab, &pass->trial, k, &(Scale){.floor = totals->mean}, &largest).floor;
         totals->largest = larger(totals->largest, largest);
@@ -50,12 +51,15 @@ static bool record(Pass *pass, const Slab *slab, Error *error)
         for (Side side = LEFT; side <= RIGHT; side++)
             totals->end_value[side] = trial_at(&pass->trial, slab, MAIN, side == LEFT ? 0 : slab->cells, k)
                                           ->trace[slab->method->order[MAIN].stages];
-        double counted = totals->estimate.error + pass->errors.scale[k].size * pass_amounts_error(pass);
+        double counted =
+            totals->estimate.error +
+            pass->errors.scale[k].size * (problem->species[k].hidden ? 0 : pass_amounts_error(pass));
         if (!list_push(&pass->accepted.history.errors,
                        ((SlabError){counted, pass->errors.scale[k].size, totals->estimate.rounding}), error))
             return false;
     }
-    return history_append(&pass->accepted.history, slab, &pass->trial, t, error);
+    return history_append(&pass->accepted.history, slab, &pass->trial, MAIN, t, error) &&
+           memory_append(&pass->accepted.memory, problem, slab, &pass->trial, t, error);
 }
 
 bool accept_slab(Pass *pass, Error *error)

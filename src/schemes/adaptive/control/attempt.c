@@ -1,5 +1,7 @@
 #include "schemes/adaptive/control/attempt.h"
 
+#include "schemes/adaptive/estimate/echoes.h"
+
 #include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/remesh/refine.h"
 
@@ -11,7 +13,7 @@ static bool plan_slab(Pass *pass, Error *error)
 {
     for (;;) {
         pass->budget.spent++;
-        step_choose_span(&pass->step, &pass->plan->equation);
+        step_choose_span(&pass->step, &pass->plan->equation, &pass->accepted.history.times);
         for (Side side = LEFT; side <= RIGHT; side++) {
             double u[MOST_INPUTS];
             State state = cell_state(&pass->plan->method,
@@ -58,7 +60,8 @@ bool attempt_slab(Pass *pass, Error *error)
     const Equation *equation = task.equation;
     bool steady = pass_is_steady(pass);
     if (!trial_solve(&pass->trial, &task, MAIN, error) ||
-        !local_errors_measure(&pass->errors, equation, &task.slab, &pass->trial, &pass->tolerances, error))
+        !local_errors_measure(&pass->errors, equation, &task.slab, &pass->trial, &pass->tolerances, error) ||
+        !echoes_count(&pass->errors, &pass->trial.samples, &pass->accepted.memory, error))
         return false;
     pass->budget.spent += task.slab.cells * (steady ? 1 : pass->trial.newton.iterations) + 3;
     if (!pass->trial.newton.converged)

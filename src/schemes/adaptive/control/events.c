@@ -1,5 +1,7 @@
 #include "schemes/adaptive/control/events.h"
 
+#include "schemes/adaptive/remesh/revivals.h"
+
 #include "schemes/adaptive/control/start.h"
 
 /* Once going on without fans has failed, it is not tried at the next event, then not at the next three, and
@@ -126,6 +128,11 @@ bool events_handle(Pass *pass, Error *error)
     if (!scheduled && !revised && !jumps && !any_opens(&pass->mesh.cells))
         return true;
     pass->step.span = next;
+    Remeshing remeshing = pass_remeshing(pass);
+    for (size_t k = 0; scheduled && k < pass->plan->equation.problem->probe_count; k++)
+        if (!pass_adopt(pass, revivals_open(&remeshing, &pass->mesh.cells, &pass->accepted.memory, k,
+                                            &pass->mesh.spare, error)))
+            return false;
     return jumps ? pass_restart(pass, &openings, error) : go_on(pass, &openings, error);
 }
 

@@ -24,9 +24,10 @@ SlabStart pass_slab_start(const Pass *pass)
 
 Slab pass_slab(const Pass *pass)
 {
-    return (Slab){&pass->plan->method,      &pass->step.span,         cells_count(&pass->mesh.cells),
-                  pass->mesh.cells.species, pass->mesh.cells.item,    pass->motion.vertices.item,
-                  pass->motion.groups.item, pass->motion.groups.count};
+    return (Slab){
+        &pass->plan->method,      &pass->step.span,          cells_count(&pass->mesh.cells),
+        pass->mesh.cells.species, pass->mesh.cells.item,     pass->motion.vertices.item,
+        pass->motion.groups.item, pass->motion.groups.count, memory_as_past(&pass->accepted.memory)};
 }
 
 bool pass_adopt(Pass *pass, bool made)
@@ -110,7 +111,7 @@ void pass_set_scale(Pass *pass, size_t species, Scale scale)
     tolerances->extent.size[SLOPE_INPUTS + species] = size / problem_length(pass->plan->equation.problem);
     double ratio = 1;
     for (size_t k = 0; k < pass->mesh.cells.species; k++)
-        if (tolerances->scale[k].floor > 0)
+        if (tolerances->scale[k].floor > 0 && !(pass->plan->equation.hidden >> k & 1))
             ratio = smaller(ratio, REACH_ALLOWANCE * tolerances->scale[k].floor / tolerances->scale[k].size);
     tolerances->reach = smaller(
         LONGEST_REACH,
@@ -129,5 +130,6 @@ void pass_free(Pass *pass)
     local_errors_free(&pass->errors);
     free(pass->masses.shares.item);
     history_free(&pass->accepted.history);
+    memory_free(&pass->accepted.memory);
     *pass = (Pass){0};
 }

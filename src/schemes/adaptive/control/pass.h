@@ -7,7 +7,7 @@
 #include "schemes/adaptive/estimate/global_error.h"
 #include "schemes/adaptive/estimate/uniqueness.h"
 #include "schemes/adaptive/estimate/validity.h"
-#include "schemes/adaptive/history/history.h"
+#include "schemes/adaptive/history/memory.h"
 #include "schemes/adaptive/motion/motion.h"
 #include "schemes/adaptive/slab/continuation.h"
 
@@ -54,6 +54,7 @@ typedef struct {
 
 typedef struct {
     History history;
+    Memory memory;
     Totals totals[MOST_SPECIES];
     double depth;   /* how far the last slab left a function's domain, as diagnosis_depth gives it */
     double lost_at; /* the time from which the estimate has been as large as u, or 0 */

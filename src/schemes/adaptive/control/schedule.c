@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* docs/reference/limits.md states the second. */
+enum { MOST_ECHOES = 2000, MOST_DELAYS = 100000 };
+
 static bool add_events(Events *events, const Features *features, Event event, Error *error)
 {
     for (size_t i = 0; i < features->breaks.count; i++) {
@@ -62,6 +65,44 @@ static bool add_coefficient(const CoefficientSurvey *found, Events *events, Erro
     return ok;
 }
 
+static void merge(Events *events, double T)
+{
+    Event *event = events->item, *last = event;
+    qsort(event, events->count, sizeof *event, compare_numbers);
+    for (size_t i = 1; i < events->count; i++) {
+        if (event[i].t - last->t > same_break(last->t, T))
+            *++last = event[i];
+        last->openings.at_end[LEFT] |= event[i].openings.at_end[LEFT];
+        last->openings.at_end[RIGHT] |= event[i].openings.at_end[RIGHT];
+        last->openings.turns |= event[i].openings.turns;
+        last->openings.at_interfaces |= event[i].openings.at_interfaces;
+    }
+    events->count = (size_t)(last - event) + 1;
+}
+
+/* Each break comes back at the multiples of a delay. Those of t = 0 are always there, so no step is longer
+ * than the delay. Beyond MOST_ECHOES, the others are left to the error control. */
+static bool add_echoes(const Equation *equation, size_t k, Events *events, Error *error)
+{
+    const Probe *probe = &equation->problem->probes[k];
+    double T = equation->problem->T;
+    if (T > MOST_DELAYS * probe->delay)
+        return error_set(error,
+                         "probes: the delay of %s is below T / %d, and no time step can be longer; shorten "
+                         "T, or leave the delay out",
+                         probe->name, MOST_DELAYS);
+    bool ok = add_events(events, &equation->before[k].along[ALONG_T], (Event){.openings.at_interfaces = true},
+                         error);
+    merge(events, T);
+    size_t first = events->count;
+    for (size_t round = 1; ok && (double)round * probe->delay < T; round++)
+        for (size_t i = 0; ok && i < (events->count < first + MOST_ECHOES ? first : 1); i++) {
+            Event echo = {events->item[i].t + (double)round * probe->delay, {.at_interfaces = true}};
+            ok = echo.t >= T || list_push(events, echo, error);
+        }
+    return ok;
+}
+
 bool schedule_events(const Equation *equation, Events *events, Error *error)
 {
     const Problem *problem = equation->problem;
@@ -74,20 +115,12 @@ bool schedule_events(const Equation *equation, Events *events, Error *error)
         ok = add_coefficient(&equation->coefficients.item[k].found, events, error);
     for (size_t i = 0; ok && !problem->steady && i < problem->break_count; i++)
         ok = list_push(events, ((Event){.t = clamp(problem->breaks[i], 0, T)}), error);
+    for (size_t k = 0; ok && k < problem->probe_count; k++)
+        ok = add_echoes(equation, k, events, error);
     if (!ok || !list_push(events, ((Event){.t = T}), error))
         return false;
-    Event *event = events->item, *last = event;
-    qsort(event, events->count, sizeof *event, compare_numbers);
-    for (size_t i = 1; i < events->count; i++) {
-        if (event[i].t - last->t > same_break(last->t, T))
-            *++last = event[i];
-        last->openings.at_end[LEFT] |= event[i].openings.at_end[LEFT];
-        last->openings.at_end[RIGHT] |= event[i].openings.at_end[RIGHT];
-        last->openings.turns |= event[i].openings.turns;
-        last->openings.at_interfaces |= event[i].openings.at_interfaces;
-    }
-    last->t = T;
-    events->count = (size_t)(last - event) + 1;
+    merge(events, T);
+    events->item[events->count - 1].t = T;
     return true;
 }
 
@@ -100,8 +133,13 @@ static double limit_by(const Numbers *knots, double t, double step)
     return step;
 }
 
-double schedule_limit_step(const Equation *equation, double t, double step)
+double schedule_limit_step(const Equation *equation, const Numbers *times, double t, double step)
 {
+    for (size_t k = 0; k < equation->problem->probe_count; k++) {
+        double past = t - equation->problem->probes[k].delay;
+        step = past < -same_break(t, 0) ? limit_by(&equation->before[k].along[ALONG_T].knots, t, step)
+                                        : limit_by(times, past, step);
+    }
     for (size_t k = 0; k < equation->coefficients.count; k++)
         step = limit_by(&equation->coefficients.item[k].found.along[ALONG_T].knots, t, step);
     for (size_t k = 0; k < equation->problem->species_count; k++)

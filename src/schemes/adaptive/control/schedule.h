@@ -14,5 +14,6 @@ typedef LIST(Event) Events;
 
 bool schedule_events(const Equation *equation, Events *events, Error *error);
 
-/* Shortens a step from t so that no quick change in the data falls between its nodes. */
-double schedule_limit_step(const Equation *equation, double t, double step);
+/* Shortens a step from t so that no quick change in the data falls between its nodes. For a delayed probe,
+ * the data are the slabs so far, which end at `times`. */
+double schedule_limit_step(const Equation *equation, const Numbers *times, double t, double step);

@@ -20,7 +20,7 @@ void step_restart(Step *step, const Numbers *times)
                    .opening = step->opening};
 }
 
-void step_choose_span(Step *step, const Equation *equation)
+void step_choose_span(Step *step, const Equation *equation, const Numbers *times)
 {
     Span *span = &step->span;
     double from = span->root[0], end = sqrt(span->limit - span->origin), size = step->size;
@@ -29,7 +29,7 @@ void step_choose_span(Step *step, const Equation *equation)
         return;
     }
     double wanted = size * (2 * from + size),
-           allowed = schedule_limit_step(equation, span_time(span, 0), wanted);
+           allowed = schedule_limit_step(equation, times, span_time(span, 0), wanted);
     if (allowed < wanted)
         size = allowed / (from + sqrt(from * from + allowed));
     size = larger(size, 1e-14 * from);

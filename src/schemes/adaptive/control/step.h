@@ -15,7 +15,7 @@ typedef struct {
 void step_restart(Step *step, const Numbers *times);
 
 /* Sets the end of the span from the size, without leaving a sliver before the next event. */
-void step_choose_span(Step *step, const Equation *equation);
+void step_choose_span(Step *step, const Equation *equation, const Numbers *times);
 
 /* Gives false, and changes nothing, if rounding allows no shorter step. */
 bool step_shorten(Step *step, double factor);

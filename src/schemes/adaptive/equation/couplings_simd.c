@@ -73,18 +73,25 @@ static inline void change_edge(const Slice *slice, size_t part, Side side, const
         PART(edge->on_carried) * (outward_flux - normal * change->speed * PART(slice->conserved.base));
 }
 
+/* The derivative of a condition's g in one input. */
+static void find_by_g(const Slice *slice, Side side, size_t input, Lanes by_g)
+{
+    size_t slot = nonlinear_slot(slice->samples->equation->dependents[slice->species].end[side].full, input);
+    for (size_t lane = 0; lane < LANE_COUNT; lane++)
+        by_g[lane] = slot ? slice->samples->of[slice->stage[lane]][slice->species].by_g[side][slot] : 0;
+}
+
 /* At an end, each term is given the trace, with some share of the cell's own u. */
 static void couple_edge(const Slice *slice, Side side, size_t other, Derivatives derivative,
                         Coupling *coupling)
 {
     const Samples *samples = slice->samples;
-    size_t slot = nonlinear_slot(samples->equation->dependents[slice->species].end[side].full, other);
-    Lanes by_g = {0}, share[2];
-    for (size_t lane = 0; lane < LANE_COUNT; lane++) {
-        by_g[lane] = slot ? samples->of[slice->stage[lane]][slice->species].by_g[side][slot] : 0;
+    Lanes by_g, by_slope, share[2];
+    find_by_g(slice, side, other, by_g);
+    find_by_g(slice, side, SLOPE_INPUTS + other, by_slope);
+    for (size_t lane = 0; lane < LANE_COUNT; lane++)
         for (size_t kind = 0; kind < 2; kind++)
             share[kind][lane] = samples->own_share[slice->stage[lane]][kind][2 * slice->cell + side];
-    }
     EACH_PART
     {
         Change at_trace = change_at(derivative, part, samples_end(samples, slice->cell, side), 1),
@@ -92,6 +99,7 @@ static void couple_edge(const Slice *slice, Side side, size_t other, Derivatives
         for (Term term = TERM_A; term < TERMS; term++)
             at_own.term[term] *= PART(share[term != TERM_A && term != TERM_C]);
         at_trace.g = PART(by_g);
+        at_own.g = -outward(side) * samples->order->penalty * PART(by_slope) / PART(slice->width);
         change_edge(slice, part, side, &at_trace, coupling->by_value.edge);
         change_edge(slice, part, side, &at_own, coupling->by_mismatch);
     }
@@ -128,7 +136,10 @@ static void couple_slope(const Slice *slice, size_t other, Form *form)
 {
     const Samples *samples = slice->samples;
     Derivatives derivative;
+    Lanes by_g[2];
     find_derivatives(slice, SLOPE_INPUTS + other, derivative);
+    for (Side side = LEFT; side <= RIGHT; side++)
+        find_by_g(slice, side, SLOPE_INPUTS + other, by_g[side]);
     EACH_PART for (size_t q = 0; q < samples->order->n + 2; q++)
     {
         bool node = q < samples->order->n;
@@ -138,6 +149,7 @@ static void couple_slope(const Slice *slice, size_t other, Form *form)
             node ? slice->cell * samples->order->n + q : samples_end(samples, slice->cell, side), 1);
         for (Term term = TERM_A; term < TERMS; term++)
             change.term[term] /= PART(slice->width);
+        change.g = PART(by_g[side]) / PART(slice->width);
         if (node)
             change_node(slice, part, q, &change, form);
         else
@@ -212,6 +224,9 @@ static void drag(const Slice *slice, Side vertex, Dragging *dragging)
             gradient[term][lane] = samples->of[slice->stage[lane]][slice->species].gradient[term];
             stretch[term][lane] = samples->of[slice->stage[lane]][slice->species].stretch[term];
         }
+    Lanes g_stretch[2];
+    for (size_t k = 0; k < (size_t)2 * LANE_COUNT; k++)
+        g_stretch[k % 2][k / 2] = samples->of[slice->stage[k / 2]][slice->species].g_stretch[k % 2];
     Form by_place = {0}, by_pace = {0};
     EACH_PART
     {
@@ -229,6 +244,7 @@ static void drag(const Slice *slice, Side vertex, Dragging *dragging)
         for (Side side = LEFT; side <= RIGHT; side++) {
             Change place = change_by_place(gradient, stretch, part, samples_end(samples, slice->cell, side),
                                            vertex, side == vertex);
+            place.g = outward(vertex) * PART(g_stretch[side]);
             change_edge(slice, part, side, &place, by_place.edge);
         }
         change_edge(slice, part, vertex, &(Change){.speed = rate}, by_pace.edge);

@@ -33,23 +33,33 @@ static bool should_integrate(const Equation *equation, size_t species)
            switching_has_feature(switching, (Interval){-FAR * switching->unit, 0}, 0);
 }
 
-/* A jump in the capacity is a kink in its integral. */
-static bool integrate_capacity(Equation *equation, size_t species, Error *error)
+/* Replaces a capacity by its integral, as another term. A jump in the first is a kink in the second. */
+static bool integrate(Equation *equation, size_t species, Term from, Term to, Error *error)
 {
     Dependents *own = &equation->dependents[species];
-    Dependent *capacity = &own->term[TERM_C];
+    Dependent *capacity = &own->term[from];
+    const Function *full = capacity->full;
+    if (!capacity->switchings.count &&
+        !list_push(&capacity->switchings,
+                   ((Switching){.full = full, .slot = 1, .covered = EVERYTHING, .unit = full->size[0]}),
+                   error))
+        return false;
     Switching *switching = capacity->switchings.item;
+    if (capacity->switchings.count > 1 || !switching->slot)
+        return error_set(error,
+                         "%s: its switches in u move with s, so it cannot be integrated; give a storage",
+                         full->name);
     if (!(own->integral = calloc(1, sizeof *own->integral)))
         return error_no_memory(error);
-    if (!antiderivative_make(own->integral, capacity->full, switching, equation->problem, error))
+    if (!antiderivative_make(own->integral, full, switching, equation->problem, error))
         return false;
     switching->jumps.count = 0;
     for (Threshold *each = switching->thresholds.item;
          each < switching->thresholds.item + switching->thresholds.count; each++)
         *each = each->kind == JUMP ? (Threshold){each->at, KINK, 0, each->rise} : *each;
-    own->term[TERM_STORAGE] =
-        (Dependent){&own->integral->function, TERM_STORAGE, species, capacity->switchings};
-    *capacity = (Dependent){.term = TERM_C, .own = species};
+    Dependent integral = {&own->integral->function, to, species, capacity->switchings};
+    *capacity = (Dependent){.term = from, .own = species};
+    own->term[to] = integral;
     return true;
 }
 
@@ -61,6 +71,7 @@ static bool search(Equation *equation, Dependent *dependent, const Function *fun
            switchings_find(&dependent->switchings, function->full, equation->problem, error);
 }
 
+/* A probe's thresholds are those of the terms that it is made of, and are followed there. */
 static bool note(Equation *equation, const Dependent *dependent, Error *error)
 {
     const Function *full = dependent->full;
@@ -77,11 +88,15 @@ static bool note(Equation *equation, const Dependent *dependent, Error *error)
     equation->conserving |= slopes ? species_bit(species) : 0;
     equation->sloped |= slopes != 0;
     equation->coupled = true;
+    for (size_t k = 0; k < equation->problem->probe_count; k++)
+        equation->remembers[k] |= nonlinear_slot(full, PROBE_INPUTS + k) ? species_bit(species) : 0;
     equation->nonlinear |= !full->affine || (term != TERM_F && term < TERM_STORAGE);
     equation->carried |= !reacts && term != TERMS;
     for (size_t k = 0; k < dependent->switchings.count; k++)
         thresholds += dependent->switchings.item[k].thresholds.count;
-    return !thresholds || list_push(&equation->switched, dependent, error);
+    const End *end = equation->problem->species[species].end;
+    return !thresholds || end[LEFT].kind == END_TAP || end[RIGHT].kind == END_TAP ||
+           list_push(&equation->switched, dependent, error);
 }
 
 /* The storage's part of the capacity is its rise over the range of the data, so it counts a latent heat. */
@@ -124,15 +139,19 @@ static bool find_species(Equation *equation, size_t k, Error *error)
     const Coefficient *coefficient = &equation->coefficients.item[k * TERMS];
     Dependents *own = &equation->dependents[k];
     bool ok = true;
+    equation->lumped |= (SpeciesSet)species->lumped << k;
+    equation->hidden |= (SpeciesSet)species->hidden << k;
     for (Term term = TERM_A; ok && term < TERMS; term++)
         ok = search(equation, &own->term[term], &species->term[term], term, k, error);
-    ok = ok && (!should_integrate(equation, k) || integrate_capacity(equation, k, error));
+    ok = ok && (!should_integrate(equation, k) || integrate(equation, k, TERM_C, TERM_STORAGE, error)) &&
+         (!species->integrates || integrate(equation, k, TERM_F, TERM_F, error));
     for (Side side = LEFT; ok && side <= RIGHT; side++)
         ok = search(equation, &own->end[side], &species->end[side].part[PART_G], TERMS, k, error) &&
              note(equation, &own->end[side], error);
     for (Term term = TERM_A; ok && term < TERMS; term++)
         ok = note(equation, &own->term[term], error);
-    equation->storing |= own->integral || !is_zero(&coefficient[TERM_STORAGE]) ? species_bit(k) : 0;
+    equation->storing |=
+        own->term[TERM_STORAGE].full || !is_zero(&coefficient[TERM_STORAGE]) ? species_bit(k) : 0;
     equation->conserving |= equation->storing | (is_zero(&coefficient[TERM_FLUX]) ? 0 : species_bit(k));
     return ok && find_typical(equation, k, error);
 }

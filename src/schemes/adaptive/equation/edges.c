@@ -24,7 +24,8 @@ static void add_others(const Samples *samples, size_t cell, size_t species, size
     for (SpeciesSet others = samples->equation->carriers[species] & ~species_bit(species); others;
          others &= others - 1) {
         size_t other = species_first(others);
-        if (samples->equation->instant & (species_bit(species) | species_bit(other)))
+        if ((samples->equation->instant | samples->equation->lumped) &
+            (species_bit(species) | species_bit(other)))
             continue;
         double ratio = edge->capacity / samples->of[stage][other].capacity[at];
         edge->upwind += sqrt(fabs(cross_speed(samples, stage, species, other, at, shape[side].speed) *
@@ -88,7 +89,7 @@ Edge edge_at(const Samples *samples, size_t cell, size_t species, size_t stage, 
     edge.penalised = edge.diffusion;
     if (samples->equation->conserving >> species & 1)
         edge.carried = outward(side) * (row[TERM_FLUX][at] - shape[side].speed * row[TERM_STORAGE][at]);
-    if (samples->equation->carried)
+    if (samples->equation->carried && !(samples->equation->lumped >> species & 1))
         add_dependence(samples, cell, species, stage, side, &edge);
     edge.idle = edge.penalised == 0 &&
                 is_still(samples, &edge, samples->slab.cell[cell + side].contacts >> species & 1);

@@ -29,6 +29,31 @@ static bool survey_coefficients(Equation *equation, Error *error)
                 ok = list_push(&equation->interfaces, source->s, error) &&
                      add_coefficient(equation, &source->rate, k, TERMS, error);
         }
+    for (size_t k = 0; ok && k < problem->probe_count; k++)
+        ok = coefficient_survey(&equation->before[k], &problem->probes[k].before,
+                                (Box[]){problem_box(problem)}, error);
+    return ok;
+}
+
+static bool add_breaks(Numbers *places, const Features *features, Error *error)
+{
+    for (size_t i = 0; i < features->breaks.count; i++)
+        if (!list_push(places, features->breaks.item[i].at, error))
+            return false;
+    return true;
+}
+
+/* With a vertex where a probe reads, the steps resolve all that passes there. */
+static bool add_probes(const Equation *equation, Numbers *places, Error *error)
+{
+    const Problem *problem = equation->problem;
+    bool ok = true;
+    for (size_t k = 0; ok && k < problem->species_count; k++)
+        ok = problem->species[k].end[LEFT].kind != END_TAP ||
+             list_push(places, problem->species[k].end[LEFT].s, error);
+    for (size_t k = 0; ok && k < problem->probe_count; k++)
+        ok = problem->probes[k].placed ? list_push(places, problem->probes[k].s, error)
+                                       : add_breaks(places, &equation->before[k].along[ALONG_S], error);
     return ok;
 }
 
@@ -37,12 +62,9 @@ static bool list_interfaces(Equation *equation, Error *error)
     const Problem *problem = equation->problem;
     Numbers *places = &equation->interfaces;
     bool ok = list_push(places, problem->from, error) && list_push(places, problem->to, error);
-    for (size_t k = 0; k < equation->coefficients.count; k++) {
-        const Features *features = &equation->coefficients.item[k].found.along[ALONG_S];
-        for (size_t i = 0; ok && i < features->breaks.count; i++)
-            ok = list_push(places, features->breaks.item[i].at, error);
-    }
-    if (!ok)
+    for (size_t k = 0; ok && k < equation->coefficients.count; k++)
+        ok = add_breaks(places, &equation->coefficients.item[k].found.along[ALONG_S], error);
+    if (!ok || !add_probes(equation, places, error))
         return false;
     numbers_sort(places);
     size_t kept = 1;
@@ -198,6 +220,8 @@ void equation_free(Equation *equation)
 {
     for (size_t k = 0; k < equation->coefficients.count; k++)
         coefficient_free(&equation->coefficients.item[k].found);
+    for (size_t k = 0; k < MOST_PROBES; k++)
+        coefficient_free(&equation->before[k]);
     dependents_free(equation);
     free(equation->coefficients.item);
     free(equation->interfaces.item);

@@ -47,8 +47,11 @@ typedef struct {
     SpeciesSet storing,
         conserving;     /* these have a storage; and these a storage, a flux, or a term that reads a slope */
     SpeciesSet instant; /* these have no time derivative */
-    bool sloped;        /* some term reads a slope */
-    SpeciesSet drained; /* the data, or the other species, may take these below 0 */
+    SpeciesSet lumped, hidden;             /* as in Species */
+    SpeciesSet remembers[MOST_PROBES];     /* the species that read each delayed probe */
+    CoefficientSurvey before[MOST_PROBES]; /* of each one's function of that name */
+    bool sloped;                           /* some term reads a slope */
+    SpeciesSet drained;                    /* the data, or the other species, may take these below 0 */
     bool coupled, nonlinear;           /* some term depends on the solution; and not just f or g, linearly */
     bool one_way;                      /* no species acts back on one that acts on it */
     bool carried;                      /* some term but b and f depends on the solution, or reads a slope */

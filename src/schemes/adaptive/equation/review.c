@@ -171,6 +171,8 @@ void review_balance(const Samples *samples, const Stages *state, Balance *shares
                                           : order->stage_weight[stage] *
                                                 span_rate(samples->slab.span, order->time.node[stage]);
     for (size_t species = 0; species < samples->slab.species; species++) {
+        if ((samples->equation->lumped | samples->equation->hidden) >> species & 1)
+            continue;
         double by_a[MOST_STAGES + 1] = {0};
         for (size_t i = 0; i < samples->slab.cells; i++) {
             kernels->take(&slice, state, i, species);

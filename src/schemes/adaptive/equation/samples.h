@@ -28,6 +28,8 @@ typedef struct {
     /* Of the conditions, by Side: */
     double part[2][PARTS];
     const double *by_g[2]; /* g, and then its derivatives, if it has any */
+    size_t given_at[2];    /* where in a row they hold */
+    double g_stretch[2];   /* the derivative of g in the width of that cell, through the slopes */
     double fed[2];         /* what a feed's flux is more than (a + v) g */
 } SpeciesRows;
 
@@ -45,6 +47,7 @@ typedef struct {
     /* By stage and species. At the start of the slab there is only the storage, at the nodes. */
     SpeciesRows *of[MOST_STAGES + 1];
     const double *s[MOST_STAGES + 1], *area[MOST_STAGES + 1];
+    const double *delayed[MOST_STAGES + 1][MOST_PROBES];
     /* At the ends of the cells: the share of the cell's own u, beside the trace, in what a and c are given,
      * and in what the other terms are. */
     const double *own_share[MOST_STAGES + 1][2];
@@ -136,5 +139,7 @@ static inline State samples_state(const Samples *samples, size_t stage)
         state.u[k] = samples->of[stage][k].u;
         state.u[SLOPE_INPUTS + k] = samples->of[stage][k].slope;
     }
+    for (size_t k = 0; k < samples->equation->problem->probe_count; k++)
+        state.u[PROBE_INPUTS + k] = samples->delayed[stage][k];
     return state;
 }

@@ -21,7 +21,8 @@ static bool is_long(const Features *features)
 static bool is_shift_invariant(const Equation *equation)
 {
     const Problem *problem = equation->problem;
-    bool invariant = !problem->steady && !equation->nonlinear && !equation->conserving && !equation->instant;
+    bool invariant = !problem->steady && !equation->nonlinear && !equation->conserving &&
+                     !equation->instant && !equation->lumped && !problem->probe_count;
     for (size_t k = 0; k < problem->species_count * TERMS; k++) {
         const Coefficient *each = &equation->coefficients.item[k];
         invariant &= !each->function->varies[ALONG_T] ||

@@ -74,9 +74,21 @@ static TraceRow boundary_row(const Samples *samples, size_t cell, size_t species
                                           : 0)};
 }
 
+/* Nothing leaves a lumped species but at its tap. */
+static TraceRow lumped_row(const Samples *samples, size_t cell, size_t species, size_t stage, Side side)
+{
+    const SpeciesRows *own = &samples->of[stage][species];
+    bool tap = samples->equation->problem->species[species].end[side].kind == END_TAP &&
+               own->given_at[side] == samples_end(samples, cell, side);
+    return tap ? (TraceRow){.on_flux = -1, .on_trace = 1, .constant = -own->part[side][PART_G], .by_g = -1}
+               : (TraceRow){.on_flux = -1};
+}
+
 TraceRow traces_formula(const Samples *samples, size_t cell, size_t species, size_t stage, Side side,
                         const Edge *edge)
 {
+    if (samples->equation->lumped >> species & 1)
+        return lumped_row(samples, cell, species, stage, side);
     return cell + side == side * samples->slab.cells && !samples->equation->problem->periodic
                ? boundary_row(samples, cell, species, stage, side, edge)
                : inner_row(samples, cell, species, stage, side, edge);

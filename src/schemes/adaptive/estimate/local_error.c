@@ -280,6 +280,9 @@ bool local_errors_measure(LocalErrors *errors, const Equation *equation, const S
             CellErrors *cell = &errors->cells.item[i * slab->species + k];
             *cell = measure_cell(slab, trial, i, k, &errors->scale[k], tolerances->relative,
                                  strictness_in(errors, trial, i, k), noise);
+            if (equation->hidden >> k & 1)
+                *cell = (CellErrors){
+                    .strictness = 1, .tolerance = cell->tolerance, .layer_tolerance = cell->tolerance};
             errors->in_time = larger(errors->in_time, cell->in_time);
             cell->weight =
                 equation->storing >> k & 1

@@ -9,13 +9,15 @@ static size_t stored_bytes(const StoredSlab *slab, const Order *order)
            slab->cells * slab->species * (order->stages + 1) * order->n * sizeof *slab->u;
 }
 
-bool history_append(History *history, const Slab *slab, const Trial *trial, double t, Error *error)
+bool history_append(History *history, const Slab *slab, const Trial *trial, Field field, double t,
+                    Error *error)
 {
-    const Order *order = &slab->method->order[MAIN];
+    const Order *order = &slab->method->order[field];
     if ((!history->times.count && !list_push(&history->times, 0, error)) ||
         !list_push(&history->times, t, error) ||
         !list_push(&history->slabs,
-                   ((StoredSlab){.span = *slab->span, .cells = slab->cells, .species = slab->species}),
+                   ((StoredSlab){
+                       .span = *slab->span, .field = field, .cells = slab->cells, .species = slab->species}),
                    error))
         return false;
     StoredSlab *stored = &history->slabs.item[history->slabs.count - 1];
@@ -31,7 +33,7 @@ bool history_append(History *history, const Slab *slab, const Trial *trial, doub
             (Vertex){slab->cell[i].left, slab->vertex[i].track, cell_is_pinned(&slab->cell[i])};
         for (size_t k = 0; i < slab->cells && k < slab->species; k++)
             for (size_t stage = 0; stage <= order->stages; stage++, u += order->n)
-                memcpy(u, trial_at(trial, slab, MAIN, i, k)->u[stage], order->n * sizeof *u);
+                memcpy(u, trial_at(trial, slab, field, i, k)->u[stage], order->n * sizeof *u);
     }
     return true;
 }
@@ -39,7 +41,7 @@ bool history_append(History *history, const Slab *slab, const Trial *trial, doub
 void history_drop(History *history, const Method *method, size_t j)
 {
     StoredSlab *slab = &history->slabs.item[j];
-    history->bytes -= stored_bytes(slab, &method->order[MAIN]);
+    history->bytes -= stored_bytes(slab, &method->order[slab->field]);
     free(slab->vertex);
     free(slab->u);
     slab->vertex = NULL;
@@ -74,7 +76,7 @@ static Section section_at(const StoredSlab *slab, const Method *method, double t
     double theta =
         clamp((sqrt(t - span->origin) - span->root[0]) / (span->root[1] - span->root[0]), -0.01, 1.01);
     section.theta = theta;
-    rule_basis(&method->order[MAIN].time, theta, section.in_time);
+    rule_basis(&method->order[slab->field].time, theta, section.in_time);
     rule_basis(&method->track_rule, theta, section.shift);
     for (size_t k = 0; k < TRACK_NODES; k++)
         section.shift[k] *= theta;
@@ -129,7 +131,7 @@ void stored_evaluate(const StoredSlab *slab, const Method *method, size_t specie
                      size_t count, bool slope, double *values)
 {
     enum { RUN = 512 };
-    const Order *order = &method->order[MAIN];
+    const Order *order = &method->order[slab->field];
     Section section = section_at(slab, method, t);
     for (size_t i = 0; i < count;) {
         size_t cell = find_cell(&section, (Place){s[i], 0}), run = 0;

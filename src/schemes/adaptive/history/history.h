@@ -11,6 +11,7 @@ typedef struct {
 
 typedef struct {
     Span span;
+    Field field;
     size_t cells, species;
     Vertex *vertex; /* cells + 1; NULL once the slab is dropped, as is u */
     double *u;      /* by cell, species, time node and space node */
@@ -31,7 +32,8 @@ typedef struct {
 } History;
 
 /* Appends a slab that ends at t. */
-bool history_append(History *history, const Slab *slab, const Trial *trial, double t, Error *error);
+bool history_append(History *history, const Slab *slab, const Trial *trial, Field field, double t,
+                    Error *error);
 
 /* Frees the mesh and the values of slab j. Its times and its errors stay. */
 void history_drop(History *history, const Method *method, size_t j);

@@ -155,7 +155,7 @@ bool fans_open(const Remeshing *remeshing, const Cells *cells, Cells *next, Fans
             if (!find_values(remeshing, &opening, k, error))
                 return false;
         for (size_t k = 0; k < cells->species; k++)
-            if (!add_fans(remeshing, &opening, k, fans, error))
+            if (!(remeshing->equation->lumped >> k & 1) && !add_fans(remeshing, &opening, k, fans, error))
                 return false;
         if (!append_opening(&opening, next, error))
             return false;

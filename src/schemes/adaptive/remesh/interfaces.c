@@ -91,7 +91,8 @@ static bool add_contacts(const Remeshing *remeshing, const Cell *vertex, const b
     size_t interfaces = group->count;
     for (size_t k = 0; k < remeshing->equation->problem->species_count; k++)
         for (Side side = LEFT; side <= (interfaces ? RIGHT : LEFT); side++) {
-            if (!inside[side] || !(interfaces || (vertex->contacts >> k & 1)))
+            if (!inside[side] || remeshing->equation->lumped >> k & 1 ||
+                !(interfaces || (vertex->contacts >> k & 1)))
                 continue;
             Pin outermost = interfaces ? group->item[side == LEFT ? 0 : interfaces - 1] : (Pin){0};
             Cell beside = {.left = vertex->left, .curve = outermost.curve};

@@ -63,6 +63,12 @@ static Correction measure(const Task *task, const Samples *samples, const System
             }
         }
         double relative = task->tolerances->relative, floor = task->tolerances->scale[k].floor;
+        /* The error that the change of a probe leaves in the others is of second order. */
+        if (task->equation->hidden >> k & 1) {
+            relative = sqrt(relative);
+            floor = larger(floor, size);
+            old_size = 0;
+        }
         double strict =
             isfinite(weighted) ? weighted / (relative * larger(floor, 1e-3 * size) + 1e-290) : INFINITY;
         correction.cell = strict > correction.strict ? cell : correction.cell;
@@ -122,6 +128,7 @@ bool newton_solve(Newton *newton, const Task *task, Samples *samples, System *sy
     for (newton->iterations = 0; !newton->converged && newton->iterations < most;) {
         newton->iterations++;
         request.damping = damping + extra;
+        system_level(task->equation, slab, state);
         if (!samples_take(samples, task->equation, slab, &slab->method->order[MAIN],
                           &task->tolerances->extent, state, error) ||
             !system_solve(system, samples, state, &request, error))

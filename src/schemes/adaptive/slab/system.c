@@ -243,6 +243,20 @@ void system_add(const System *system, Load load, double fraction, Stages *state)
     }
 }
 
+void system_level(const Equation *equation, const Slab *slab, Stages *state)
+{
+    for (SpeciesSet lumped = equation->lumped; lumped; lumped &= lumped - 1) {
+        Stages *first = &state[species_first(lumped)];
+        for (size_t stage = 1; stage <= MOST_STAGES; stage++)
+            for (size_t i = 0; i <= slab->cells; i++) {
+                Stages *own = first + i * slab->species;
+                own->trace[stage] = first->trace[stage];
+                for (size_t j = 0; j < MOST_NODES; j++)
+                    own->u[stage][j] = first->trace[stage];
+            }
+    }
+}
+
 void system_free(System *system)
 {
     for (Load load = FOR_RESIDUAL; load < LOADS; load++)

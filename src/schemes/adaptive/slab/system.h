@@ -45,6 +45,9 @@ bool system_solve(System *system, const Samples *samples, const Stages *state, c
 /* Adds a fraction of the solution for one load to `state`. */
 void system_add(const System *system, Load load, double fraction, Stages *state);
 
+/* Makes each lumped species level to the bit, as its diffusion needs. */
+void system_level(const Equation *equation, const Slab *slab, Stages *state);
+
 /* The change in u at the nodes of one species in cell i is that of the right trace, the last of these, plus
  * each of the first. */
 static inline const Lanes *system_changes(const System *system, size_t i, size_t species)

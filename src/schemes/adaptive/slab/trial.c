@@ -71,7 +71,9 @@ double trial_slowest_rate(const Trial *trial, const Slab *slab, double length)
         const CellFlow *flow = &trial->flows.item[k];
         double rate = flow->decay + largest_in(flow->speed, slab->method->order[MAIN].n) / length +
                       largest_in(flow->diffusivity, 2) / (length * length);
-        slowest = rate > 0 ? smaller(slowest, rate) : slowest;
+        slowest = rate > 0 && !(trial->samples.equation->lumped >> k % slab->species & 1)
+                      ? smaller(slowest, rate)
+                      : slowest;
     }
     return isfinite(slowest) ? slowest : 1;
 }
@@ -85,6 +87,7 @@ static void interpolate_main(const Slab *slab, const Stages *main, Stages *state
 
 static bool sample(Trial *trial, const Task *task, Field field, Error *error)
 {
+    system_level(task->equation, &task->slab, trial->field[field].item);
     return samples_take(&trial->samples, task->equation, &task->slab, &task->slab.method->order[field],
                         &task->tolerances->extent, trial->field[field].item, error);
 }

@@ -1,5 +1,6 @@
 #include "schemes/adaptive/equation/sampling/sampling.h"
 
+#include "schemes/adaptive/equation/sampling/delays.h"
 #include "schemes/adaptive/equation/sampling/ends.h"
 #include "schemes/adaptive/equation/sampling/storage.h"
 
@@ -8,6 +9,10 @@
 
 /* As a fraction of the domain: the step over which a coefficient's gradient is taken. */
 static const double GRADIENT_STEP = 1e-8;
+
+/* The diffusion of a lumped species. The solvers take each cell's values less its right trace, so that it
+ * costs no digits. */
+static const double MIXING = 1e40;
 
 /* b and f are seldom needed at the ends of the cells. */
 static size_t points_for(const Samples *samples, Term term)
@@ -65,6 +70,13 @@ static double *take_term(const Samples *samples, size_t species, Term term, cons
     double *row = points_new_rows(samples, points, rows);
     if (term == TERM_C && dependents->integral)
         return memset(row, 0, samples->row_length * sizeof *row);
+    if (term == TERM_K && samples->equation->lumped >> species & 1) {
+        for (size_t at = 0; at < samples->row_length; at++)
+            row[at] = MIXING;
+        /* A ring is cut open, since both ways round at once would cost all digits. */
+        row[samples_end(samples, 0, LEFT)] = samples->equation->problem->periodic ? 0 : MIXING;
+        return row;
+    }
     if (dependent->full
             ? !nonlinear_sample(
                   dependent, &(Row){.at = points->s, .count = points_for(samples, term), .other = points->t},
@@ -164,13 +176,18 @@ static bool take_gradients(Samples *samples, Points points, Error *error)
     }
     points.s = moved;
     points.area = area;
-    if (!sample_function(samples, &problem->area, TERMS, &points, area, error))
+    const double *delayed[MOST_PROBES];
+    memcpy(delayed, samples->delayed[points.stage], sizeof delayed);
+    if (!sample_function(samples, &problem->area, TERMS, &points, area, error) ||
+        !delays_take(samples, &points, samples->row_length, error))
         return false;
+    memcpy(samples->delayed[points.stage], delayed, sizeof delayed);
     for (size_t k = 0; k < problem->species_count; k++)
         for (Term term = TERM_A; term < terms_of(samples, k); term++) {
             const Function *full = equation_full(samples->equation, k, term);
             bool varies = (full ? full : &problem->species[k].term[term])->varies[ALONG_S] ||
-                          problem->area.varies[ALONG_S];
+                          problem->area.varies[ALONG_S] ||
+                          (full && full->input[full->slots - 1] >= PROBE_INPUTS);
             double *gradient = varies ? take_term(samples, k, term, &points, error) : NULL;
             const double *row = samples->of[points.stage][k].term[term];
             if (varies && !gradient)
@@ -216,7 +233,8 @@ static bool take_stage(Samples *samples, Points *points, const Stages *state, Er
     points_place(samples, stage, points->t, s);
     if (equation->coupled)
         points_take_solution(samples, state, points);
-    if (!even && !sample_function(samples, &problem->area, TERMS, points, area, error))
+    if ((!even && !sample_function(samples, &problem->area, TERMS, points, area, error)) ||
+        !delays_take(samples, points, samples->row_length, error))
         return false;
     for (size_t k = 0; k < problem->species_count; k++)
         for (Term term = TERM_A; term < terms_of(samples, k); term++) {
@@ -227,7 +245,8 @@ static bool take_stage(Samples *samples, Points *points, const Stages *state, Er
                       same ? samples->of[1][k].term[term] : take_term(samples, k, term, points, error)))
                 return false;
         }
-    if (samples->slab.groups && !equation->uniform && !take_gradients(samples, *points, error))
+    if (samples->slab.groups && (!equation->uniform || problem->probe_count) &&
+        !take_gradients(samples, *points, error))
         return false;
     for (size_t k = 0; k < problem->species_count; k++)
         if (!finish_species(samples, points, k, error))
@@ -238,7 +257,7 @@ static bool take_stage(Samples *samples, Points *points, const Stages *state, Er
 /* The most that one stage takes. */
 static size_t rows_needed(const Samples *samples)
 {
-    size_t rows = 0;
+    size_t rows = samples->equation->problem->probe_count;
     for (size_t k = 0; k < samples->slab.species; k++) {
         const Dependents *own = &samples->equation->dependents[k];
         rows += terms_of(samples, k) + (samples->equation->coupled ? 4 : 1);
@@ -276,6 +295,7 @@ bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, 
     double *spare = samples->values.item;
     Points points;
     points.spare = &spare;
+    points.stage = 0;
     points_take_shapes(samples);
     if (equation->storing && !storage_take_start(samples, &points, error))
         return false;

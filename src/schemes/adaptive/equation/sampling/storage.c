@@ -1,5 +1,7 @@
 #include "schemes/adaptive/equation/sampling/storage.h"
 
+#include "schemes/adaptive/equation/sampling/delays.h"
+
 #include "schemes/adaptive/equation/capacity.h"
 
 /* What was stored just before a break in the data is still there just after it. */
@@ -77,7 +79,8 @@ bool storage_take_start(Samples *samples, Points *points, Error *error)
     Row row = {.at = points->s, .count = samples->slab.cells * samples->order->n, .other = points->t};
     double *area = points_new_rows(samples, points, 1);
     samples->area[0] = area;
-    if (!list_reserve(&samples->usual, samples->slab.cells * samples->slab.species, error) ||
+    if (!delays_take(samples, points, row.count, error) ||
+        !list_reserve(&samples->usual, samples->slab.cells * samples->slab.species, error) ||
         !function_along(&equation->problem->area, ALONG_S, row.at, row.count, 0, area, error))
         return false;
     for (SpeciesSet storing = equation->storing; storing; storing &= storing - 1) {

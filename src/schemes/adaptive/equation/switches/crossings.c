@@ -172,7 +172,8 @@ static void offer(const Course *course, const Target *target, Interval between, 
     for (size_t k = index_at(course, larger(0, between.from - 1)); k <= index_at(course, between.to + 1); k++)
         want = crossings[k].want > want ? crossings[k].want : want;
     size_t species = species_of(course, i);
-    if (want >= needs && !crossings[i].marker.switching && species < MOST_SPECIES)
+    if (want >= needs && !crossings[i].marker.switching && species < MOST_SPECIES &&
+        !(course->snapshot->equation->lumped >> species & 1))
         crossings[i] = (Crossing){crossings[i].want,
                                   {.switching = course->switching,
                                    .at = target->at,
@@ -286,7 +287,8 @@ bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
     const Equation *equation = snapshot->equation;
     for (size_t index = 0; index < equation->switched.count; index++) {
         const Dependent *dependent = equation->switched.item[index];
-        for (size_t k = 0; dependent->term != TERMS && k < dependent->switchings.count; k++) {
+        bool level = dependent->term == TERMS || equation->lumped >> dependent->own & 1;
+        for (size_t k = 0; !level && k < dependent->switchings.count; k++) {
             Course course;
             if (!course_take(&course, snapshot, &dependent->switchings.item[k], dependent->term, error))
                 return false;

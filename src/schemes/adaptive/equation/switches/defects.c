@@ -87,6 +87,12 @@ static void take_nodes(Nodes *nodes, double *spare)
         }
         nodes->at[0].u[SLOPE_INPUTS + k] = slopes[1] ? extend_back(nodes, slopes, spare += length) : NULL;
     }
+    for (size_t k = 0; k < samples->equation->problem->probe_count; k++) {
+        const double *delayed[MOST_STAGES + 1];
+        for (size_t stage = 1; stage <= stages; stage++)
+            delayed[stage] = samples->delayed[stage][k];
+        nodes->at[0].u[PROBE_INPUTS + k] = extend_back(nodes, delayed, spare += length);
+    }
 }
 
 static void take_patch(const Nodes *nodes, size_t i, const double *const *rows, double *patch)
@@ -302,7 +308,7 @@ bool defects_measure(Defects *defects, const Samples *samples, const Stages *sta
     const Equation *equation = samples->equation;
     const Slab *slab = &samples->slab;
     size_t times = samples->order->stages + 1, length = slab->cells * samples->order->n,
-           own = 1 + slab->species * (times + 1), most = 0;
+           own = 1 + slab->species * (times + 1) + equation->problem->probe_count, most = 0;
     for (size_t k = 0; k < equation->switched.count; k++)
         most = equation->switched.item[k]->switchings.count > most
                    ? equation->switched.item[k]->switchings.count

@@ -79,7 +79,7 @@ static bool find_resistance(const Stage *stage, const Chunk *chunk, const double
 {
     static const Term terms[] = {TERM_STORAGE, TERM_B, TERM_F};
     const Samples *samples = stage->samples;
-    double s[CHUNK], inputs[2 * MOST_SPECIES][CHUNK], results[(1 + MOST_INPUTS) * CHUNK];
+    double s[CHUNK], inputs[MOST_INPUTS][CHUNK], results[(1 + MOST_INPUTS) * CHUNK];
     State state = {.extent = samples->extent};
     for (size_t j = 0; j < chunk->count; j++) {
         s[j] = samples->s[stage->stage][chunk->at[j]];
@@ -90,6 +90,10 @@ static bool find_resistance(const Stage *stage, const Chunk *chunk, const double
             inputs[MOST_SPECIES + k][j] = sloped ? sloped[chunk->at[j]] : 0;
             state.u[k] = inputs[k];
             state.u[SLOPE_INPUTS + k] = inputs[MOST_SPECIES + k];
+        }
+        for (size_t k = 0; k < samples->equation->problem->probe_count; k++) {
+            inputs[PROBE_INPUTS + k][j] = samples->delayed[stage->stage][k][chunk->at[j]];
+            state.u[PROBE_INPUTS + k] = inputs[PROBE_INPUTS + k];
         }
     }
     for (size_t k = 0; k < (chunk->condition ? 1 : 3); k++) {
