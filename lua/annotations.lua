@@ -662,6 +662,7 @@ function Check:format(name) end
 ---@field s number
 ---@field t? number
 ---@field species string
+---@field quantity? layerlab.Quantity what was measured of it, unless that is its value
 ---@field measured number
 ---@field fitted number
 ---@field residual number measured less fitted

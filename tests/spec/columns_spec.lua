@@ -184,7 +184,10 @@ describe("measurements", function()
     ["S,T,U"] = { s = 1, t = 2, u = 3 },
     ["ID,S,T,u"] = { s = 2, t = 3, u = 4 },
     ["# x,y"] = { t = 1, u = 2 },
-    ["t,u,flux"] = { t = 1, u = 2 },
+    ["t,u,flux"] = { t = 1, u = 2, flux = 3 },
+    ["Zeit,t,Slope (K/m)"] = { t = 2, slope = 3, "'Slope (K/m)' is read as a measurement of the solution's slope" },
+    ["Zeit,slope"] = { t = 1, slope = 2 },
+    ["t,flux,flux_sigma"] = { t = 1, flux = 2, flux_sigma = 3 },
     ["t,u,weight"] = { t = 1, u = 2, weight = 3 },
     ["t,C (mg/l),Sigma [mg/L]"] = { t = 1, u = 2, sigma = 3 },
     ["t,C,sigma\nh,mg/l,mg/l"] = { t = 1, u = 2, sigma = 3 },
@@ -210,9 +213,8 @@ describe("measurements", function()
     ["s,T,u\nm,K,mM"] = "'T (K)' may not be the t",
     ["Depth,t,S"] = "'S' may not be the s",
     ["t,S (psu),T"] = "'S (psu)' may not be the s",
-    ["t,flux"] = "'flux' looks like a flux, but measurements must be of u itself; if they are, say so with --columns",
-    ["s,t,Heat flux (W/m2)"] = "'Heat flux (W/m2)' looks like a flux",
-    ["Zeit,slope"] = "'slope' looks like a slope",
+    ["s,t,Heat flux (W/m2)"] = "'Heat flux (W/m2)' looks like a flux, but would be read as u itself; say which it is, "
+      .. "with --columns flux=3 or --columns u=3",
   } do
     it("headed " .. header:gsub("\n", " over ") .. " are refused", function()
       contains(support.failure(measured, header), "data.csv:1: " .. message)
@@ -221,6 +223,8 @@ describe("measurements", function()
 
   it("are read as the option columns says", function()
     assert.same({ { t = 1, u = 2 } }, { measured("t,flux", { u = "flux" }) })
+    assert.same({ { t = 1, flux = 3 } }, { measured("t,slope,J", { flux = "J" }) })
+    assert.same({ { t = 1, u = 2 } }, { measured("t,C,flux", { u = "C" }) })
     assert.same({ { t = 2, u = 3 } }, { measured("Zeit,T,u", { t = "T" }) })
     assert.same({ { t = 1, u = 2, sigma = 3 } }, { measured("t,u,Sigma (mS/cm)", { sigma = 3 }) })
     contains(select(2, measured("t,flux", { 1, 2 })), "'flux' looks like a flux")

@@ -89,6 +89,15 @@ describe("a fit", function()
     end
   end)
 
+  it("takes slopes and fluxes as measurements, and its record is reproduced", function()
+    local rows = { { s = 0.2, u = 2 }, { s = 0.5, slope = -5.1 }, { s = 0.9, flux = 4.9 } }
+    local fit = fitted(LINE, {}, { data = rows, vary = { "p", "q" } })
+    assert.near(3, fit.parameters.p.value, 1e-3)
+    assert.near(-2, fit.parameters.q.value, 1e-3)
+    assert.equal("flux", fit.points[3].quantity)
+    assert.is_true(layerlab.replay(support.file(fit:format("json"), "fit.json"), { warn = function() end }).agrees)
+  end)
+
   it("has intervals that hold the true value about 95% of the time", function()
     -- u = g cosh(sqrt(k) (1 - s)) / cosh(sqrt(k)). With 8 points, 1.96 errors would hold it 90% of the time.
     local problem = layerlab.load(support.file(

@@ -1,6 +1,7 @@
 -- Runs a record again, and compares.
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
+local quantities = require "layerlab.base.quantities"
 local record = require "layerlab.output.record"
 local record_format = require "layerlab.output.record_format"
 local schema = require "layerlab.problem.schema"
@@ -102,8 +103,8 @@ end
 function repeats.fit(result, problem, warn, compare)
   local data, vary, request, settings = {}, {}, result.request, result.settings
   for index, point in ipairs(result.points) do
-    data[index] = { s = point.s, t = point.t, [point.species] = point.measured, weight = point.weight,
-      where = "point " .. index }
+    data[index] = { s = point.s, t = point.t, weight = point.weight, where = "point " .. index,
+      [quantities.key(point.species, point.quantity, problem.species)] = point.measured }
   end
   for index, name in ipairs(result.varied) do
     vary[index] = { result.parameters[name].lower_bound, result.parameters[name].upper_bound, name = name }

@@ -43,10 +43,15 @@ end
 
 ---@param trial layerlab.Trial
 function views.review_data(trial)
-  local outside = 0
+  local outside, values = 0, {}
   for _, point in ipairs(trial.data) do
-    outside = outside + (is_covered(trial, point) and 0 or 1)
+    values[#values + 1] = not point.quantity and point or nil
+    outside = outside + ((point.quantity or is_covered(trial, point)) and 0 or 1)
   end
+  if #values < #trial.data then
+    table.insert(trial.warnings, "the page shows no measurements of a slope, a flux or another such quantity")
+  end
+  trial.data = values
   if outside > 0 then
     table.insert(trial.warnings, ("%d of the %d measurements lie outside the domain or the times solved for, "
       .. "and are not shown"):format(outside, #trial.data))

@@ -27,17 +27,17 @@ local COLLINEAR = 0.999
 -- The solver's error needs no warning while it moves a parameter by less than this fraction of its value.
 local NEGLIGIBLE = 1e-4
 
--- Each species varies about its own mean.
+-- Each column varies about its own mean.
 ---@param data layerlab.Measurement[]
 ---@return number
 local function total_variation(data)
   local weights, sums, total = {}, {}, 0
   for _, point in ipairs(data) do
-    weights[point.species] = (weights[point.species] or 0) + (point.weight or 1)
-    sums[point.species] = (sums[point.species] or 0) + (point.weight or 1) * point.measured
+    weights[point.key] = (weights[point.key] or 0) + (point.weight or 1)
+    sums[point.key] = (sums[point.key] or 0) + (point.weight or 1) * point.measured
   end
   for _, point in ipairs(data) do
-    total = total + (point.weight or 1) * (point.measured - sums[point.species] / weights[point.species]) ^ 2
+    total = total + (point.weight or 1) * (point.measured - sums[point.key] / weights[point.key]) ^ 2
   end
   return total
 end

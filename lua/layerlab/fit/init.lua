@@ -5,6 +5,7 @@ local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local measurements = require "layerlab.fit.measurements"
 local merged = require "layerlab.base.merged"
+local modelled = require "layerlab.fit.modelled"
 local models = require "layerlab.problem.model"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
@@ -70,7 +71,7 @@ local function data_of(problem, options, count, warn, sources)
     if (point.weight == nil) ~= (all[1].weight == nil) then
       local lacking = point.weight and all[1] or point
       fail("%s: %s has no sigma or weight here, but other measurements have; give one to all", lacking.where,
-        lacking.species)
+        lacking.key)
     end
     data[#data + 1] = point.weight ~= 0 and point or nil
   end
@@ -89,9 +90,9 @@ end
 local function points_of(trials, solution)
   local points, sum = {}, 0
   for index, point in ipairs(trials.data) do
-    local fitted = solution.points[index][point.species]
-    points[index] = { s = point.s, t = point.t, species = point.species, measured = point.measured, fitted = fitted,
-      residual = point.measured - fitted, weight = point.weight }
+    local fitted = modelled(solution, index, point)
+    points[index] = { s = point.s, t = point.t, species = point.species, quantity = point.quantity,
+      measured = point.measured, fitted = fitted, residual = point.measured - fitted, weight = point.weight }
     sum = sum + points[index].residual ^ 2
   end
   return points, math.sqrt(sum / #points)

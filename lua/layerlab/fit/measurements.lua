@@ -5,12 +5,15 @@ local labels = require "layerlab.problem.labels"
 local numbers = require "layerlab.input.numbers"
 local points = require "layerlab.input.points"
 local problems = require "layerlab.problem"
+local quantities = require "layerlab.base.quantities"
 local schema = require "layerlab.problem.schema"
 
 ---@class layerlab.Measurement
 ---@field s number
 ---@field t number?
 ---@field species string
+---@field quantity layerlab.Quantity? of that species; nil for its value
+---@field key string the two together, as a column is named
 ---@field measured number
 ---@field weight number? of its squared residual
 ---@field where string
@@ -83,7 +86,7 @@ function measurements.read(problem, paths, request)
   local all, origins, is_picked = {}, coverage.tables_of(problem), picker(request.stations)
   for _, part in ipairs(plan(paths, request)) do
     local rows = points.measured(part.path, { options = part.options, steady = request.steady, flags = request.flags,
-      labels = labels.of(problem), warn = request.warn, sources = request.sources },
+      labels = labels.of(problem), prefixed = problem.species ~= nil, warn = request.warn, sources = request.sources },
       measurable_species(problem), request.stations ~= nil)
     if not rows.found.s and not part.station then
       fail("%s: the table has no column s, and there are %d stations. Give a table for each, or list the column of "
@@ -106,11 +109,11 @@ function measurements.read(problem, paths, request)
 end
 
 ---@param row table
----@param species string
+---@param key string
 ---@param where string
 ---@return number?
-local function weight_of(row, species, where)
-  local sigma, weight = row[species .. "_sigma"], row[species .. "_weight"]
+local function weight_of(row, key, where)
+  local sigma, weight = row[key .. "_sigma"], row[key .. "_weight"]
   if not (sigma or weight) then
     sigma, weight = row.sigma, row.weight
   end
@@ -132,15 +135,16 @@ function measurements.of(problem, data, request)
   data = type(data) == "string" and { data } or data
   local list, station = {}, request.stations and not request.stations[2] and request.stations[1] or nil
   local names, is_picked = measurable_species(problem), picker(request.stations)
+  local columns = quantities.columns(names, problem.species)
   for index, row in ipairs(type(data[1]) == "string" and measurements.read(problem, data, request) or data) do
     row = type(row) == "table" and row or {}
     local where, s, own = row.where or ("%s: data, row %d"):format(schema.caller(), index), row.s or station, {}
     local whole = numbers.is_finite(s) and (request.steady or numbers.is_finite(row.t))
-    for _, species in ipairs(names) do
-      if row[species] ~= nil then
-        whole = whole and numbers.is_finite(row[species])
-        table.insert(own, { s = s, t = row.t, species = species, measured = row[species],
-          weight = weight_of(row, species, where), where = where })
+    for _, column in ipairs(columns) do
+      if row[column.key] ~= nil then
+        whole = whole and numbers.is_finite(row[column.key])
+        table.insert(own, { s = s, t = row.t, species = column.species, quantity = column.quantity, key = column.key,
+          measured = row[column.key], weight = weight_of(row, column.key, where), where = where })
       end
     end
     if not (whole and own[1]) then

@@ -31,7 +31,7 @@ function scans.running_sums(data)
     along, held = "s", "t"
   end
   table.sort(order, function(a, b)
-    for _, key in ipairs { "species", held, along } do
+    for _, key in ipairs { "key", held, along } do
       if data[a][key] ~= data[b][key] then
         return data[a][key] < data[b][key]
       end
@@ -41,7 +41,7 @@ function scans.running_sums(data)
   return function(list)
     local sums, before = {}, nil
     for _, index in ipairs(order) do
-      local continues = before and data[before].species == data[index].species
+      local continues = before and data[before].key == data[index].key
         and data[before][held] == data[index][held]
       sums[index], before = list[index] + (continues and sums[before] or 0), index
     end

@@ -1,5 +1,6 @@
 -- Solves a problem at trial values of its parameters, and sets the results against the measurements.
 local loader = require "layerlab.problem.file.loader"
+local modelled = require "layerlab.fit.modelled"
 local parallel = require "layerlab.fit.parallel"
 local solve = require "layerlab.solve"
 
@@ -18,7 +19,7 @@ local solve = require "layerlab.solve"
 ---@field data layerlab.Measurement[]
 ---@field options layerlab.FitOptions
 ---@field roots number[] of the weights
----@field sizes number[] for each measurement, the largest weighted one of its species
+---@field sizes number[] for each measurement, the largest weighted one of its column
 ---@field threads integer
 ---@field solves integer so far
 ---@field notify fun(trials: layerlab.Trials, trial: layerlab.Trial?) is told of all progress
@@ -28,13 +29,6 @@ Trials.__index = Trials
 -- The adaptive scheme refuses these fields, so they are set aside while it solves.
 local OF_OTHER_SCHEMES = { "N", "M", "alpha", "mesh", "stencil", "theta" }
 
----@param solution layerlab.Solution
----@param point layerlab.Measurement
----@return layerlab.Solution
-local function part_of(solution, point)
-  return solution.species and solution.species[point.species] or solution
-end
-
 ---@param fields table all but those that this adds, and `notify`
 ---@return layerlab.Trials
 function Trials.new(fields)
@@ -42,10 +36,10 @@ function Trials.new(fields)
   fields.roots, fields.sizes, fields.solves = {}, {}, 0
   for index, point in ipairs(fields.data) do
     fields.roots[index] = math.sqrt(point.weight or 1)
-    largest[point.species] = math.max(largest[point.species] or 0, fields.roots[index] * math.abs(point.measured))
+    largest[point.key] = math.max(largest[point.key] or 0, fields.roots[index] * math.abs(point.measured))
   end
   for index, point in ipairs(fields.data) do
-    fields.sizes[index] = largest[point.species] > 0 and largest[point.species] or fields.roots[index]
+    fields.sizes[index] = largest[point.key] > 0 and largest[point.key] or fields.roots[index]
   end
   return setmetatable(fields, Trials)
 end
@@ -82,8 +76,9 @@ function Trials:solve(values, tol)
   end
   local trial = { values = values, tol = tol, residuals = {}, errors = {}, solution = solution, problem = problem }
   for index, point in ipairs(self.data) do
-    trial.residuals[index] = self.roots[index] * (solution.points[index][point.species] - point.measured)
-    trial.errors[index] = self.roots[index] * part_of(solution, point).error_estimate
+    local value, estimate = modelled(solution, index, point)
+    trial.residuals[index] = self.roots[index] * (value - point.measured)
+    trial.errors[index] = self.roots[index] * estimate
   end
   return trial
 end
@@ -145,7 +140,7 @@ end
 function Trials:error_scale(trial)
   local list = {}
   for index, point in ipairs(self.data) do
-    list[index] = self.roots[index] * part_of(trial.solution, point).largest
+    list[index] = self.roots[index] * select(3, modelled(trial.solution, index, point))
   end
   return list
 end

@@ -3,6 +3,7 @@ local cells = require "layerlab.input.cells"
 local dates = require "layerlab.input.dates"
 local fail = require "layerlab.base.fail"
 local headers = require "layerlab.input.headers"
+local quantities = require "layerlab.base.quantities"
 local text = require "layerlab.input.text"
 
 ---@alias layerlab.Doubt fun(layout: layerlab.Layout, column: layerlab.Column, request: layerlab.TableRequest)
@@ -81,16 +82,32 @@ local function check_weight(layout, column, request)
   end
 end
 
--- Only the solution itself is compared with measurements. To name a column after it is to say that it holds that.
+-- A header may mention a quantity without being its name. To name a column after u is to say that it holds u.
 ---@type layerlab.Doubt
-local function check_quantity(layout, column, request)
+local function check_mention(layout, column, request)
   local place = layout.places[column]
   local name = text.line(layout.header[place] or "")
   local quantity = name:lower():match("%f[%a]flux%f[%A]") or name:lower():match("%f[%a]slope%f[%A]")
   if quantity and not column.keyed and (column.chosen or not layout.grades[column]) then
-    local message = ("%s: '%s' looks like a %s, but measurements must be of %s itself; if they are, say so with %s")
-      :format(layout.where, name, quantity, column.key, request.choice(column.key, place))
+    local message = ("%s: '%s' looks like a %s, but would be read as %s itself; say which it is, with %s or %s")
+      :format(layout.where, name, quantity, column.key,
+        request.choice(quantities.key(column.key, quantity, request.prefixed), place),
+        request.choice(column.key, place))
     return column.chosen and request.warn(message) or not column.chosen and fail("%s", message)
+  end
+end
+
+-- Beside a column that is not read, a slope or a mass may be just a remark on that one.
+---@type layerlab.Doubt
+local function check_quantity(layout, column, request)
+  local place, other = layout.places[column], unnamed(layout)[1]
+  for each in pairs(layout.places) do
+    other = not (each.measured and not each.quantity) and other
+  end
+  if other and not column.chosen then
+    request.warn(("%s: '%s' is read as a measurement of the solution's %s, and '%s' is not read; to settle that, say "
+      .. "which is meant, as in %s"):format(layout.where, title(layout, place), column.quantity, title(layout, other),
+      request.choice(column.key, place)))
   end
 end
 
@@ -115,7 +132,7 @@ return function(layout, request)
   for _, column in ipairs(request.columns) do
     local named = layout.grades[column] and not column.chosen
     for _, check in ipairs { named and (column.weighs and check_weight or check_letter) or false,
-      column.measured and check_quantity or column.time and check_half_time } do
+      column.quantity and check_quantity or column.measured and check_mention or column.time and check_half_time } do
       if check and layout.places[column] then
         check(layout, column, request)
       end

@@ -108,6 +108,9 @@ end
 local function assume_plain(layout, request)
   local plain, header, places, dated = request.plain, layout.header, distinct_places(layout)
   local swapped = false
+  for column in pairs(layout.places) do
+    plain = column.quantity and { plain[1], column } or plain
+  end
   if plain[2] and dated then
     swapped = not plain[dated == places[1] and 1 or 2].time
   elseif plain[2] then

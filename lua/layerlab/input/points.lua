@@ -3,6 +3,7 @@ local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local headers = require "layerlab.input.headers"
 local limits = require "layerlab.base.limits"
+local quantities = require "layerlab.base.quantities"
 local tables = require "layerlab.input.tables"
 local text = require "layerlab.input.text"
 
@@ -11,6 +12,7 @@ local text = require "layerlab.input.text"
 ---@field steady boolean?
 ---@field flags boolean? the options are given on the command line
 ---@field labels table<string, string>? headers that stand for s, t and the species
+---@field prefixed boolean? the problem has species, so the column of a quantity begins with the name of one
 ---@field sources layerlab.TableSource[]? receives what was read
 ---@field warn fun(message: string)
 
@@ -69,7 +71,23 @@ function points.read(path, request)
   return table.move(rows, 1, #rows, 1, {})
 end
 
--- A row for each point, with a key for each species that was measured there, and for any sigma or weight.
+-- Whoever chooses the measurements by the option `columns` gets no other quantities than those.
+---@param request layerlab.PointsRequest
+---@param species string[]
+---@return { key: string, quantity: layerlab.Quantity? }[]
+local function measurable(request, species)
+  local all, choices, kept = quantities.columns(species, request.prefixed), request.options.columns or {}, {}
+  local choosing = choices[1]
+  for _, column in ipairs(all) do
+    choosing = choosing or choices[column.key]
+  end
+  for _, column in ipairs(all) do
+    kept[#kept + 1] = (not column.quantity or not choosing or choices[column.key]) and column or nil
+  end
+  return kept
+end
+
+-- A row for each point, with a key for each species or quantity that was measured there, and for any sigma or weight.
 ---@param path string
 ---@param request layerlab.PointsRequest
 ---@param species string[]
@@ -80,19 +98,21 @@ function points.measured(path, request, species, station)
   local axis, alone = columns[#columns], species[1] == "u" and not species[2]
   columns[1].optional = not request.steady
   local order = table.move(columns, (count == 2 or station and count == 0) and #columns or 1, #columns, 1, {})
-  for _, name in ipairs(species) do
-    table.insert(columns, { key = name, headers = { name, (request.labels or {})[name] },
-      spare = alone and { "value" } or nil, optional = true, measured = true })
-    order[#order + 1] = (name == species[1] or #order < count) and columns[#columns] or nil
+  local measured = measurable(request, species)
+  for index, each in ipairs(measured) do
+    table.insert(columns, { key = each.key, headers = { each.key, (request.labels or {})[each.key] },
+      spare = alone and index == 1 and { "value" } or nil, optional = true, measured = true, quantity = each.quantity })
+    order[#order + 1] = (index == 1 or #order < count and not each.quantity) and columns[#columns] or nil
   end
   local plain = { axis, columns[request.steady and 2 or 3] }
   for _, kind in ipairs { "sigma", "weight" } do
     table.insert(columns, { key = kind, names = { kind }, optional = true, weighs = true })
-    for _, name in ipairs(alone and {} or species) do
-      table.insert(columns, { key = name .. "_" .. kind, headers = { name .. "_" .. kind }, optional = true })
+    for _, each in ipairs(measured) do
+      table.insert(columns, { key = each.key .. "_" .. kind, headers = { each.key .. "_" .. kind }, optional = true })
     end
   end
-  local rows = read(path, request, { columns = columns, plain = plain, any_header = not species[2] }, order)
+  local rows = read(path, request, { columns = columns, plain = plain, any_header = not species[2],
+    prefixed = request.prefixed }, order)
   if not rows.found.s and not station then
     fail("%s: the table has no column s; give the place of the measurements with %s", path, request.flags
       and "--breakthrough S, or name that column with --columns s=HEADER"

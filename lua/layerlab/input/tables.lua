@@ -23,6 +23,7 @@ local timeline = require "layerlab.input.timeline"
 ---@field weighs boolean? it gives the weights of all the measurements
 ---@field optional boolean?
 ---@field measured boolean? one such column must be there, and a gap in it spares the rest of its row
+---@field quantity layerlab.Quantity? what is measured, unless it is u
 ---@field time boolean? it may hold dates and clock times
 
 ---@class layerlab.TableRequest
@@ -31,6 +32,7 @@ local timeline = require "layerlab.input.timeline"
 ---@field any_header boolean? such a table may have other headers
 ---@field options layerlab.TableOptions
 ---@field flags boolean? the options are given on the command line
+---@field prefixed boolean? as in a request for points
 ---@field example string of the option `columns`, as the user would write it
 ---@field choice (fun(key: string, place: integer): string)? that option for one column
 ---@field warn fun(message: string)

@@ -78,7 +78,7 @@ local SHAPES = {
     varied = list_of("string"),
     parameters = map_of { value = finite, ["standard_error?"] = finite, ["low?"] = finite, ["high?"] = finite },
     points = list_of { s = finite, ["t?"] = finite, species = "string", measured = finite, fitted = finite,
-      ["weight?"] = positive },
+      ["weight?"] = positive, ["quantity?"] = "string" },
   },
   compare = { name = "string", version = "string",
     runs = list_of { command = function(name) return name == "solve" end } },

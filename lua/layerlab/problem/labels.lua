@@ -1,6 +1,7 @@
 -- What plots and tables call s, t, u and the species.
 local fail = require "layerlab.base.fail"
 local problems = require "layerlab.problem"
+local quantities = require "layerlab.base.quantities"
 local text = require "layerlab.input.text"
 
 local labels = {}
@@ -20,9 +21,8 @@ end
 ---@return table<string, string>
 function labels.of(problem)
   local known, result = { s = true, t = true, u = true }, {}
-  for _, name in ipairs(labels.species(problem)) do
-    local prefix = problem.species and name .. "_" or ""
-    known[name], known[prefix .. "slope"], known[prefix .. "flux"] = true, true, true
+  for _, column in ipairs(quantities.columns(labels.species(problem), problem.species)) do
+    known[column.key] = true
   end
   for key, label in pairs(problem.labels or {}) do
     if type(key) ~= "string" then

@@ -3,6 +3,7 @@ local conservation = require "layerlab.problem.model.conservation"
 local fail = require "layerlab.base.fail"
 local level = require "layerlab.solve.level"
 local numbers = require "layerlab.input.numbers"
+local quantities = require "layerlab.base.quantities"
 local schema = require "layerlab.problem.schema"
 
 ---@alias layerlab.Due { t: number, s: number[], points: integer[], profiles: integer[] }
@@ -23,7 +24,7 @@ local BREAKTHROUGH_STEPS = 200
 ---@param quantity string? u if nil
 ---@return string
 function Queries.key(model, species, quantity)
-  return not quantity and species.name or (model.problem.species and species.name .. "_" or "") .. quantity
+  return quantities.key(species.name, quantity, model.problem.species)
 end
 
 -- The key or column of the accurate value that stands beside a rough one.
@@ -64,6 +65,9 @@ function Queries.new(model, options)
     point = type(point) == "number" and { s = point } or point
     if type(point) ~= "table" then
       fail("%s: point %d must be a table { s = ..., t = ... }", schema.caller(), index)
+    end
+    if point.quantity and not self.also[point.quantity] then
+      self.also = table.move(self.also, 1, #self.also, 2, { point.quantity, [point.quantity] = true })
     end
     add_point(point.s or point[1], point.t or point[2], point.where or "point " .. index)
   end

@@ -68,7 +68,7 @@ return function(result, options)
   for index, species in ipairs(species_shown(runs[1], options.species, data)) do
     shown[index] = { species = species, label = heading.plain(given[species] or species), data = {} }
     for _, point in ipairs(data) do
-      if point.species == species then
+      if point.species == species and not point.quantity then
         table.insert(shown[index].data, point)
         table.insert(subject.data, point)
       end

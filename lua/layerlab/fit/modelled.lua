@@ -1,0 +1,14 @@
+-- What a solution gives for a measurement, or for any point that was passed to it with a `species` and a `quantity`.
+local quantities = require "layerlab.base.quantities"
+
+---@param solution layerlab.Solution
+---@param index integer among its points
+---@param point { species: string, quantity: layerlab.Quantity? }
+---@return number value
+---@return number error as estimated
+---@return number size that the tolerance refers to
+return function(solution, index, point)
+  local part = solution.species and solution.species[point.species] or solution
+  local value = solution.points[index][quantities.key(point.species, point.quantity, solution.species)]
+  return value, part.error_estimate, part.largest
+end
