@@ -1,5 +1,6 @@
 -- The Jacobian by differences. Each parameter has a step of its own, which is fitted to its effect on the solution:
 -- large enough to stand far above the solver's error, and small enough for the solution to follow it linearly.
+local merged = require "layerlab.base.merged"
 
 ---@class layerlab.Derivative the residuals' derivative in one parameter
 ---@field column number[]? nil if the parameter has no effect, or every solve beside it failed
@@ -7,6 +8,8 @@
 ---@field step number the best for the next time
 ---@field at number the parameter's value
 ---@field failure string?
+---@field beside layerlab.Trial[] those that it was taken from
+---@field tried number the step that they were made with
 
 -- A step should change the solution by about this fraction of the measurements' size, and the parameter by at most
 -- this fraction of its value, unless the solver's error calls for more.
@@ -114,6 +117,20 @@ local function judge(trials, base, probe)
   return seen and probe.step < NEAR_ENOUGH * step and probe.step > step / NEAR_ENOUGH or not seen and step >= longest
 end
 
+-- Whether a trial differs from the base in one parameter alone, so that it can serve again.
+---@param trial layerlab.Trial
+---@param base layerlab.Trial
+---@param place integer
+---@return boolean
+local function is_beside(trial, base, place)
+  for other, value in ipairs(base.values) do
+    if other ~= place and trial.values[other] ~= value then
+      return false
+    end
+  end
+  return not trial.failure and trial.tol == base.tol
+end
+
 ---@param trials layerlab.Trials
 ---@param base layerlab.Trial
 ---@param count 1|2 solves for each parameter, which give an error of that order
@@ -123,23 +140,32 @@ return function(trials, base, count, before)
   local probes = {}
   for place, unknown in ipairs(trials.unknowns) do
     local value = base.values[place]
+    local known = before and before[place]
+    local spare = known and known.column and not known.beside[2] and known.at == value
+      and is_beside(known.beside[1], base, place)
     probes[place] = { place = place, at = value, error = 0,
-      step = first_step(unknown, value, before and before[place]) }
+      step = spare and known.tried or first_step(unknown, value, known),
+      spare = spare and merged(known.beside[1], { errors = base.errors }) or nil }
   end
   local open, tries = probes, 0
   while open[1] and tries < MOST_TRIES do
-    local list, unsettled = {}, {}
+    local list, owners, unsettled = {}, {}, {}
     for _, probe in ipairs(open) do
+      probe.beside, probe.tried = {}, probe.step
       for _, offset in ipairs(offsets_of(probe, trials.unknowns[probe.place], count)) do
-        table.insert(list, { table.unpack(base.values) })
-        list[#list][probe.place] = probe.at + offset
+        if probe.spare and probe.spare.values[probe.place] == probe.at + offset then
+          table.insert(probe.beside, probe.spare)
+        else
+          list[#list + 1], owners[#list + 1] = { table.unpack(base.values) }, probe
+          list[#list][probe.place] = probe.at + offset
+        end
       end
     end
-    local results = trials:try_all(list, base.tol)
-    for index, probe in ipairs(open) do
-      probe.beside = { table.unpack(results, count * (index - 1) + 1, count * index) }
+    for index, trial in ipairs(trials:try_all(list, base.tol)) do
+      table.insert(owners[index].beside, trial)
+    end
+    for _, probe in ipairs(open) do
       unsettled[#unsettled + 1] = not judge(trials, base, probe) and probe or nil
-      probe.beside = nil
     end
     open, tries = unsettled, tries + 1
   end

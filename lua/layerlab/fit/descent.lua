@@ -7,6 +7,7 @@
 -- A solve that fails often marks a bound that the user has not stated. Shortening the whole step would leave all the
 -- parameters creeping toward it, so the step is first shortened in one parameter alone, which then sits out a turn.
 local core = require "layerlab.core"
+local correct = require "layerlab.fit.curvature"
 local differentiate = require "layerlab.fit.derivatives"
 local statistics = require "layerlab.fit.statistics"
 
@@ -17,6 +18,8 @@ local dot = statistics.dot
 ---@field closeness number it ends when the minimum is within this many standard errors
 ---@field measure layerlab.Measure of the residuals, whose squares are summed
 ---@field iterations integer at most
+---@field share number? of the solver's estimate that counts as its error; by default all of it
+---@field hold boolean? the derivatives that are known were taken at the start, and serve as they are
 ---@field fixed integer? a parameter that stays where it is
 
 ---@class layerlab.Descent
@@ -27,6 +30,10 @@ local dot = statistics.dot
 ---@field free table<integer, { column: number[] }>? those of the parameters that may move
 ---@field within_noise boolean? the solver's error could be all that is left to gain
 ---@field distance number? from there to the minimum, in standard errors
+---@field gain number? by which a Gauss-Newton step would lower the sum
+---@field blur number? by which the solver's error may change the sum, if the descent is closing in all the same
+---@field doubt number? the relative error that the derivatives may cause in a standard error
+---@field earlier { trial: layerlab.Trial, derivatives: layerlab.Derivative[] }? the point of the derivatives before
 ---@field converged boolean?
 ---@field iterations integer
 ---@field failure string? of the last solve that failed
@@ -77,7 +84,11 @@ end
 ---@param stage layerlab.Stage
 local function linearise(trials, descent, stage)
   local trial, freedom = descent.trial, #trials.data - #trials.unknowns
-  descent.derivatives = differentiate(trials, trial, stage.order, descent.derivatives)
+  if descent.differentiated ~= trial then
+    descent.earlier = descent.differentiated and { trial = descent.differentiated, derivatives = descent.derivatives }
+      or descent.earlier
+    descent.derivatives = differentiate(trials, trial, stage.order, descent.derivatives)
+  end
   descent.differentiated, descent.iterations = trial, descent.iterations + 1
   descent.free = free_columns(trials, descent, stage)
   local regression = statistics.regress(descent.free, stage.measure(trial.residuals))
@@ -85,10 +96,12 @@ local function linearise(trials, descent, stage)
     descent.free[place] = nil
   end
   local errors = stage.measure(trial.errors)
-  local noise = dot(errors, errors)
+  local noise, before = dot(errors, errors), descent.distance or math.huge
   descent.distance = math.sqrt(math.max(0, regression.gain) * freedom / math.max(descent.sum, 1e-300))
-  descent.within_noise = regression.gain <= noise
+  descent.within_noise, descent.gain, descent.doubt = regression.gain <= noise, regression.gain, regression.doubt
+  descent.blur = descent.distance < before and 2 * math.sqrt(descent.sum * noise / #errors) or 0
   descent.converged = descent.distance <= stage.closeness or regression.gain <= noise / #errors and descent.sum <= noise
+    or stage.order == 1 and descent.within_noise
   if descent.held then
     local others = table.move(descent.free, 1, #trials.unknowns, 1, {})
     others[descent.culprit], descent.held = nil, false
@@ -119,6 +132,28 @@ local function hold_back(trials, descent, failed)
   return failed
 end
 
+-- The linear model at a trial, in the asinh of each parameter over its scale. Only the free parameters have columns.
+---@param descent layerlab.Descent
+---@param stage layerlab.Stage
+---@param scales number[]
+---@param point { trial: layerlab.Trial, derivatives: layerlab.Derivative[] }
+---@return layerlab.Tangent? tangent nil if a free parameter has no derivative there
+local function tangent_at(descent, stage, scales, point)
+  local tangent = { x = {}, residuals = stage.measure(point.trial.residuals), columns = {} }
+  for place, scale in ipairs(scales) do
+    local x, slopes, column = asinh(point.trial.values[place] / scale), point.derivatives[place].column, {}
+    if descent.free[place] and not slopes then
+      return nil
+    end
+    local factor = scale * core.maths.cosh(x)
+    for index, slope in ipairs(descent.free[place] and stage.measure(slopes) or {}) do
+      column[index] = factor * slope
+    end
+    tangent.x[place], tangent.columns[place] = x, column
+  end
+  return tangent
+end
+
 -- Runs MINPACK from the best point until it ends, stalls or passes a bound.
 ---@param trials layerlab.Trials
 ---@param descent layerlab.Descent
@@ -131,6 +166,7 @@ local function run(trials, descent, stage)
     centres[place] = asinh(derivative.at / scales[place])
   end
   local start, freedom, reached, blocked, stuck = descent.trial, #trials.data - #scales, nil, false, false
+  local now, before -- the tangents at the last two points
   local function residuals(x)
     if not reached then
       reached = x
@@ -138,10 +174,14 @@ local function run(trials, descent, stage)
     elseif cut or refusals == MOST_REFUSALS then
       return nil
     end
-    local values, outside = {}, false
+    local point, values, outside = {}, {}, false
+    for place, centre in ipairs(centres) do
+      point[place] = x[place] == reached[place] and now.x[place] or centre + x[place]
+    end
+    point = before and correct(now, before, point) or point
     for place, unknown in ipairs(trials.unknowns) do
-      local value = x[place] == 0 and start.values[place]
-        or scales[place] * core.maths.sinh(centres[place] + x[place])
+      local value = point[place] == now.x[place] and descent.differentiated.values[place]
+        or scales[place] * core.maths.sinh(point[place])
       local most = math.max(MOST_GROWTH * math.abs(descent.trial.values[place]), math.abs(unknown.start),
         unknown.start == 0 and MOST_SCALES * scales[place] or 0)
       values[place] = math.max(unknown.low, -most, math.min(unknown.high, most, value))
@@ -152,10 +192,16 @@ local function run(trials, descent, stage)
     trial = failure and hold_back(trials, descent, trial) or trial
     local list = not trial.failure and stage.measure(trial.residuals)
     refusals, descent.failure, blocked = refusals + 1, failure or descent.failure, blocked or failure ~= nil
-    if list and dot(list, list) < descent.sum then
+    -- Where the solver's error hides what a step gains, the derivatives are the better guide.
+    local blind = refusals == 1 and not failure and descent.gain < descent.blur
+    if list and dot(list, list) < descent.sum + (blind and descent.blur or 0) then
       stuck = blocked and (descent.sum - dot(list, list)) * freedom < LEAST_GAIN * descent.sum
       descent.trial, descent.sum, descent.held = trial, dot(list, list), failure ~= nil
-      refusals, reached, blocked, cut = 0, x, false, outside or failure ~= nil or stuck
+      refusals, reached, blocked, cut = 0, x, false, outside or blind or failure ~= nil or stuck
+      -- MINPACK takes the corrected step for its own, so the origin of its x moves by the difference.
+      for place, own in ipairs(x) do
+        centres[place] = point[place] - own
+      end
     end
     trials:notify(descent.trial)
     return not failure and list
@@ -167,15 +213,9 @@ local function run(trials, descent, stage)
       end
       linearise(trials, descent, stage)
     end
-    local columns = {}
-    for place, scale in ipairs(scales) do
-      local factor = scale * core.maths.cosh(centres[place] + reached[place])
-      columns[place] = {}
-      for index, slope in ipairs(descent.free[place] and descent.free[place].column or {}) do
-        columns[place][index] = factor * slope
-      end
-    end
-    return not descent.converged and columns or nil
+    now = tangent_at(descent, stage, scales, descent)
+    before = descent.earlier and tangent_at(descent, stage, scales, descent.earlier)
+    return not descent.converged and now.columns or nil
   end
   core.levenberg(residuals, jacobian, #trials.data, #scales, stage.order == 1 and stage.closeness ^ 2 / freedom or 0)
   return cut and not stuck
@@ -185,11 +225,15 @@ end
 ---@param trials layerlab.Trials
 ---@param start layerlab.Trial
 ---@param stage layerlab.Stage
----@param known layerlab.Derivative[]? from nearby, for their steps
+---@param known layerlab.Descent? one that ended here, for the steps of its derivatives and its own last step
 ---@return layerlab.Descent
 return function(trials, start, stage, known)
+  trials.share = stage.share or 1
+  start = trials:discounted(start)
   local residuals = stage.measure(start.residuals)
-  local descent = { trial = start, sum = dot(residuals, residuals), derivatives = known, iterations = 0 }
+  local descent = { trial = start, sum = dot(residuals, residuals), iterations = 0,
+    derivatives = known and known.derivatives, earlier = known and known.earlier,
+    differentiated = stage.hold and start or nil }
   trials:notify(start)
   repeat
     linearise(trials, descent, stage)
@@ -198,5 +242,6 @@ return function(trials, start, stage, known)
     linearise(trials, descent, stage)
   end
   descent.converged = descent.converged or descent.distance <= STALLED_CLOSENESS or descent.within_noise
+  trials.share = 1
   return descent
 end

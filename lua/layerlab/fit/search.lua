@@ -4,11 +4,15 @@ local assess = require "layerlab.fit.assess"
 local descend = require "layerlab.fit.descent"
 local dot = require("layerlab.fit.statistics").dot
 local limits = require "layerlab.base.limits"
+local merged = require "layerlab.base.merged"
 local scans = require "layerlab.fit.scans"
 
--- The tolerances, as fractions of the measurements' size: of a scan, of a rough descent, and the two ends of those of
--- an exact one. Between those ends, the solver's error is kept to a share of the scatter.
-local SCAN_TOL, ROUGH_TOL, LOOSEST_TOL, TIGHTEST_TOL, SCATTER_SHARE = 1e-3, 1e-4, 1e-6, 1e-8, 0.003
+-- The tolerances, as fractions of the measurements' size: of a scan or a rough descent, and the two ends of those of an
+-- exact one. Between those ends, the solver's error is kept to a share of the scatter.
+local ROUGH_TOL, LOOSEST_TOL, TIGHTEST_TOL, SCATTER_SHARE = 1e-3, 1e-6, 1e-8, 0.003
+
+-- A rough descent takes the solver's error to be this share of its estimate. It seldom is more, and costs only steps.
+local ROUGH_SHARE = 0.1
 
 -- Measurements far below the largest abs(u) tighten those tolerances, by no more than this factor.
 local MOST_TIGHTENING = 1e4
@@ -25,6 +29,10 @@ local PROFILE_FACTOR, PROMISING = 3, 2
 
 -- Sums of squares that differ by less than this fraction belong to the same minimum.
 local SAME_SUM = 1e-3
+
+-- The error that is measured at one point, times this, is taken to hold near it. The loose tolerance serves if that is
+-- within this fraction of the measurements' size, and if at worst it changes no standard error by this share.
+local SAFETY, MOST_NOISE, MOST_DOUBT = 3, 2e-5, 0.1
 
 ---@class layerlab.Search
 ---@field trials layerlab.Trials
@@ -67,7 +75,7 @@ end
 ---@param trial layerlab.Trial with its solution
 ---@param tol number
 ---@param stage layerlab.Stage but for its iterations
----@param known layerlab.Derivative[]?
+---@param known layerlab.Descent?
 ---@return layerlab.Descent
 local function descend_from(search, trial, tol, stage, known)
   local start = trial.tol ~= tol and search.trials:try(trial.values, tol) or trial
@@ -83,16 +91,65 @@ end
 ---@return layerlab.Descent
 local function roughly(search, trial, stage)
   stage = stage or { closeness = ROUGH_CLOSENESS, measure = unchanged }
-  stage.order = 1
+  stage.order, stage.share = 1, ROUGH_SHARE
   return descend_from(search, trial, tightened(search.trials, trial, ROUGH_TOL), stage)
+end
+
+-- How many times its bounds a loose solve's error at the measurements is, as an exact solve shows.
+---@param loose layerlab.Trial
+---@param exact layerlab.Trial at the same values
+---@param safety number
+---@return number
+local function share_reached(loose, exact, safety)
+  local share = 0
+  for index, bound in ipairs(loose.errors) do
+    local found = safety * math.abs(loose.residuals[index] - exact.residuals[index]) + exact.errors[index]
+    share = found > share * bound and found / bound or share
+  end
+  return share
+end
+
+-- The error estimate covers all s and t, and is that of a lower order. So a loose solve is often exact enough at the
+-- measurements. If it proves so, the exact descent is made of such solves, and only its end is solved again.
+---@param search layerlab.Search
+---@param rough layerlab.Descent
+---@param exact layerlab.Trial at the same values
+---@param stage layerlab.Stage
+---@return layerlab.Trial trial the exact one to go on from
+---@return layerlab.Descent known the descent that led there
+---@return boolean? hold they need not be taken again
+local function shortcut(search, rough, exact, stage)
+  local trials, loose = search.trials, rough.trial
+  local excess = share_reached(loose, exact, SAFETY)
+  if not (excess > 0 and loose.tol > exact.tol and excess * trials:relative(loose.errors) <= MOST_NOISE
+      and excess ^ 2 * dot(loose.errors, loose.errors) <= SCATTER_SHARE ^ 2 * rough.sum) then
+    return exact, rough
+  end
+  local descent = descend_from(search, loose, loose.tol, merged(stage, { share = excess * (loose.share or 1) }),
+    rough)
+  local last = descent.trial.values == loose.values and exact or trials:try(descent.trial.values, exact.tol)
+  if last.failure then
+    return exact, rough
+  end
+  local whole = true
+  for place in ipairs(trials.unknowns) do
+    whole = whole and descent.free[place] ~= nil
+  end
+  return last, descent, whole and descent.doubt <= MOST_DOUBT and share_reached(descent.trial, last, 1) <= 1
 end
 
 ---@param search layerlab.Search
 ---@param rough layerlab.Descent
 ---@return layerlab.Assessment
 local function exactly(search, rough)
-  return assess(search.trials, descend_from(search, rough.trial, exact_tol(search.trials, rough.trial),
-    { order = 2, closeness = EXACT_CLOSENESS, measure = unchanged }, rough.derivatives))
+  local trials, stage = search.trials, { order = 2, closeness = EXACT_CLOSENESS, measure = unchanged }
+  local trial, known = trials:try(rough.trial.values, exact_tol(trials, rough.trial)), rough
+  if trial.failure then
+    trial = rough.trial
+  elseif not trials.options.tol then
+    trial, known, stage.hold = shortcut(search, rough, trial, stage)
+  end
+  return assess(trials, descend_from(search, trial, trial.tol, stage, known))
 end
 
 -- Another start: the best of a scan, after a descent in the given measure.
@@ -104,7 +161,7 @@ end
 ---@return layerlab.Trial? trial with its solution; nil if it is the base
 local function from_scan(search, base, powers, score, measure)
   local trials = search.trials
-  local best = scans.best(trials, base, tightened(trials, base, SCAN_TOL), powers, score)
+  local best = scans.best(trials, base, tightened(trials, base, ROUGH_TOL), powers, score)
   best = best ~= base and trials:try(best.values, tightened(trials, base, ROUGH_TOL)) or base
   best = best.failure and base or best
   best = measure and roughly(search, best, { closeness = GUIDE_CLOSENESS, measure = measure }).trial or best

@@ -4,6 +4,8 @@ local statistics = {}
 ---@class layerlab.Regression
 ---@field inverse table<integer, number[]> of J^T J, over the columns that are independent
 ---@field partners table<integer, integer[]> for each other column, those of which it is a combination
+---@field combinations table<integer, table<integer, number>> and the multiple of each independent column in it
+---@field doubt number the relative error that the columns' errors may cause in a standard error
 ---@field gain number by which a Gauss-Newton step would lower the sum of squares
 
 -- A column is a combination of others if what they leave of it is within its error, kept between these bounds.
@@ -65,18 +67,20 @@ function statistics.regress(derivatives, residuals)
       matrix[i][j] = j < i and matrix[j][i] or statistics.dot(a, b) / norms[i] / norms[j]
     end
   end
-  local regression, swept, sum = { inverse = {}, partners = {} }, {}, matrix[last][last]
+  local regression, swept, sum = { inverse = {}, partners = {}, combinations = {}, doubt = 0 }, {}, matrix[last][last]
   for index, place in ipairs(places) do
-    local partners, own = {}, derivatives[place].error
+    local partners, multiples, own = {}, {}, derivatives[place].error
     for _, other in ipairs(swept) do
       partners[#partners + 1] = math.abs(matrix[other][index]) > SHARE and places[other] or nil
+      multiples[places[other]] = matrix[other][index] * norms[index] / norms[other]
       own = own + math.abs(matrix[other][index]) * derivatives[places[other]].error
     end
     if matrix[index][index] > math.max(LEAST_ERROR, math.min(MOST_ERROR, own)) ^ 2 then
+      regression.doubt = math.max(regression.doubt, own / math.sqrt(matrix[index][index]))
       sweep(matrix, index)
       table.insert(swept, index)
     else
-      regression.partners[place] = partners
+      regression.partners[place], regression.combinations[place] = partners, multiples
     end
   end
   for _, i in ipairs(swept) do

@@ -1,5 +1,6 @@
 -- Solves a problem at trial values of its parameters, and sets the results against the measurements.
 local loader = require "layerlab.problem.file.loader"
+local merged = require "layerlab.base.merged"
 local modelled = require "layerlab.fit.modelled"
 local parallel = require "layerlab.fit.parallel"
 local solve = require "layerlab.solve"
@@ -10,6 +11,7 @@ local solve = require "layerlab.solve"
 ---@field failure string? if there is no solution. The fields below are then missing.
 ---@field residuals number[] the solution less each measurement, times the root of its weight
 ---@field errors number[] bounds on what the solver's error adds to each
+---@field share number? of the solver's estimate that those are; by default all of it
 ---@field solution layerlab.Solution? if it was solved in this process
 ---@field problem table? likewise
 
@@ -21,6 +23,7 @@ local solve = require "layerlab.solve"
 ---@field roots number[] of the weights
 ---@field sizes number[] for each measurement, the largest weighted one of its column
 ---@field threads integer
+---@field share number of the solver's estimate that counts as a trial's error
 ---@field solves integer so far
 ---@field notify fun(trials: layerlab.Trials, trial: layerlab.Trial?) is told of all progress
 local Trials = {}
@@ -33,7 +36,7 @@ local OF_OTHER_SCHEMES = { "N", "M", "alpha", "mesh", "stencil", "theta" }
 ---@return layerlab.Trials
 function Trials.new(fields)
   local largest = {}
-  fields.roots, fields.sizes, fields.solves = {}, {}, 0
+  fields.roots, fields.sizes, fields.solves, fields.share = {}, {}, 0, 1
   for index, point in ipairs(fields.data) do
     fields.roots[index] = math.sqrt(point.weight or 1)
     largest[point.key] = math.max(largest[point.key] or 0, fields.roots[index] * math.abs(point.measured))
@@ -83,12 +86,26 @@ function Trials:solve(values, tol)
   return trial
 end
 
+-- A trial whose errors count as the present share of the solver's estimate.
+---@param trial layerlab.Trial
+---@return layerlab.Trial
+function Trials:discounted(trial)
+  if trial.failure or (trial.share or 1) == self.share then
+    return trial
+  end
+  local errors = {}
+  for index, bound in ipairs(trial.errors) do
+    errors[index] = bound * self.share / (trial.share or 1)
+  end
+  return merged(trial, { errors = errors, share = self.share })
+end
+
 ---@param values number[]
 ---@param tol number
 ---@return layerlab.Trial trial which may have failed
 function Trials:try(values, tol)
   local ok, trial = pcall(self.solve, self, values, tol)
-  return ok and trial or { values = values, tol = tol, failure = tostring(trial) }
+  return ok and self:discounted(trial) or { values = values, tol = tol, failure = tostring(trial) }
 end
 
 ---@param trial layerlab.Trial
@@ -111,7 +128,7 @@ function Trials:try_all(list, tol)
   for place, bytes in ipairs(parallel(job, #list, self.threads)) do
     local trial, at = { values = list[place], tol = tol, failure = bytes:match("^%-(.*)") }, 2
     if not trial.failure then
-      trial.residuals, trial.errors = {}, {}
+      trial.residuals, trial.errors, trial.share = {}, {}, self.share
       for index in ipairs(self.data) do
         trial.residuals[index], trial.errors[index], at = string.unpack("dd", bytes, at)
       end
