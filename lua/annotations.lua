@@ -274,6 +274,14 @@
 ---@field vary string|table
 ---the s of the measurements, if the table has none
 ---@field breakthrough? number|number[]
+---the table's column of this name sets that parameter, for several experiments
+---@field by? string|string[]
+---where to predict u, with its 95% interval
+---@field points? { s: number, t: number? }[]
+---predict these quantities too, beside u and those that were measured
+---@field also? ("slope"|"flux")[]
+---draw and predict these species; by default, those that were measured
+---@field species? string|string[]
 ---the diffusion coefficient
 ---@field eps? number
 ---the final time
@@ -332,8 +340,8 @@
 ---@field warn? fun(message: string)
 
 ---@class layerlab.PlotOptions
----profile (default), surface, surface-y, map or breakthrough, for -o; or terminal
----@field kind? "profile"|"surface"|"surface-y"|"map"|"breakthrough"|"terminal"
+---profile (default), surface, surface-y, map, breakthrough or a fit's sensitivity, for -o; or terminal
+---@field kind? "profile"|"surface"|"surface-y"|"map"|"breakthrough"|"sensitivity"|"terminal"
 ---of the profiles
 ---@field times? number|number[]
 ---of the breakthrough curves
@@ -666,7 +674,21 @@ function Check:format(name) end
 ---@field measured number
 ---@field fitted number
 ---@field residual number measured less fitted
+---@field low number with `high`, the 95% interval of the fitted value
+---@field high number
 ---@field weight? number
+---@field params? table<string, number|string|boolean> what the columns of `by` set
+
+---The fitted solution at a point. A further quantity, such as the flux, adds `flux`, `flux_low`, and so on.
+---@class layerlab.Prediction
+---@field s number
+---@field t? number
+---@field species string
+---@field u number
+---@field low number with `high`, its 95% interval; infinite if the measurements do not determine it
+---@field high number
+---@field error_estimate number of the solver, which the interval does not include
+---@field params? table<string, number|string|boolean> what the columns of `by` set
 
 ---A least-squares fit.
 ---@class layerlab.Fit
@@ -680,13 +702,20 @@ function Check:format(name) end
 ---@field rms number of the residuals, without weights
 ---@field r_squared number
 ---@field converged boolean
+---@field aic number n ln(S / n) + 2 p
+---@field autocorrelation number of the residuals of neighbouring measurements; NaN if there are none
+---@field autocorrelated boolean it is too large for chance, so the intervals do not hold
 ---@field points layerlab.FittedPoint[]
----@field solution layerlab.Solution at the fitted values
+---@field predictions? layerlab.Prediction[] at the option `points`
+---@field by? string[] the parameters that columns set
+---@field experiments? { params: table, count: integer, rms: number }[] with `by`
+---@field solutions layerlab.Solution[] at the fitted values, one for each experiment
+---@field solution layerlab.Solution the first of those
 ---@field solves integer
 ---@field warnings string[]
 local Fit = {}
 
----@param name? "text"|"csv"|"json"|"markdown"|"latex"
+---@param name? "text"|"csv"|"json"|"markdown"|"latex"|"residuals"|"predictions"
 ---@return string
 function Fit:format(name) end
 

@@ -1,6 +1,7 @@
 -- Runs a record again, and compares.
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
+local merged = require "layerlab.base.merged"
 local quantities = require "layerlab.base.quantities"
 local record = require "layerlab.output.record"
 local record_format = require "layerlab.output.record_format"
@@ -103,14 +104,22 @@ end
 function repeats.fit(result, problem, warn, compare)
   local data, vary, request, settings = {}, {}, result.request, result.settings
   for index, point in ipairs(result.points) do
-    data[index] = { s = point.s, t = point.t, weight = point.weight, where = "point " .. index,
-      [quantities.key(point.species, point.quantity, problem.species)] = point.measured }
+    data[index] = merged(point.params or {}, { s = point.s, t = point.t, weight = point.weight,
+      where = "point " .. index, [quantities.key(point.species, point.quantity, problem.species)] = point.measured })
+  end
+  -- Each species has a prediction at every point.
+  local points, species = {}, {}
+  for index, entry in ipairs(result.predictions or {}) do
+    species[#species + 1] = entry.species ~= species[#species] and entry.species or nil
+    points[#points + 1] = not species[2]
+      and merged(entry.params or {}, { s = entry.s, t = entry.t, where = "prediction " .. index }) or nil
   end
   for index, name in ipairs(result.varied) do
     vary[index] = { result.parameters[name].lower_bound, result.parameters[name].upper_bound, name = name }
   end
   local fit = require("layerlab.fit")(problem, { data = data, vary = vary, eps = request.eps, tol = request.tol,
-    iterations = request.iterations, T = settings.T, steady = settings.steady, warn = warn })
+    iterations = request.iterations, T = settings.T, steady = settings.steady, by = result.by, points = points,
+    species = species[1] and species, warn = warn })
   for _, name in ipairs(result.varied) do
     local old, new = result.parameters[name], fit.parameters[name]
     local allowed = SHARE_OF_ERROR * new.standard_error
@@ -124,7 +133,18 @@ function repeats.fit(result, problem, warn, compare)
   for index, point in ipairs(fit.points) do
     recorded[index + 1], repeated[index + 1] = result.points[index].fitted, point.fitted
   end
-  compare(recorded, repeated, SHARE_OF_ERROR * fit.rms + 2 * fit.solution.settings.tol * fit.solution.largest)
+  local solver = 0
+  for _, solution in ipairs(fit.solutions) do
+    solver = math.max(solver, 2 * solution.settings.tol * solution.largest)
+  end
+  compare(recorded, repeated, SHARE_OF_ERROR * fit.rms + solver)
+  for index, old in ipairs(result.predictions or {}) do
+    local new = fit.predictions[index] or fail("the predictions of its species are not at the same points")
+    if new.high < math.huge then
+      compare({ old.u, old.low or -math.huge, old.high or math.huge }, { new.u, new.low, new.high },
+        SHARE_OF_ERROR * (new.high - new.low) + solver)
+    end
+  end
 end
 
 ---@param result table of a solve, a study or a fit

@@ -141,13 +141,24 @@ function commands.explore(arguments, options)
 end
 
 function commands.fit(arguments, options, outcome)
+  if (arguments.predictions or arguments.format == "predictions") and not arguments.points[1] then
+    error({ usage = "predictions need points; give them with --points or --at" })
+  end
+  for _, name in ipairs { "residuals", "predictions" } do
+    arguments.outputs[#arguments.outputs + 1] = arguments[name] and { path = arguments[name], table = name }
+  end
   local problem, early, sources = load_problem(arguments), {}, {}
-  options.breakthrough, options.vary = joined(options.breakthrough), joined(options.vary)
-  options.data = require("layerlab.fit.measurements").read(problem, options.data,
-    table_request(problem, arguments, options, function(message)
-      warnings.print(message)
-      table.insert(early, message)
-    end, sources))
+  for _, name in ipairs { "breakthrough", "vary", "by" } do
+    options[name] = joined(options[name])
+  end
+  local request = table_request(problem, arguments, options, function(message)
+    warnings.print(message)
+    table.insert(early, message)
+  end, sources)
+  request.setters = require("layerlab.fit.experiments").setters(problem, options.by, options.eps)
+  options.data = require("layerlab.fit.measurements").read(problem, options.data, request)
+  request.station = options.breakthrough and not options.breakthrough[2] and options.breakthrough[1] or nil
+  options.points = arguments.points[1] and gather_points(arguments, request)
   options.progress = core.is_terminal(2)
   local fit = layerlab.fit(problem, options)
   fit.warnings, fit.tables = joined { early, fit.warnings } or {}, joined { fit.tables, sources }

@@ -1,5 +1,6 @@
 -- The commands and their flags. Those that are options of the Lua API come from the schema.
 local files = require "layerlab.input.files"
+local merged = require "layerlab.base.merged"
 local numbers = require "layerlab.input.numbers"
 local report = require "layerlab.output.report"
 local schema = require "layerlab.problem.schema"
@@ -110,6 +111,19 @@ local PAGE = {
   { name = "no_open", flag = "--no-open", kind = schema.kinds.switch, help = "print the address, and open no browser" },
 }
 
+local PREDICTED = {
+  merged(AT, { help = "predict u at this point, with its 95% interval" }),
+  merged(POINTS, { help = "predict u at the points of a table with columns s and t" }),
+}
+
+-- A fit has three tables, so the name of a CSV file cannot say which is meant.
+local TABLES = {
+  { name = "residuals", flag = "--residuals", argument = "OUT", kind = parsed_by(tostring),
+    help = "write the measurements with their fitted values and residuals, as CSV" },
+  { name = "predictions", flag = "--predictions", argument = "OUT", kind = parsed_by(tostring),
+    help = "write the predictions of --at and --points, as CSV" },
+}
+
 local FILE = { { name = "file", help = "the problem file" } }
 
 return {
@@ -117,8 +131,8 @@ return {
     plot_flags("kind species log zooms"), FIGURE, SANDBOX, TIME_LIMIT, outputs("solve")),
   command("explore", "open a page with a slider for each parameter", FILE, SETTINGS, SET, PAGE, schema.table, SANDBOX,
     TIME_LIMIT),
-  command("fit", "fit parameters to measurements", FILE, schema.fit, SET, plot_flags("kind species log"), FIGURE,
-    SANDBOX, TIME_LIMIT, outputs("fit")),
+  command("fit", "fit parameters to measurements", FILE, schema.fit, SET, PREDICTED, plot_flags("kind log"), FIGURE,
+    TABLES, SANDBOX, TIME_LIMIT, outputs("fit")),
   command("study", "print a convergence table", FILE, schema.study, SET, FIGURE, SANDBOX, TIME_LIMIT,
     outputs("study")),
   command("check", "validate a problem file, and measure the paper's assumptions", FILE, schema.check, SET, SANDBOX,

@@ -62,7 +62,7 @@ end
 function outputs.check(arguments)
   for _, output in ipairs(arguments.outputs) do
     local folder = files.split(output.path)
-    if not output.format and not arguments.format then
+    if not (output.format or output.table or arguments.format) then
       error({ usage = ("-o: %s, unless --format is given"):format(output.why) })
     elseif folder ~= "" and not files.exists(folder) then
       fail("cannot write %s: there is no folder %s", output.path, folder)
@@ -73,7 +73,10 @@ function outputs.check(arguments)
       end
     end
   end
-  local idle = next(plot_options(arguments))
+  local options = plot_options(arguments)
+  -- The species of a fit are also those of its predictions.
+  options.species = not (arguments.command == "fit" and arguments.points[1]) and options.species or nil
+  local idle = next(options)
   idle = arguments.kind and "--plot " .. arguments.kind or idle and schema.plot.named[idle].flag
     or arguments.command == "solve" and arguments.data[1] and "--data"
   if idle and not outputs.plotted(arguments) then
@@ -92,7 +95,9 @@ function outputs.deliver(result, arguments, plot)
   plot.kind = plot.kind ~= "terminal" and plot.kind or nil
   for _, output in ipairs(arguments.outputs) do
     local ok, why = true, nil
-    if output.format then
+    if output.table then
+      ok, why = pcall(files.write, output.path, result:format(output.table))
+    elseif output.format then
       ok, why = pcall(layerlab.save, result, output.path, plot)
     elseif not core.same_file(output.path, "/dev/stdout") then
       ok, why = pcall(files.write, output.path, content)

@@ -1,4 +1,5 @@
 -- What the end of a descent says of the parameters: their errors and correlations, and all that is wrong with them.
+local merged = require "layerlab.base.merged"
 local statistics = require "layerlab.fit.statistics"
 local text = require "layerlab.input.text"
 
@@ -14,6 +15,9 @@ local dot = statistics.dot
 ---@field parameters table<string, layerlab.FittedParameter>
 ---@field correlation table<string, table<string, number>>
 ---@field r_squared number
+---@field derivatives layerlab.Derivative[]
+---@field regression layerlab.Regression of those that have an effect
+---@field reach number Student's t times the residuals' standard deviation
 ---@field warnings string[]
 
 local CONFIDENCE = 0.95
@@ -53,11 +57,11 @@ local function listed(trials, places)
   return (names[2] and table.concat(names, ", ", 1, #names - 1) .. " and " or "") .. names[#names]
 end
 
--- The inverse of J^T J, without the parameters that the measurements do not determine.
 ---@param trials layerlab.Trials
 ---@param descent layerlab.Descent
 ---@param warn fun(format: string, ...: any)
----@return table<integer, number[]>
+---@return table<integer, number[]> inverse of J^T J, without the parameters that the measurements do not determine
+---@return layerlab.Regression
 local function determined(trials, descent, warn)
   local effective = {}
   for place, derivative in ipairs(descent.derivatives) do
@@ -71,6 +75,7 @@ local function determined(trials, descent, warn)
     end
   end
   local regression = statistics.regress(effective, descent.trial.residuals)
+  local inverse = merged(regression.inverse)
   for place in ipairs(trials.unknowns) do
     local group = regression.partners[place]
     if group then
@@ -78,11 +83,11 @@ local function determined(trials, descent, warn)
       warn("%s cannot be told apart: the measurements determine only a combination of them. Fix one, and fit the rest",
         listed(trials, group))
       for _, member in ipairs(group) do
-        regression.inverse[member] = nil
+        inverse[member] = nil
       end
     end
   end
-  return regression.inverse
+  return inverse, regression
 end
 
 ---@param trials layerlab.Trials
@@ -113,8 +118,9 @@ return function(trials, descent)
   local result = { trial = trial, sum = descent.sum, parameters = {}, warnings = {}, lost = {},
     r_squared = total > 0 and 1 - descent.sum / total or 0 / 0 }
   local function warn(format, ...) table.insert(result.warnings, format:format(...)) end
-  local inverse = determined(trials, descent, warn)
+  local inverse, regression = determined(trials, descent, warn)
   local variance, width = descent.sum / freedom, statistics.student(CONFIDENCE, freedom)
+  result.derivatives, result.regression, result.reach = descent.derivatives, regression, width * math.sqrt(variance)
   local noise = dot(trial.errors, trial.errors) / #trial.errors
   for place, unknown in ipairs(trials.unknowns) do
     local value, spread = trial.values[place], inverse[place] and math.sqrt(inverse[place][place])

@@ -8,8 +8,8 @@ local merged = require "layerlab.base.merged"
 ---@field step number the best for the next time
 ---@field at number the parameter's value
 ---@field failure string?
----@field beside layerlab.Trial[] those that it was taken from
----@field tried number the step that they were made with
+---@field used layerlab.Trial[]? those that it was taken from; nil if every solve beside it failed
+---@field tried number? the step that they were made with
 
 -- A step should change the solution by about this fraction of the measurements' size, and the parameter by at most
 -- this fraction of its value, unless the solver's error calls for more.
@@ -112,7 +112,7 @@ local function judge(trials, base, probe)
     probe.error = curvature ^ 2 + noise / change
   end
   local longest = longest_step(trials.unknowns[probe.place], probe.at)
-  probe.column, probe.failure = seen and slopes or nil, nil
+  probe.column, probe.failure, probe.used, probe.tried = seen and slopes or nil, nil, probe.beside, step
   probe.step = math.min(longest, step * math.max(1 / MOST_FACTOR, math.min(MOST_FACTOR, factor)))
   return seen and probe.step < NEAR_ENOUGH * step and probe.step > step / NEAR_ENOUGH or not seen and step >= longest
 end
@@ -128,7 +128,7 @@ local function is_beside(trial, base, place)
       return false
     end
   end
-  return not trial.failure and trial.tol == base.tol
+  return trial.tol == base.tol
 end
 
 ---@param trials layerlab.Trials
@@ -141,17 +141,17 @@ return function(trials, base, count, before)
   for place, unknown in ipairs(trials.unknowns) do
     local value = base.values[place]
     local known = before and before[place]
-    local spare = known and known.column and not known.beside[2] and known.at == value
-      and is_beside(known.beside[1], base, place)
+    local spare = known and known.column and not known.used[2] and known.at == value
+      and is_beside(known.used[1], base, place)
     probes[place] = { place = place, at = value, error = 0,
       step = spare and known.tried or first_step(unknown, value, known),
-      spare = spare and merged(known.beside[1], { errors = base.errors }) or nil }
+      spare = spare and merged(known.used[1], { errors = base.errors }) or nil }
   end
   local open, tries = probes, 0
   while open[1] and tries < MOST_TRIES do
     local list, owners, unsettled = {}, {}, {}
     for _, probe in ipairs(open) do
-      probe.beside, probe.tried = {}, probe.step
+      probe.beside = {}
       for _, offset in ipairs(offsets_of(probe, trials.unknowns[probe.place], count)) do
         if probe.spare and probe.spare.values[probe.place] == probe.at + offset then
           table.insert(probe.beside, probe.spare)

@@ -1,23 +1,32 @@
 -- Fits a problem's parameters to measurements by least squares. docs/guides/fitting.md is the manual.
 local core = require "layerlab.core"
 local coverage = require "layerlab.problem.model.coverage"
+local experiments = require "layerlab.fit.experiments"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local measurements = require "layerlab.fit.measurements"
 local merged = require "layerlab.base.merged"
-local modelled = require "layerlab.fit.modelled"
 local models = require "layerlab.problem.model"
+local neighbours_of = require "layerlab.fit.neighbours"
+local predictions = require "layerlab.fit.predictions"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
 local search = require "layerlab.fit.search"
+local serial = require "layerlab.fit.serial"
+local solutions = require "layerlab.solve.solution"
+local statistics = require "layerlab.fit.statistics"
 local text = require "layerlab.input.text"
 local Trials = require "layerlab.fit.trials"
+local Uncertainty = require "layerlab.fit.uncertainty"
 local unknowns_of = require "layerlab.fit.unknowns"
 local validate = require "layerlab.problem.validate"
 
 local create = results.class("fit", {})
 
 local PROGRESS_COLUMNS = 78
+
+-- The points to predict are tried once at this tolerance, so that a wrong one is refused before the search.
+local CHECKING_TOL = 1e-2
 
 -- Sums of squares would overflow, or be 0, if the largest weighted measurement lay far outside this range.
 local SMALLEST, LARGEST = 1e-100, 1e100
@@ -61,12 +70,11 @@ end
 ---@param problem table
 ---@param options layerlab.FitOptions
 ---@param count integer of the unknowns
----@param warn fun(message: string)
----@param sources layerlab.TableSource[]
+---@param request layerlab.DataRequest but for what the options say
 ---@return layerlab.Measurement[]
-local function data_of(problem, options, count, warn, sources)
-  local all, data = measurements.of(problem, options.data, { options = options, warn = warn, sources = sources,
-    stations = schema.list(options.breakthrough), steady = options.steady or problem.steady }), {}
+local function data_of(problem, options, count, request)
+  local all, data = measurements.of(problem, options.data, merged(request, { options = options,
+    stations = schema.list(options.breakthrough), steady = options.steady or problem.steady })), {}
   for _, point in ipairs(all) do
     if (point.weight == nil) ~= (all[1].weight == nil) then
       local lacking = point.weight and all[1] or point
@@ -83,19 +91,97 @@ local function data_of(problem, options, count, warn, sources)
   return data
 end
 
----@param trials layerlab.Trials
----@param solution layerlab.Solution
----@return layerlab.FittedPoint[] points
----@return number rms
-local function points_of(trials, solution)
-  local points, sum = {}, 0
+---@param uncertainty layerlab.Uncertainty
+---@return layerlab.FittedPoint[]
+local function points_of(uncertainty)
+  local trials, best, points = uncertainty.trials, uncertainty.best, {}
   for index, point in ipairs(trials.data) do
-    local fitted = modelled(solution, index, point)
+    local fitted, slopes = best.trial.fitted[index], {}
+    for place, derivative in ipairs(best.derivatives) do
+      slopes[place] = derivative.column and derivative.column[index] / trials.roots[index] or 0
+    end
+    local half = uncertainty:half_width(slopes)
     points[index] = { s = point.s, t = point.t, species = point.species, quantity = point.quantity,
-      measured = point.measured, fitted = fitted, residual = point.measured - fitted, weight = point.weight }
-    sum = sum + points[index].residual ^ 2
+      params = point.params, measured = point.measured, fitted = fitted, residual = point.measured - fitted,
+      weight = point.weight, low = fitted - half, high = fitted + half }
   end
-  return points, math.sqrt(sum / #points)
+  return points
+end
+
+---@param points layerlab.FittedPoint[]
+---@return number
+local function rms_of(points)
+  local sum = 0
+  for _, point in ipairs(points) do
+    sum = sum + point.residual ^ 2
+  end
+  return math.sqrt(sum / #points)
+end
+
+-- Residuals within the solver's error are smooth whatever the measurements are, and say nothing of those.
+---@param trials layerlab.Trials
+---@param best layerlab.Assessment
+---@param warn fun(message: string)
+---@return number correlation of neighbouring residuals
+---@return boolean clear
+local function check_residuals(trials, best, warn)
+  local trial = best.trial
+  local correlation, clear = serial(trial.residuals, neighbours_of(trials.data), best.derivatives,
+    best.regression.inverse)
+  clear = clear and best.sum > statistics.dot(trial.errors, trial.errors)
+  if clear then
+    warn(("the residuals are correlated, by %.2f from one measurement to the next, so the standard errors and the "
+      .. "intervals are too narrow. The model may lack something; look at the plot of the residuals")
+      :format(correlation))
+  end
+  return correlation, clear
+end
+
+-- The settings that all the experiments share.
+---@param settings layerlab.Settings of one
+---@param setters layerlab.Setter[]
+---@return layerlab.Settings
+local function shared(settings, setters)
+  settings = merged(settings, { params = merged(settings.params) })
+  for _, setter in ipairs(setters) do
+    settings.params[setter.name] = nil
+  end
+  return settings
+end
+
+---@param items { name: string }[]
+---@return string[]
+local function names_of(items)
+  local names = {}
+  for index, item in ipairs(items) do
+    names[index] = item.name
+  end
+  return names
+end
+
+---@param problem table
+---@param options layerlab.FitOptions
+---@param warn fun(message: string)
+---@param sources layerlab.TableSource[]
+---@return layerlab.Trials
+---@return layerlab.Setter[]
+---@return layerlab.Forecast
+local function prepare(problem, options, warn, sources)
+  local unknowns, starts = unknowns_of(problem, options.vary, options.eps), {}
+  local setters = experiments.setters(problem, options.by, options.eps)
+  for place, unknown in ipairs(unknowns) do
+    starts[place] = not setters[unknown.name] and unknown.start
+      or fail("%s: '%s' cannot both be varied and be set by a column", loader.origins[problem].path,
+        text.line(unknown.name))
+  end
+  local trials = Trials.new { problem = problem, unknowns = unknowns, options = options,
+    threads = options.threads or core.cores(),
+    data = data_of(problem, options, #unknowns, { warn = warn, sources = sources, setters = setters }) }
+  local forecast = predictions.plan(trials, setters, warn)
+  for _, experiment in ipairs(forecast.experiments) do
+    trials:run(starts, CHECKING_TOL, experiment.params, experiment.queries)
+  end
+  return trials, setters, forecast
 end
 
 ---@param problem layerlab.Problem
@@ -111,27 +197,35 @@ return function(problem, options)
     fail('%s: fit needs the options data and vary, as in { data = "measured.csv", vary = { "D" } }', schema.caller())
   end
   local warn, warnings = models.warner(options.warn)
-  local unknowns, names, sources = unknowns_of(problem, options.vary, options.eps), {}, coverage.sources(problem)
-  local trials = Trials.new { problem = problem, unknowns = unknowns, options = options,
-    threads = options.threads or core.cores(), data = data_of(problem, options, #unknowns, warn, sources) }
+  local sources = coverage.sources(problem)
+  local trials, setters, forecast = prepare(problem, options, warn, sources)
   local best = search_with_progress(trials)
-  local solution, finish = best.trial.solution, (best.trial.problem.hooks or {}).finish
-  for _, list in ipairs { solution.warnings, best.warnings } do
-    for _, message in ipairs(list) do
+  local uncertainty, found, count = Uncertainty.new(trials, best), best.trial.solutions, #trials.data
+  local points, parts = points_of(uncertainty), {}
+  for number, experiment in ipairs(experiments.of(points)) do
+    parts[number] = { params = experiment.params, count = #experiment.points, rms = rms_of(experiment.points) }
+    for _, message in ipairs(found[number].warnings) do
       warn(message)
     end
   end
-  for place, unknown in ipairs(unknowns) do
-    names[place] = unknown.name
+  for _, message in ipairs(best.warnings) do
+    warn(message)
   end
-  local points, rms = points_of(trials, solution)
-  local fit = create { name = solution.name, settings = solution.settings, varied = names, parameters = best.parameters,
-    correlation = best.correlation, rms = rms, r_squared = best.r_squared, converged = best.converged, points = points,
-    solves = trials.solves, warnings = warnings, solution = solution, tables = sources,
+  local fit = create { name = found[1].name, settings = shared(found[1].settings, setters),
+    varied = names_of(trials.unknowns), parameters = best.parameters, correlation = best.correlation,
+    rms = rms_of(points), r_squared = best.r_squared, aic = count * math.log(best.sum / count) + 2 * #trials.unknowns,
+    converged = best.converged, points = points, warnings = warnings, solution = found[1], solutions = found,
+    tables = sources, by = setters[1] and names_of(setters), experiments = setters[1] and parts,
     request = { params = merged(loader.origins[problem].given), eps = options.eps, tol = options.tol,
       iterations = options.iterations } }
-  if finish then
-    loader.call(finish, solution)
+  fit.autocorrelation, fit.autocorrelated = check_residuals(trials, best, warn)
+  fit.predictions = options.points and predictions.make(forecast, uncertainty, warn)
+  fit.solves, Uncertainty.of[fit] = trials.solves, uncertainty
+  for _, solution in ipairs(found) do
+    local finish = (solutions.model_of(solution).problem.hooks or {}).finish
+    if finish then
+      loader.call(finish, solution)
+    end
   end
   return fit
 end

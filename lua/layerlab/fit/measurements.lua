@@ -1,5 +1,6 @@
 -- Measurements of a problem's solution, from tables or from a script's list.
 local coverage = require "layerlab.problem.model.coverage"
+local experiments = require "layerlab.fit.experiments"
 local fail = require "layerlab.base.fail"
 local labels = require "layerlab.problem.labels"
 local numbers = require "layerlab.input.numbers"
@@ -7,6 +8,7 @@ local points = require "layerlab.input.points"
 local problems = require "layerlab.problem"
 local quantities = require "layerlab.base.quantities"
 local schema = require "layerlab.problem.schema"
+local text = require "layerlab.input.text"
 
 ---@class layerlab.Measurement
 ---@field s number
@@ -16,12 +18,14 @@ local schema = require "layerlab.problem.schema"
 ---@field key string the two together, as a column is named
 ---@field measured number
 ---@field weight number? of its squared residual
+---@field params layerlab.Conditions? of its experiment
 ---@field where string
 
 ---@class layerlab.DataRequest
 ---@field options layerlab.TableOptions
 ---@field stations number[]?
 ---@field steady boolean?
+---@field setters layerlab.Setter[]? the columns that set parameters
 ---@field flags boolean? the options are given on the command line
 ---@field sources layerlab.TableSource[]? receives what was read
 ---@field warn fun(message: string)
@@ -86,7 +90,8 @@ function measurements.read(problem, paths, request)
   local all, origins, is_picked = {}, coverage.tables_of(problem), picker(request.stations)
   for _, part in ipairs(plan(paths, request)) do
     local rows = points.measured(part.path, { options = part.options, steady = request.steady, flags = request.flags,
-      labels = labels.of(problem), prefixed = problem.species ~= nil, warn = request.warn, sources = request.sources },
+      labels = labels.of(problem), prefixed = problem.species ~= nil, warn = request.warn, sources = request.sources,
+      setters = request.setters },
       measurable_species(problem), request.stations ~= nil)
     if not rows.found.s and not part.station then
       fail("%s: the table has no column s, and there are %d stations. Give a table for each, or list the column of "
@@ -140,11 +145,14 @@ function measurements.of(problem, data, request)
     row = type(row) == "table" and row or {}
     local where, s, own = row.where or ("%s: data, row %d"):format(schema.caller(), index), row.s or station, {}
     local whole = numbers.is_finite(s) and (request.steady or numbers.is_finite(row.t))
+    local params = experiments.conditions(row, request.setters or {}, where, function(setter)
+      fail("%s: the measurement needs a value of '%s'", where, text.line(setter.name))
+    end)
     for _, column in ipairs(columns) do
       if row[column.key] ~= nil then
         whole = whole and numbers.is_finite(row[column.key])
         table.insert(own, { s = s, t = row.t, species = column.species, quantity = column.quantity, key = column.key,
-          measured = row[column.key], weight = weight_of(row, column.key, where), where = where })
+          measured = row[column.key], weight = weight_of(row, column.key, where), params = params, where = where })
       end
     end
     if not (whole and own[1]) then

@@ -1,5 +1,6 @@
 -- Looks for a better start, by trying one parameter at a time over a wide range.
 local dot = require("layerlab.fit.statistics").dot
+local neighbours_of = require "layerlab.fit.neighbours"
 
 local scans = {}
 
@@ -19,31 +20,11 @@ local PROGRESS = 1e-3
 ---@param data layerlab.Measurement[]
 ---@return fun(list: number[]): number[]
 function scans.running_sums(data)
-  local order, seen = {}, { s = {}, t = {} }
-  for index, point in ipairs(data) do
-    order[index] = index
-    for key, set in pairs(seen) do
-      set.count, set[point[key] or 0] = (set.count or 0) + (set[point[key] or 0] and 0 or 1), true
-    end
-  end
-  local along, held = "t", "s"
-  if seen.s.count > seen.t.count then
-    along, held = "s", "t"
-  end
-  table.sort(order, function(a, b)
-    for _, key in ipairs { "key", held, along } do
-      if data[a][key] ~= data[b][key] then
-        return data[a][key] < data[b][key]
-      end
-    end
-    return a < b
-  end)
+  local neighbours = neighbours_of(data)
   return function(list)
-    local sums, before = {}, nil
-    for _, index in ipairs(order) do
-      local continues = before and data[before].key == data[index].key
-        and data[before][held] == data[index][held]
-      sums[index], before = list[index] + (continues and sums[before] or 0), index
+    local sums = table.move(list, 1, #list, 1, {})
+    for _, pair in ipairs(neighbours) do
+      sums[pair[2]] = sums[pair[2]] + sums[pair[1]]
     end
     return sums
   end

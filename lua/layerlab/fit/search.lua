@@ -52,7 +52,7 @@ end
 ---@param tol number as a fraction of the measurements' size
 ---@return number tol as the solver takes it
 local function tightened(trials, trial, tol)
-  local excess = math.min(MOST_TIGHTENING, trials:relative(trials:error_scale(trial)))
+  local excess = math.min(MOST_TIGHTENING, trials:relative(trial.scales))
   return math.max(trials.options.tol or limits.tightest_tol, power_below(tol / power_below(math.max(1, excess))))
 end
 
@@ -61,7 +61,7 @@ end
 ---@return number
 local function exact_tol(trials, trial)
   local error_scale, scatter = 0, math.sqrt(dot(trial.residuals, trial.residuals) / #trial.residuals)
-  for _, value in ipairs(trials:error_scale(trial)) do
+  for _, value in ipairs(trial.scales) do
     error_scale = math.max(error_scale, value)
   end
   local share = error_scale > 0 and math.min(1, SCATTER_SHARE * scatter / error_scale) or 1

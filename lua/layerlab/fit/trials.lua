@@ -1,4 +1,5 @@
 -- Solves a problem at trial values of its parameters, and sets the results against the measurements.
+local experiments = require "layerlab.fit.experiments"
 local loader = require "layerlab.problem.file.loader"
 local merged = require "layerlab.base.merged"
 local modelled = require "layerlab.fit.modelled"
@@ -12,13 +13,15 @@ local solve = require "layerlab.solve"
 ---@field residuals number[] the solution less each measurement, times the root of its weight
 ---@field errors number[] bounds on what the solver's error adds to each
 ---@field share number? of the solver's estimate that those are; by default all of it
----@field solution layerlab.Solution? if it was solved in this process
----@field problem table? likewise
+---@field solutions layerlab.Solution[]? of each experiment, if it was solved in this process
+---@field fitted number[]? likewise, what they give for each measurement
+---@field scales number[]? likewise, what the weighted error of each may be at a tolerance of 1
 
 ---@class layerlab.Trials
 ---@field problem table at the start
 ---@field unknowns layerlab.Unknown[]
 ---@field data layerlab.Measurement[]
+---@field experiments layerlab.Experiment[] of those
 ---@field options layerlab.FitOptions
 ---@field roots number[] of the weights
 ---@field sizes number[] for each measurement, the largest weighted one of its column
@@ -37,6 +40,7 @@ local OF_OTHER_SCHEMES = { "N", "M", "alpha", "mesh", "stencil", "theta" }
 function Trials.new(fields)
   local largest = {}
   fields.roots, fields.sizes, fields.solves, fields.share = {}, {}, 0, 1
+  fields.experiments = experiments.of(fields.data)
   for index, point in ipairs(fields.data) do
     fields.roots[index] = math.sqrt(point.weight or 1)
     largest[point.key] = math.max(largest[point.key] or 0, fields.roots[index] * math.abs(point.measured))
@@ -47,19 +51,20 @@ function Trials.new(fields)
   return setmetatable(fields, Trials)
 end
 
--- Raises the error of a solve that fails. The hooks `start` and `step` may be part of the model, so they run.
+-- Solves one experiment. The hooks `start` and `step` may be part of the model, so they run.
 ---@param values number[]
 ---@param tol number
----@return layerlab.Trial
-function Trials:solve(values, tol)
-  local params, options = {}, self.options
-  local eps, known = options.eps, loader.origins[self.problem].params
+---@param conditions layerlab.Conditions
+---@param points table[]?
+---@return layerlab.Solution
+function Trials:run(values, tol, conditions, points)
+  local params, options = merged(conditions), self.options
   for index, unknown in ipairs(self.unknowns) do
-    if known[unknown.name] then
-      params[unknown.name] = values[index]
-    else
-      eps = values[index]
-    end
+    params[unknown.name] = values[index]
+  end
+  local eps = options.eps
+  if loader.origins[self.problem].params.eps == nil then
+    eps, params.eps = params.eps or eps, nil
   end
   self.solves = self.solves + 1
   local problem = loader.again(self.problem, params)
@@ -69,7 +74,7 @@ function Trials:solve(values, tol)
     aside[name], problem[name] = problem[name], nil
   end
   local solution = solve(problem, { scheme = "adaptive", tol = tol, eps = eps, T = options.T, steady = options.steady,
-    interpret = options.interpret, points = self.data, hooks = { start = hooks.start, step = hooks.step },
+    interpret = options.interpret, points = points, hooks = { start = hooks.start, step = hooks.step },
     warn = function() end })
   for name, value in pairs(aside) do
     problem[name] = value
@@ -77,11 +82,28 @@ function Trials:solve(values, tol)
   if solution.error_estimate == math.huge then
     error("the solution has no error estimate, so it cannot be fitted", 0)
   end
-  local trial = { values = values, tol = tol, residuals = {}, errors = {}, solution = solution, problem = problem }
-  for index, point in ipairs(self.data) do
-    local value, estimate = modelled(solution, index, point)
-    trial.residuals[index] = self.roots[index] * (value - point.measured)
-    trial.errors[index] = self.roots[index] * estimate
+  return solution
+end
+
+-- Solves every experiment, and raises the error of a solve that fails.
+---@param values number[]
+---@param tol number
+---@return layerlab.Trial
+function Trials:solve(values, tol)
+  local trial = { values = values, tol = tol, residuals = {}, errors = {}, fitted = {}, scales = {}, solutions = {} }
+  for number, experiment in ipairs(self.experiments) do
+    local ok, solution = pcall(self.run, self, values, tol, experiment.params, experiment.points)
+    if not ok then
+      error(next(experiment.params) and type(solution) == "string"
+        and ("%s (with %s)"):format(solution, experiments.describe(experiment.params)) or solution, 0)
+    end
+    trial.solutions[number] = solution
+    for index, place in ipairs(experiment.places) do
+      local root, point = self.roots[place], self.data[place]
+      local value, estimate, size = modelled(solution, index, point)
+      trial.fitted[place], trial.residuals[place] = value, root * (value - point.measured)
+      trial.errors[place], trial.scales[place] = root * estimate, root * size
+    end
   end
   return trial
 end
@@ -123,7 +145,7 @@ end
 ---@param tol number
 ---@return layerlab.Trial[]
 function Trials:try_all(list, tol)
-  local trials, solves = {}, self.solves + #list
+  local trials, solves = {}, self.solves + #list * #self.experiments
   local function job(index) return pack(self:try(list[index], tol)) end
   for place, bytes in ipairs(parallel(job, #list, self.threads)) do
     local trial, at = { values = list[place], tol = tol, failure = bytes:match("^%-(.*)") }, 2
@@ -149,17 +171,6 @@ function Trials:relative(list)
     largest = math.max(largest, math.abs(value) / self.sizes[index])
   end
   return largest
-end
-
--- What the weighted error of each measurement may be at a tolerance of 1.
----@param trial layerlab.Trial with its solution
----@return number[]
-function Trials:error_scale(trial)
-  local list = {}
-  for index, point in ipairs(self.data) do
-    list[index] = self.roots[index] * select(3, modelled(trial.solution, index, point))
-  end
-  return list
 end
 
 return Trials

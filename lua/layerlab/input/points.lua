@@ -13,6 +13,8 @@ local text = require "layerlab.input.text"
 ---@field flags boolean? the options are given on the command line
 ---@field labels table<string, string>? headers that stand for s, t and the species
 ---@field prefixed boolean? the problem has species, so the column of a quantity begins with the name of one
+---@field setters { name: string, start: any }[]? further columns, which set parameters
+---@field station number? the s of points whose table has none
 ---@field sources layerlab.TableSource[]? receives what was read
 ---@field warn fun(message: string)
 
@@ -26,6 +28,16 @@ local function coordinates(request)
   local t = { key = "t", names = { "t", "time" }, spare = headers.DATES, weak = headers.ELAPSED, time = true,
     headers = { labels.t } }
   return { s, not request.steady and t or nil }
+end
+
+---@param columns layerlab.Column[]
+---@param request layerlab.PointsRequest
+---@param optional boolean?
+local function add_setters(columns, request, optional)
+  for _, setter in ipairs(request.setters or {}) do
+    table.insert(columns, { key = setter.name, headers = { setter.name }, optional = optional, chosen = not optional,
+      words = setter.start ~= nil and type(setter.start) ~= "number" })
+  end
 end
 
 ---@param path string
@@ -67,7 +79,13 @@ end
 ---@return { s: number, t: number?, where: string }[]
 function points.read(path, request)
   local columns = coordinates(request)
-  local rows = read(path, request, { columns = columns, plain = columns }, columns)
+  local plain = request.station and columns[2] and { columns[2] } or table.move(columns, 1, #columns, 1, {})
+  columns[1].optional = plain[1] ~= columns[1] or nil
+  add_setters(columns, request, true)
+  local rows = read(path, request, { columns = columns, plain = plain }, plain)
+  for _, row in ipairs(rows) do
+    row.s = row.s or request.station
+  end
   return table.move(rows, 1, #rows, 1, {})
 end
 
@@ -111,6 +129,7 @@ function points.measured(path, request, species, station)
       table.insert(columns, { key = each.key .. "_" .. kind, headers = { each.key .. "_" .. kind }, optional = true })
     end
   end
+  add_setters(columns, request)
   local rows = read(path, request, { columns = columns, plain = plain, any_header = not species[2],
     prefixed = request.prefixed }, order)
   if not rows.found.s and not station then

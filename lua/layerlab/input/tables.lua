@@ -24,6 +24,7 @@ local timeline = require "layerlab.input.timeline"
 ---@field optional boolean?
 ---@field measured boolean? one such column must be there, and a gap in it spares the rest of its row
 ---@field quantity layerlab.Quantity? what is measured, unless it is u
+---@field words boolean? its cells are taken as text
 ---@field time boolean? it may hold dates and clock times
 
 ---@class layerlab.TableRequest
@@ -169,7 +170,9 @@ local function read_row(reading, line, where)
     if cell and not value and column.time then
       stamp, partner = dates.of_row(given, place)
     end
-    if value then
+    if cell and column.words and cell ~= "" then
+      row[column.key] = cell
+    elseif value then
       row[column.key], measured = value, measured or column.measured
       plausible.note_mark(reading.marks, cell, line.number)
     elseif cell and not stamp then

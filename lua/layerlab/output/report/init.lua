@@ -11,7 +11,7 @@ report.formats = {
   solve = { "text", "csv", "json" },
   study = { "text", "csv", "json", "markdown", "latex" },
   check = { "text", "csv", "json" },
-  fit = { "text", "csv", "json", "markdown", "latex" },
+  fit = { "text", "csv", "json", "markdown", "latex", "residuals", "predictions" },
   compare = { "text", "csv", "json" },
 }
 

@@ -74,7 +74,7 @@ function schema.parse_words(words)
   end
   return list
 end
-names.parse = schema.parse_words
+names.parse, schema.names = schema.parse_words, names
 
 schema.data = kinds.new("string|string[]|table[]", "the name of a table, a list of names, or a list of rows",
   function(value)
@@ -82,9 +82,9 @@ schema.data = kinds.new("string|string[]|table[]", "the name of a table, a list 
   end, tostring)
 
 schema.plot = reading.with_table_options {
-  { "kind", kinds.one_of("profile", "surface", "surface-y", "map", "breakthrough", "terminal"),
-    "profile (default), surface, surface-y, map or breakthrough, for -o; or terminal", flag = "--plot",
-      argument = "KIND" },
+  { "kind", kinds.one_of("profile", "surface", "surface-y", "map", "breakthrough", "sensitivity", "terminal"),
+    "profile (default), surface, surface-y, map, breakthrough or a fit's sensitivity, for -o; or terminal",
+    flag = "--plot", argument = "KIND" },
   { "times", kinds.some(kinds.number), "of the profiles" },
   { "s", kinds.some(kinds.number), "of the breakthrough curves" },
   { "data", schema.data, "measurements to draw as points" },
