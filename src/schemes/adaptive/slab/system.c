@@ -84,8 +84,8 @@ static void apply(void *context, const double *x, double *product)
 }
 
 /* What the estimate solves for is mostly what it was at the start of the slab: SHARED, and CHECK less MAIN.
- */
-static void guess_estimate(const Tangent *tangent, Load load, Lanes *x)
+ * That of a lumped species is not level enough to serve. */
+static void guess_estimate(const Tangent *tangent, SpeciesSet lumped, Load load, Lanes *x)
 {
     const Slab *slab = &tangent->slab;
     const Order *order = tangent->order, *main = &slab->method->order[MAIN];
@@ -95,7 +95,7 @@ static void guess_estimate(const Tangent *tangent, Load load, Lanes *x)
         for (size_t i = 0; i < slab->cells; i++) {
             Profile *u = &slab->cell[i].u[k];
             double start[MOST_NODES + 2] = {0};
-            for (size_t j = 0; j < n; j++)
+            for (size_t j = 0; j < n && !(lumped >> k & 1); j++)
                 start[j] = load == FOR_SHARED
                                ? (*u)[SHARED][j]
                                : (*u)[CHECK][j] - dot(main->other_space[j], (*u)[MAIN], main->n);
@@ -132,7 +132,7 @@ static bool iterate(System *system, const Samples *samples, Load load, const Req
     Lanes *guess = request->use == FOR_ESTIMATE ? system->work.item + tangent->length : NULL;
     double *x = *system->solution[load].item;
     if (guess)
-        guess_estimate(tangent, load, guess);
+        guess_estimate(tangent, samples->equation->lumped, load, guess);
     /* Until the end, x has the opposite sign. */
     kernels_of(system)->solve(&system->modal, tangent, tangent->load[load].item, guess,
                               system->solution[load].item);
