@@ -16,8 +16,9 @@ typedef struct {
     SpeciesSet nonnegative;
     SpeciesSet abrupt; /* some b or f has no tangent at 0 in these, on the scale of the noise */
     SpeciesSet sorbed; /* likewise their own storage */
-    bool rough;  /* some term is not smooth in u, or k vanishes at u = 0, so u may have singular points */
-    bool sloped; /* some term reads a slope */
+    bool rough;    /* some term is not smooth in u, or k vanishes at u = 0, so u may have singular points */
+    bool checking; /* it is for the estimate */
+    bool sloped;   /* some term reads a slope */
     /* 0, unless the problem is eased. Then the ramps and the smoothing are over this fraction of the size,
      * and where c and k have none, they are asked this fraction of the way from u to its typical value. In a
      * steady problem diffusion is 1 + homotopy times as strong, too. */

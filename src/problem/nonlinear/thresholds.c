@@ -18,7 +18,7 @@ static const double FIRST_WINDOW = 2e-15, WINDOW_RATIO = 1e3, SAMPLED_RATIO = 8;
 static const double NEGLIGIBLE = 1e-13;
 
 /* What stands for NaN. A condition that holds is a NaN too, and one that fails is 0. */
-static const double UNDEFINED = -1;
+static const double UNDEFINED = -M_1_PI;
 
 static bool sample_shape(void *shape, const Row *row, double *values, Error *error)
 {
@@ -27,6 +27,12 @@ static bool sample_shape(void *shape, const Row *row, double *values, Error *err
     for (size_t j = 0; j < row->count; j++)
         values[j] = isfinite(values[j]) ? values[j] : UNDEFINED;
     return true;
+}
+
+static bool is_condition(const Program *shape)
+{
+    Operation last = shape->code[shape->length - 1].operation;
+    return (last >= OP_lt && last <= OP_eq) || last == OP_and || last == OP_or || last == OP_not;
 }
 
 /* The full function along one of its inputs. */
@@ -58,14 +64,17 @@ static bool sample_section(void *context, const Row *row, double *values, Error 
     return true;
 }
 
-static bool add_break(Switching *switching, const Scan *scan, const Break *found, Error *error)
+static bool add_break(Switching *switching, const Scan *scan, const Break *found, bool condition,
+                      Error *error)
 {
     double value;
     if (!scan_sample(scan, &found->at, 1, &value, error))
         return false;
+    /* The edge of the domain is no jump, since the function is continued beyond it. */
+    bool jump = found->jump && (condition || (found->below != UNDEFINED && found->above != UNDEFINED));
     int side = fabs(value - found->below) <= fabs(value - found->above) ? 1 : -1;
-    return list_push(&switching->thresholds,
-                     ((Threshold){found->at, found->jump ? JUMP : KINK, found->jump ? side : 0, 0}), error);
+    return list_push(&switching->thresholds, ((Threshold){found->at, jump ? JUMP : KINK, jump ? side : 0, 0}),
+                     error);
 }
 
 static bool add_knots(Switching *switching, const Scan *scan, const Numbers *knots, Error *error)
@@ -102,7 +111,8 @@ static bool isolate_window(Switching *switching, const Scan *scan, Inspector *in
     for (size_t k = 0; isolation->complete && k < isolation->roots.count; k++) {
         Break found;
         if (!scan_classify(&wider, line.negligible, &isolation->roots.item[k].window, &found, error) ||
-            !add_break(switching, scan, &found, error) || !list_push(&isolation->cuts, found.at, error))
+            !add_break(switching, scan, &found, is_condition(scan->function->context), error) ||
+            !list_push(&isolation->cuts, found.at, error))
             return false;
     }
     numbers_sort(&isolation->cuts);
@@ -170,7 +180,7 @@ bool thresholds_sample(Switching *switching, size_t samples, double s, double t,
                 break;
             }
             for (size_t k = 0; ok && k < features.breaks.count; k++)
-                ok = add_break(switching, &scan, &features.breaks.item[k], error);
+                ok = add_break(switching, &scan, &features.breaks.item[k], false, error);
             ok = ok && (features.knots.count == 2 || add_knots(switching, &scan, &features.knots, error));
         }
     features_free(&features);

@@ -13,6 +13,7 @@ typedef double Profile[FIELDS][MOST_NODES];
 typedef struct {
     const Switching *switching; /* NULL if the vertex is not marked */
     double at;
+    bool tip;                 /* it follows the tip of a front, where the terms are smooth */
     double speed, trend;      /* the second is the rate of change of the first, as a fraction of it */
     double length;            /* over which the switching function would change by its unit */
     double slip, diffusivity; /* of the flow past it, and about it */

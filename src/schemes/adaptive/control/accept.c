@@ -32,15 +32,17 @@ static bool record(Pass *pass, const Slab *slab, Error *error)
         shared += pass->accepted.totals[k].estimate.shared / (pass->errors.scale[k].floor + 1e-290);
     for (size_t k = 0; k < slab->species; k++) {
         Totals *totals = &pass->accepted.totals[k];
-        GlobalError before = {
-            0, slab->species > 1 ? shared * pass->errors.scale[k].floor : totals->estimate.shared, 0};
+        GlobalError before = {.shared = slab->species > 1 ? shared * pass->errors.scale[k].floor
+                                                          : totals->estimate.shared};
         if (!validity_update(&totals->validity, &pass->trial.samples, k, error))
             return false;
         totals->estimate =
             problem->steady
                 ? global_error_steady(slab, &pass->trial, &pass->errors, k, pass->uniqueness.conditioning)
                 : global_error_next(&before, slab, &pass->trial, &pass->errors, k, pass->mesh.spare.item);
-        totals->estimate = problem->species[k].hidden ? (GlobalError){0, 0, 0} : totals->estimate;
+        totals->estimate = problem->species[k].hidden ? (GlobalError){.error = 0} : totals->estimate;
+        totals->tip = (TipError){larger(totals->tip.length, totals->estimate.tip.length),
+                                 larger(totals->tip.error, totals->estimate.tip.error)};
         double largest;
         totals->mean = scale_of_trial(slab, &pass->trial, k, &(Scale){.floor = totals->mean}, &largest).floor;
         totals->largest = larger(totals->largest, largest);

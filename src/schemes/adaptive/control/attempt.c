@@ -67,7 +67,8 @@ bool attempt_slab(Pass *pass, Error *error)
     if (!pass->trial.newton.converged)
         return true;
     if (steady ? equation->nonlinear
-               : (equation->carried || pass->trial.samples.marked) && slab_has_newborn(&task.slab))
+               : (equation->carried || pass->trial.samples.marked) &&
+                     (pass_opens_jump(pass) || pass->tolerances.extent.homotopy > 0))
         pass_keep_guess(pass);
     if (!steady || pass->tolerances.extent.homotopy > 0 || diagnosis_negative(pass))
         return true;

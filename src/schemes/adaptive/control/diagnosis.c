@@ -1,5 +1,7 @@
 #include "schemes/adaptive/control/diagnosis.h"
 
+#include "schemes/adaptive/equation/tips.h"
+
 /* The errors in u are taken to be up to this many local tolerances, and this many times the estimate. */
 static const double TOLERANCES = 5, ESTIMATES = 3;
 /* A solution whose rate of growth times its age is past this has blown up. */
@@ -27,7 +29,9 @@ SpeciesSet diagnosis_negative(const Pass *pass)
                 least = smaller(least, samples->of[stage][k].u[at]);
         for (size_t i = 0; i < slab->cells; i++)
             excess = larger(excess, errors_in_space(&pass->errors.cells.item[i * slab->species + k]));
-        negative |= (SpeciesSet)(least < -explained(pass, k, excess)) << k;
+        double rounded =
+            samples->equation->tipped >> k & 1 ? tips_height(samples->equation, k, samples->extent) : 0;
+        negative |= (SpeciesSet)(least < -explained(pass, k, excess) - rounded) << k;
     }
     return negative & samples->equation->drained & pass->tolerances.extent.nonnegative;
 }

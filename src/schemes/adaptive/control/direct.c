@@ -2,6 +2,7 @@
 
 #include "schemes/adaptive/control/control.h"
 #include "schemes/adaptive/control/work.h"
+#include "schemes/adaptive/equation/tips.h"
 #include "schemes/adaptive/remesh/amounts.h"
 
 #include <stdlib.h>
@@ -35,6 +36,7 @@ static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *know
     const History *history = &pass->accepted.history;
     Accuracy accuracy = accuracy_start(larger(pass->accepted.totals[species].largest, known->largest),
                                        larger(pass->accepted.totals[species].mean, known->mean));
+
     double weight = 1;
     for (size_t k = 0; k < pass->mesh.cells.species; k++)
         if (isfinite(pass->accepted.totals[k].validity.hidden))
@@ -44,6 +46,12 @@ static Accuracy accuracy_of(const Pass *pass, size_t species, const Totals *know
         accuracy_add(&accuracy, (Interval){history->times.item[j], history->times.item[j + 1]},
                      weight * slab.error, slab.size, tol);
     }
+    TipError tip = pass->accepted.totals[species].tip;
+    if (tip.error > tol * accuracy.largest)
+        accuracy.tip = tip;
+    else if (tip.length > 0)
+        accuracy_add(&accuracy, (Interval){0, pass->plan->equation.problem->T}, tip.error, accuracy.largest,
+                     tol);
     return accuracy;
 }
 
@@ -151,7 +159,8 @@ static void tighten(Attempt *attempt, const Pass *pass, double excess, bool firs
     for (size_t k = 0; k < pass->mesh.cells.species; k++) {
         if (pass->accepted.totals[k].mean > 0)
             overguess = larger(overguess, attempt->means[k] / pass->accepted.totals[k].mean);
-        attempt->means[k] = smaller(attempt->means[k], pass->accepted.totals[k].mean);
+        attempt->means[k] =
+            smaller(attempt->means[k] > 0 ? attempt->means[k] : INFINITY, pass->accepted.totals[k].mean);
     }
     attempt->relative =
         larger(TIGHTEST, attempt->relative * clamp(0.4 * overguess / excess, 1e-4, first ? 1 : 0.1));
@@ -242,6 +251,7 @@ static bool make_plan(Plan *plan, const Problem *problem, const Survey *survey, 
 {
     equation_free(&plan->equation);
     if (!equation_prepare(&plan->equation, problem, survey, error) ||
+        !tips_find(&plan->equation, plan->tol, error) ||
         !schedule_events(&plan->equation, &plan->events, error))
         return false;
     plan->work_limit = work_limit_base(plan);

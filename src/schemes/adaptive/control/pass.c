@@ -10,6 +10,9 @@
  * than this. */
 static const double REACH_ALLOWANCE = 10, LONGEST_REACH = 6.5;
 
+/* Across a jump of less than this fraction of u, the problem is as good as linear. */
+static const double SLIGHT_JUMP = 1e-4;
+
 Remeshing pass_remeshing(const Pass *pass)
 {
     return (Remeshing){&pass->plan->method, &pass->plan->equation, &pass->tolerances, &pass->mesh.fans,
@@ -75,6 +78,16 @@ void pass_drop_markers(Pass *pass)
 {
     for (size_t i = 0; i < pass->mesh.cells.count; i++)
         pass->mesh.cells.item[i].marker.switching = NULL;
+}
+
+bool pass_opens_jump(const Pass *pass)
+{
+    const Fans *fans = &pass->mesh.fans;
+    for (const Fan *fan = fans->item; fan < fans->item + fans->count; fan++)
+        if (fan->width == 0 &&
+            fabs(fan->above - fan->below) > SLIGHT_JUMP * pass->tolerances.extent.size[fan->species])
+            return true;
+    return false;
 }
 
 void pass_keep_guess(Pass *pass)

@@ -48,6 +48,7 @@ typedef struct {
 typedef struct {
     GlobalError estimate;
     Validity validity;
+    TipError tip;         /* the most at any time */
     double largest, mean; /* the largest abs(u), and the largest mean of it over the domain */
     double end_value[2];  /* u at the ends */
 } Totals;
@@ -111,6 +112,9 @@ bool pass_set_margin(Pass *pass, size_t margin, Error *error);
 bool pass_cut(Pass *pass, double threshold, size_t failures, Error *error);
 
 void pass_drop_markers(Pass *pass);
+
+/* Whether a newborn fan has a jump. It then looks the same at any age. */
+bool pass_opens_jump(const Pass *pass);
 
 /* Where u has no past, the last trial becomes the next guess, and its marked vertices stay where it has moved
  * them. */

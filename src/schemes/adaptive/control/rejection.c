@@ -6,6 +6,7 @@
 #include "schemes/adaptive/control/balance.h"
 #include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/control/events.h"
+#include "schemes/adaptive/equation/tips.h"
 #include "schemes/adaptive/remesh/dormancy.h"
 #include "schemes/adaptive/remesh/markers.h"
 
@@ -15,9 +16,14 @@ static const double ROOM = 0.4;
 static const double AFTER_NEWTON = 0.3, AFTER_CONTINUATION = 0.01, AFTER_STRETCHING = 0.6, HALF = 0.5;
 /* Once Newton's method has failed this often, cells are cut too; and this often, the markers are dropped. */
 enum { NEWTON_TRIES = 3, MARKER_TRIES = 6 };
+/* A fan without a jump is eased only after this many. */
+enum { FAN_TRIES = 20 };
 /* An eased problem is resolved to this fraction of u. A steady one gets up to this many times its diffusion.
  */
 static const double ROUGHLY = 1e-4, MOST_HOMOTOPY = 1e20;
+
+/* A trial that fails may overstate u, so this fraction of it is trusted. */
+static const double FIRST_SCALE = 0.1;
 
 typedef enum { FAILED, UNCHANGED, CHANGED } Outcome;
 
@@ -67,8 +73,8 @@ static Outcome release_signs(Pass *pass, Error *error)
 static bool may_need_markers(Pass *pass)
 {
     const LocalErrors *errors = &pass->errors;
-    return pass->plan->equation.switched.count && pass->rejections.in_step[NEWTON_FAILED] <= MARKER_TRIES &&
-           pass->tolerances.extent.homotopy == 0 &&
+    return (pass->plan->equation.switched.count || pass->plan->equation.tipped) &&
+           pass->rejections.in_step[NEWTON_FAILED] <= MARKER_TRIES && pass->tolerances.extent.homotopy == 0 &&
            (!pass->trial.newton.converged ||
             !(larger(errors->skipped, larger(errors->in_time, errors->in_space)) <= 1));
 }
@@ -101,19 +107,21 @@ static Outcome continue_homotopy(Pass *pass, Error *error)
         pass->errors.cells.item[k].in_time = 0;
     Outcome refined = cut(pass, larger(1, rough), 0, error);
     if (refined == UNCHANGED)
-        continuation_advance(&pass->rejections.continuation, &tolerances->extent.homotopy,
-                             mild ? 0.3 : tolerances->relative);
+        continuation_advance(
+            &pass->rejections.continuation, &tolerances->extent.homotopy,
+            mild ? 0.3 : smaller(tolerances->relative, pass->plan->equation.tipped ? FINEST_TIP : 1));
     return outcome(refined != FAILED, true);
 }
 
-/* No step is short enough to give a steady problem a first guess, or a newborn fan, which looks the same at
- * any age. */
+/* No step is short enough to give a steady problem a first guess, or the fan from a jump, which looks the
+ * same at any age. */
 static bool lacks_first_guess(Pass *pass)
 {
     const Newton *newton = &pass->trial.newton;
     return !newton->converged &&
            (pass_is_steady(pass) || pass->rejections.continuation.solved > 0 ||
-            (pass->plan->equation.carried && cell_is_newborn(&pass->mesh.cells.item[newton->cell])));
+            (pass->plan->equation.carried && cell_is_newborn(&pass->mesh.cells.item[newton->cell]) &&
+             (pass_opens_jump(pass) || pass->rejections.in_step[NEWTON_FAILED] > FAN_TRIES)));
 }
 
 /* A looser pass smooths the terms more, which may let it open a fan or find a steady state that this one
@@ -128,6 +136,7 @@ static Outcome give_up(Pass *pass, Error *error)
 
 static Outcome ease(Pass *pass, Error *error)
 {
+    pass_drop_markers(pass);
     return continuation_retreat(&pass->rejections.continuation, &pass->tolerances.extent.homotopy,
                                 pass_is_steady(pass) ? MOST_HOMOTOPY : 1) ||
                    shorten(pass, AFTER_CONTINUATION)
@@ -139,11 +148,13 @@ static bool has_not_converged(Pass *pass) { return !pass->trial.newton.converged
 
 static Outcome shorten_for_newton(Pass *pass, Error *error)
 {
+    Slab slab = pass_slab(pass);
     if (!shorten(pass, AFTER_NEWTON))
         return give_up(pass, error);
     if (pass->rejections.in_step[NEWTON_FAILED] == MARKER_TRIES)
         pass_drop_markers(pass);
-    return outcome(pass->rejections.in_step[NEWTON_FAILED] < NEWTON_TRIES || pass_cut(pass, 1, 0, error),
+    return outcome(pass->rejections.in_step[NEWTON_FAILED] < NEWTON_TRIES || slab_has_newborn(&slab) ||
+                       pass_cut(pass, 1, 0, error),
                    true);
 }
 
@@ -190,9 +201,19 @@ static bool is_near_enough(const Pass *pass)
 
 static bool is_too_long(Pass *pass) { return !(pass->errors.in_time <= 1) && !is_near_enough(pass); }
 
+/* A species that grows from nothing like a high power of t fails against its own size however short the step.
+ * So the first trial that shows it sets its scale. */
+static void keep_scales(Pass *pass)
+{
+    for (size_t k = 0; k < pass->mesh.cells.species; k++)
+        if (pass->tolerances.scale[k].floor == 0 && isfinite(pass->errors.scale[k].floor))
+            pass->tolerances.scale[k].floor = FIRST_SCALE * pass->errors.scale[k].floor;
+}
+
 /* The cells whose error in space is larger still are cut at the same time, which saves a trial. */
 static Outcome shorten_for_error(Pass *pass, Error *error)
 {
+    keep_scales(pass);
     size_t failures = pass->rejections.in_step[TOO_LONG] + pass->rejections.in_step[TOO_COARSE];
     double late = pass->errors.in_time,
            factor = 0.85 * pow(late, -1 / (double)pass->plan->method.order[MAIN].stages);

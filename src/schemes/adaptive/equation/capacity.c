@@ -2,6 +2,8 @@
 
 /* A storage's derivative counts in full up to this many times the usual capacity. */
 static const double HEAVY = 30;
+/* As a fraction of the size of u. */
+static const double NEAR_POLE = 0.01;
 
 double capacity_dilution(const Samples *samples, size_t stage, size_t species, size_t i)
 {
@@ -34,6 +36,18 @@ double capacity_overweight(const Samples *samples, size_t stage, size_t species,
     return larger(1, samples_derivative_at(samples, stage, species, TERM_STORAGE, species, at) /
                          (HEAVY * samples->area[stage][at] *
                           samples_usual_capacity(samples, at / samples->order->n, species)));
+}
+
+bool capacity_has_pole(const Samples *samples, size_t species, size_t i)
+{
+    const Extent *extent = samples->extent;
+    bool low = false;
+    for (size_t stage = 1;
+         (extent->sorbed & extent->nonnegative) >> species & 1 && stage <= samples->order->stages; stage++)
+        for (Side side = LEFT; side <= RIGHT; side++)
+            low |= samples->of[stage][species].u[samples_end(samples, i, side)] <
+                   NEAR_POLE * extent->size[species];
+    return low;
 }
 
 bool capacity_forgets(const Samples *samples, size_t species, size_t i)

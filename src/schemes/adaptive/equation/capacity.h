@@ -23,5 +23,9 @@ double capacity_ratio(const Samples *samples, size_t stage, size_t species, size
  * its mass when the cells are cut or joined. */
 double capacity_overweight(const Samples *samples, size_t stage, size_t species, size_t at);
 
+/* Whether cell i reaches down to where a storage such as sqrt(u) is smoothed. What is stored has no error of
+ * its own there, since the smoothing blurs it by more. */
+bool capacity_has_pole(const Samples *samples, size_t species, size_t i);
+
 /* Whether u may start the slab with a jump in cell i. */
 bool capacity_forgets(const Samples *samples, size_t species, size_t i);

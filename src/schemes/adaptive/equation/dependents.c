@@ -2,6 +2,7 @@
 
 #include "problem/nonlinear/search.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 enum { PLACES = 7 };
@@ -9,11 +10,28 @@ enum { PLACES = 7 };
 /* A capacity is integrated if it has a break within this many times the size of the data, or a piece that is
  * narrower than the second fraction of that size. Others are quicker as they are. */
 static const double FAR = 1e3, NARROW_BAND = 0.1;
+/* Beside a pole, a band is where the capacity gets this many times steeper again. */
+static const double STEEPER = 4;
 
 static bool is_zero(const Coefficient *coefficient)
 {
     return !coefficient->function->full && function_is_constant(coefficient->function) &&
            mean_of(coefficient) == 0;
+}
+
+static bool has_band_beyond_pole(const Switching *switching)
+{
+    const Threshold *end = switching->thresholds.item + switching->thresholds.count;
+    double least = INFINITY;
+    for (const Threshold *each =
+             switching->thresholds.item + switching_above(switching, DBL_EPSILON * switching->unit);
+         each + 1 < end && each->at < FAR * switching->unit; each++) {
+        double steepness = each->rise / (each[1].at - each->at);
+        if (each->kind != KNOT || steepness > STEEPER * least)
+            return true;
+        least = steepness > 0 ? smaller(least, steepness) : least;
+    }
+    return false;
 }
 
 /* c u_t is the rate of change of a storage only if c depends neither on t nor on other species. */
@@ -26,11 +44,20 @@ static bool should_integrate(const Equation *equation, size_t species)
         !is_zero(&equation->coefficients.item[species * TERMS + TERM_STORAGE]))
         return false;
     const Switching *switching = capacity->switchings.item;
-    /* A pole just below 0, as in Langmuir's isotherm, is out of the reach of a concentration. */
-    double least = equation->survey[species].phi.low < 0 || full->typical[0] < 0 ? -FAR * switching->unit : 0;
-    return switching_has_feature(switching, (Interval){least, FAR * switching->unit},
-                                 NARROW_BAND * switching->unit) ||
-           switching_has_feature(switching, (Interval){-FAR * switching->unit, 0}, 0);
+    if (equation->survey[species].phi.low < 0 || full->typical[0] < 0)
+        return switching_has_feature(switching, (Interval){-FAR * switching->unit, FAR * switching->unit},
+                                     NARROW_BAND * switching->unit);
+    /* A pole at 0, as in Freundlich's isotherm, is smoothed, and one just below is out of a concentration's
+     * reach. */
+    double at_zero[2], least = 0;
+    bool pole = full->sample(full->context,
+                             &(Row){ALONG_S, &equation->problem->to, 1, 0, (const double *[]){&least}, true},
+                             at_zero, &(Error){0}) &&
+                !isfinite(at_zero[0]);
+    return pole ? has_band_beyond_pole(switching)
+                : switching_has_feature(switching, (Interval){0, FAR * switching->unit},
+                                        NARROW_BAND * switching->unit) ||
+                      switching_has_feature(switching, (Interval){-FAR * switching->unit, 0}, 0);
 }
 
 /* Replaces a capacity by its integral, as another term. A jump in the first is a kink in the second. */

@@ -2,6 +2,8 @@
  * before that has grown. Nor does anything matter that cannot grow to the size of u by T. */
 #include "schemes/adaptive/equation/envelope.h"
 
+#include "schemes/adaptive/equation/tips.h"
+
 /* The margin is for CHECK, whose errors in the last, wide cell are far above MAIN's. */
 static const double UNDERFLOW_LEVEL = 1e-270, MARGIN = 1e-5;
 
@@ -12,12 +14,13 @@ static void spread(const Samples *samples, size_t stage, size_t species, double 
     const SpeciesRows *own = &samples->of[stage][species];
     const double *s = samples->s[stage], *u = own->u;
     size_t n = samples->order->n, count = samples->slab.cells * n;
-    double *level = envelope + samples->slab.cells;
+    double pushing = tips_pushing(samples, species), *level = envelope + samples->slab.cells;
     for (size_t at = 0; at < count; at++)
         level[at] = fabs(u[at]) / (samples->extent->size[species] + 1e-290);
     for (size_t k = 1; k < 2 * count - 1; k++) {
         size_t at = k < count ? k : 2 * count - 2 - k, before = k < count ? at - 1 : at + 1;
-        double steepness = sqrt(rate * own->capacity[at] / (own->term[TERM_K][at] + 1e-290));
+        double steepness = sqrt(rate * own->capacity[at] /
+                                (larger(own->term[TERM_K][at], pushing * samples->area[stage][at]) + 1e-290));
         level[at] = larger(level[at], level[before] * exp(-steepness * fabs(s[at] - s[before])));
     }
     for (size_t at = 0; at < count; at++)

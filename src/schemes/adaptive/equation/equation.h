@@ -22,11 +22,20 @@ static inline double mean_of(const Coefficient *coefficient)
     return coefficient->found.along[coefficient->function->varies[ALONG_S] ? ALONG_S : ALONG_T].mean;
 }
 
+/* See tips.h. */
+typedef struct {
+    Switching switching;  /* u itself, for a marker; it has no function if there is no tip */
+    double order, factor; /* near 0, diffusion is the factor times u to the order, unless that is 0 */
+    double finest;        /* the fraction of the front over which it is rounded */
+    bool apart;           /* the tolerance is too tight for it */
+} Tip;
+
 /* What one species' terms and conditions have to do with the solution. */
 typedef struct {
     Dependent term[TERMS], end[2];
     Antiderivative *integral; /* of its c, which has then become its storage */
     Medium typical; /* the means of abs(value). Without any capacity, it has one that would matter by T */
+    Tip tip;
 } Dependents;
 
 /* Which constants solve the equation. */
@@ -47,6 +56,7 @@ typedef struct {
     SpeciesSet storing,
         conserving;     /* these have a storage; and these a storage, a flux, or a term that reads a slope */
     SpeciesSet instant; /* these have no time derivative */
+    SpeciesSet tipped;  /* their fronts end in a tip */
     SpeciesSet lumped, hidden;             /* as in Species */
     SpeciesSet remembers[MOST_PROBES];     /* the species that read each delayed probe */
     CoefficientSurvey before[MOST_PROBES]; /* of each one's function of that name */

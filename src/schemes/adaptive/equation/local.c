@@ -1,5 +1,7 @@
 #include "schemes/adaptive/equation/local.h"
 
+#include "schemes/adaptive/equation/tips.h"
+
 #include "problem/nonlinear/batch.h"
 #include "problem/stagnation.h"
 
@@ -99,8 +101,9 @@ bool equation_diffusivity(const Equation *equation, const Places *places, double
     if (!add_term(equation, places, TERM_K, equation->problem->eps, 0, 0, diffusivity, error) ||
         !add_term(equation, places, TERM_FLUX, 0, SLOPE_INPUTS + places->species, -1, diffusivity, error))
         return false;
+    double least = places->state ? tips_least_diffusion(equation, places->species, places->state->extent) : 0;
     for (size_t i = 0; i < places->count; i++)
-        diffusivity[i] = larger(0, diffusivity[i]);
+        diffusivity[i] = larger(least, diffusivity[i]);
     return divide_by_capacity(equation, places, !(equation->instant >> places->species & 1), diffusivity,
                               error);
 }

@@ -59,14 +59,18 @@ static void measure_storage(const Samples *samples, size_t i, size_t species, Ce
         for (Side side = LEFT; stage && side <= RIGHT; side++) {
             size_t at = samples_end(samples, i, side);
             if (!flow->loose[side] && area[at] > 1e-9 * area[i * n + n / 2])
-                flow->stored_in_space = larger(
-                    flow->stored_in_space, scale * fabs(order_edge(order, m, side) - stored[at] / area[at]));
+                flow->stored_mismatch[side] =
+                    larger(flow->stored_mismatch[side],
+                           scale * fabs(order_edge(order, m, side) - stored[at] / area[at]));
         }
         flow->stored_in_space = larger(flow->stored_in_space, scale * rule_tail(&order->space, m, 2));
         flow->stored_in_time = scale * largest_in(top, n);
     }
     flow->stored_rounding = DBL_EPSILON * rounding;
     flow->stored_in_space = larger(0, flow->stored_in_space - ROUNDINGS * flow->stored_rounding);
+    for (Side side = LEFT; side <= RIGHT; side++)
+        flow->stored_mismatch[side] =
+            larger(0, flow->stored_mismatch[side] - ROUNDINGS * flow->stored_rounding);
     flow->stored_in_time = larger(0, flow->stored_in_time - ROUNDINGS * flow->stored_rounding);
 }
 
@@ -93,8 +97,10 @@ static CellFlow flow_in(const Samples *samples, size_t i, size_t species)
         flow.loose[side] = edge.penalised == 0 && (edge.idle || edge.outflow > 0) &&
                            cell_is_pinned(&samples->slab.cell[i + side]);
     }
+
     flow.forgets = capacity_forgets(samples, species, i);
-    if (samples->equation->stores[species] && !samples->equation->problem->steady)
+    if (samples->equation->stores[species] && !samples->equation->problem->steady &&
+        !capacity_has_pole(samples, species, i))
         measure_storage(samples, i, species, &flow);
     if (samples->extent->rough)
         find_leak(samples, i, species, &flow);

@@ -12,9 +12,10 @@ typedef struct {
     double steepest; /* the largest abs(u_s); only if some term is rough in u, as is the next */
     double leak;     /* the rate at which the quadrature of a(u) and c(u) may lose mass, over the usual c */
     double area;     /* the mean */
-    bool forgets;    /* u has no past there, so it may have jumped at the start of the slab */
+
+    bool forgets; /* u has no past there, so it may have jumped at the start of the slab */
     /* The errors in what is stored, in the whole slab, as errors in u: */
-    double stored_in_space, stored_in_time, stored_rounding;
+    double stored_mismatch[2], stored_in_space, stored_in_time, stored_rounding;
 } CellFlow;
 
 /* Fills `flows`, by cell and species. */

@@ -9,6 +9,11 @@
 /* Errors below this are underflow. */
 static const double NO_ERROR = 1e-280;
 
+/* The last stretches of vertical tips, which the rest of the estimate leaves out. */
+typedef struct {
+    double length, error; /* the first is 0 if there is none */
+} TipError;
+
 /* Of one species. At each time, errors are measured against the largest abs(u) then, or against `mean` if
  * that is more. */
 typedef struct {
@@ -18,6 +23,7 @@ typedef struct {
     bool met;             /* estimate <= tol * largest */
     Interval short_times; /* where `relative` is above tol; empty if it is not */
     double short_error;   /* the largest estimate at those times */
+    TipError tip;         /* the most at any time */
 } Accuracy;
 
 Accuracy accuracy_start(double largest, double mean);

@@ -1,5 +1,7 @@
 #include "schemes/adaptive/estimate/global_error.h"
 
+#include "schemes/adaptive/equation/tips.h"
+
 #include "schemes/adaptive/slab/transfer.h"
 
 #include <float.h>
@@ -52,7 +54,7 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
                               const LocalErrors *errors, size_t species, Cell *next)
 {
     const Order *check = &slab->method->order[CHECK];
-    GlobalError after = {0, 0, 0};
+    GlobalError after = {.error = 0};
     /* The mesh is not made for SHARED, so its overshoots are cut off where the maximum principle says, and
      * ahead of a front where the envelope does. */
     double ceiling =
@@ -77,9 +79,17 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
             shared[j] = fabs(carried[j]) < added ? added : clamp(carried[j], -most, most);
         double grown = larger(fresh, largest_in(shared, check->n));
         double rounding = rounding_error(slab, i, own, errors->largest[species]);
-        after.rounding = larger(after.rounding, rounding);
+        double whole = grown + rounding + own_error(slab, trial, errors, i, species);
         after.shared = larger(after.shared, grown);
-        after.error = larger(after.error, grown + rounding + own_error(slab, trial, errors, i, species));
+        if (errors->cells.item[i * slab->species + species].at_tip) {
+            after.tip.length +=
+                slab_width(slab, &slab->method->order[MAIN], i, slab->method->order[MAIN].stages);
+            after.tip.error = larger(after.tip.error, whole + tips_height(trial->samples.equation, species,
+                                                                          trial->samples.extent));
+            continue;
+        }
+        after.rounding = larger(after.rounding, rounding);
+        after.error = larger(after.error, whole);
     }
     after.error += trial->newton.left[species];
     return after;
@@ -93,6 +103,6 @@ GlobalError global_error_steady(const Slab *slab, const Trial *trial, const Loca
         worst = larger(worst, larger(1, conditioning) *
                                       (shared_error(&errors->cells.item[i * slab->species + species])) +
                                   own_error(slab, trial, errors, i, species));
-    return (GlobalError){
-        worst + trial->newton.left[species] + ROUNDINGS * DBL_EPSILON * errors->largest[species], 0, 0};
+    return (GlobalError){.error = worst + trial->newton.left[species] +
+                                  ROUNDINGS * DBL_EPSILON * errors->largest[species]};
 }

@@ -1,6 +1,7 @@
 /* The estimate of the global error, from the slabs that are accepted. */
 #pragma once
 
+#include "schemes/adaptive/estimate/accuracy.h"
 #include "schemes/adaptive/estimate/local_error.h"
 
 /* At a singular point CHECK is hardly worse than MAIN, so their distance counts this many times. */
@@ -11,6 +12,7 @@ typedef struct {
     double error;    /* the largest in the slab */
     double shared;   /* the largest value of SHARED at its end */
     double rounding; /* the part of the error that is rounding */
+    TipError tip;
 } GlobalError;
 
 /* Gives the estimate for the next slab, whose trial holds all fields. It also writes SHARED into the cells

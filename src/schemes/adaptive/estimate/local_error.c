@@ -1,5 +1,7 @@
 #include "schemes/adaptive/estimate/local_error.h"
 
+#include "schemes/adaptive/equation/tips.h"
+
 #include "schemes/adaptive/equation/capacity.h"
 #include "schemes/adaptive/equation/envelope.h"
 #include "schemes/adaptive/estimate/scale.h"
@@ -110,7 +112,11 @@ static CellErrors measure_cell(const Slab *slab, const Trial *trial, size_t i, s
         sum += top[j];
     errors.in_time = isfinite(sum * unit) ? unit * largest_in(top, order->n) : INFINITY;
     errors.in_time = larger(motion_error(slab, i, own, flow, unit), errors.in_time);
-    errors.by_threshold = unit * larger(flow->stored_in_space, flow->stored_in_time);
+    errors.by_threshold = unit * larger(larger(flow->stored_in_space, flow->stored_in_time),
+                                        largest_in(flow->stored_mismatch, 2));
+    for (Side side = LEFT; side <= RIGHT; side++)
+        errors.mismatch[side] =
+            larger(errors.mismatch[side], unit * flow->stored_mismatch[side] / MISMATCH_WEIGHT);
     errors.tail = larger(errors.tail, unit * flow->stored_in_space);
     errors.in_time = larger(unit * flow->stored_in_time, errors.in_time);
     if (slab_is_frozen(slab, i) || cell_is_marked(&slab->cell[i]))
@@ -211,10 +217,11 @@ size_t errors_worst_species(const LocalErrors *errors, const Slab *slab, size_t 
 /* Where c is far above its usual value, a small error in u is a large one in the mass. */
 static double strictness_in(const LocalErrors *errors, const Trial *trial, size_t i, size_t species)
 {
-    double ratio = trial->samples.equation->storing >> species & 1
-                       ? 1
-                       : capacity_ratio(&trial->samples, trial->samples.order->stages, species, i);
-    return larger(smaller(ratio, MOST_CAPACITY_RATIO),
+    double ratio =
+        trial->samples.equation->storing >> species & 1 && !capacity_has_pole(&trial->samples, species, i)
+            ? 1
+            : capacity_ratio(&trial->samples, trial->samples.order->stages, species, i);
+    return larger(larger(smaller(ratio, MOST_CAPACITY_RATIO), tips_strictness(&trial->samples, species, i)),
                   trial->growth.seeded >> species & 1 ? 1 / errors->envelope.item[i] : 1);
 }
 
@@ -278,8 +285,14 @@ bool local_errors_measure(LocalErrors *errors, const Equation *equation, const S
         double noise = staircase_of(equation, slab, trial, k);
         for (size_t i = 0; i < slab->cells; i++) {
             CellErrors *cell = &errors->cells.item[i * slab->species + k];
-            *cell = measure_cell(slab, trial, i, k, &errors->scale[k], tolerances->relative,
+            bool at_tip =
+                tips_hold(&trial->samples, k, i,
+                          errors->scale[k].content /
+                              (errors->scale[k].size * trial->flows.item[i * slab->species].area + 1e-290));
+            *cell = measure_cell(slab, trial, i, k, &errors->scale[k],
+                                 tolerances->relative * (at_tip ? tips_leniency(&trial->samples, k, i) : 1),
                                  strictness_in(errors, trial, i, k), noise);
+            cell->at_tip = at_tip;
             if (equation->hidden >> k & 1)
                 *cell = (CellErrors){
                     .strictness = 1, .tolerance = cell->tolerance, .layer_tolerance = cell->tolerance};

@@ -12,8 +12,9 @@ typedef struct {
     double tail;        /* the last Legendre coefficients in s */
     double mismatch[2]; /* between u and the trace, by Side: it shows a layer too thin for the cell to see */
     double in_time;
+    bool at_tip;         /* it lies in the last stretch of a tip that is measured apart */
     double by_threshold; /* the largest of those that come from a threshold in the solution, or from what is
-                            stored */
+                               stored */
     double weight;       /* of a change in u, when cells are joined */
     double layer_tolerance; /* but the mismatch is a multiple of this, as its layer is thin */
 } CellErrors;

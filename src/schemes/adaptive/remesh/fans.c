@@ -55,6 +55,19 @@ static void add_birth(Opening *opening, Side side, double distance)
     birth[k] = distance;
 }
 
+/* The values a fraction of the way from those on one side to those on the other. */
+static State state_across(const Remeshing *remeshing, const Opening *opening, Side side, double fraction,
+                          double *u)
+{
+    State state = {.extent = &remeshing->tolerances->extent};
+    for (size_t k = 0; k < opening->cells->species; k++) {
+        u[k] = opening->value[side][k] +
+               (opening->value[opposite(side)][k] - opening->value[side][k]) * fraction;
+        state.u[k] = &u[k];
+    }
+    return state;
+}
+
 /* Where the diffusivity depends on the solution, the fan must hold the widest layer that its values can make.
  */
 static bool find_diffusivity(const Remeshing *remeshing, const Opening *opening, size_t k, Side side,
@@ -65,16 +78,34 @@ static bool find_diffusivity(const Remeshing *remeshing, const Opening *opening,
         return interfaces_diffusivity(remeshing, vertex, k, side, NULL, diffusivity, error);
     for (int step = 0; step <= (has_side(opening, opposite(side)) ? 4 : 2); step++) {
         double u[MOST_SPECIES], value;
-        State state = {.extent = &remeshing->tolerances->extent};
-        for (size_t l = 0; l < opening->cells->species; l++) {
-            u[l] = opening->value[side][l] +
-                   (opening->value[opposite(side)][l] - opening->value[side][l]) * step / 4;
-            state.u[l] = &u[l];
-        }
+        State state = state_across(remeshing, opening, side, step / 4.0, u);
         if (!interfaces_diffusivity(remeshing, vertex, k, side, &state, &value, error))
             return false;
         *diffusivity = larger(*diffusivity, value);
     }
+    return true;
+}
+
+/* Where the capacity is small, as in a dry soil, a thinner tail of what is stored still shows in u. */
+static bool find_reach(const Remeshing *remeshing, const Opening *opening, size_t k, Side side, double *reach,
+                       Error *error)
+{
+    const Equation *equation = remeshing->equation;
+    *reach = remeshing->tolerances->reach;
+    if (!equation_medium_varies(equation, k))
+        return true;
+    double s = clamp(problem_beside(equation->problem, opening->first->left.high, side),
+                     problem_inside(equation->problem, LEFT), problem_inside(equation->problem, RIGHT)),
+           capacity[2];
+    for (int far = 0; far < 2; far++) {
+        double u[MOST_SPECIES];
+        State state = state_across(remeshing, opening, side, far ? 0 : 0.5, u);
+        if (!equation_capacity(equation, &(Places){k, &s, 1, span_time(&remeshing->span, 0), &state},
+                               &capacity[far], error))
+            return false;
+    }
+    if (capacity[1] > 0 && capacity[0] > capacity[1])
+        *reach = sqrt(*reach * *reach + log(capacity[0] / capacity[1]));
     return true;
 }
 
@@ -89,8 +120,11 @@ static bool add_fans(const Remeshing *remeshing, Opening *opening, size_t k, Fan
             return false;
         if (fan.diffusivity == 0)
             continue;
-        add_birth(opening, side, remeshing->tolerances->reach * sqrt(fan.diffusivity));
-        add_birth(opening, side, remeshing->tolerances->reach * sqrt(fan.diffusivity) / 2);
+        double reach;
+        if (!find_reach(remeshing, opening, k, side, &reach, error))
+            return false;
+        add_birth(opening, side, reach * sqrt(fan.diffusivity));
+        add_birth(opening, side, reach * sqrt(fan.diffusivity) / 2);
         if ((sided || side == LEFT) && !list_push(fans, fan, error))
             return false;
     }

@@ -51,6 +51,35 @@ static bool append_marked(const Remeshing *remeshing, const Cell *cell, const Cr
     return true;
 }
 
+/* A new marker goes on at the speed of any front that has carried its cell so far. */
+static void start_moving(const ErrorTest *test, size_t i, Crossing *crossing)
+{
+    const Slab *slab = test->slab;
+    const Track *track = &slab->vertex[i].track;
+    if (test->trial->newton.converged && slab_is_frozen(slab, i) && slab->span->root[0] > 0)
+        crossing->marker.speed = track->mean[0] / span_rate(slab->span, 0);
+    take_flow(&crossing->marker, &test->trial->flows.item[i * slab->species + crossing->species]);
+}
+
+/* A tip's level grows with the size of u. Its old marker then hands over to the new one. */
+static void hand_over(Cells *cells)
+{
+    Marker *last = NULL;
+    for (Cell *cell = cells->item; cell < cells->item + cells->count; cell++) {
+        Marker *own = &cell->marker;
+        if (!own->switching || !own->tip)
+            continue;
+        if (last && last->switching == own->switching && last->at != own->at) {
+            Marker *old = last->at < own->at ? last : own, *new = old == own ? last : own;
+            *new = (Marker){new->switching, new->at,     true,      old->speed,
+                            old->trend,     new->length, old->slip, old->diffusivity};
+            old->switching = NULL;
+            own = NULL;
+        }
+        last = own;
+    }
+}
+
 bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTest *test, Cells *next,
                    bool *changed, Error *error)
 {
@@ -74,14 +103,14 @@ bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTe
         waiting.switching = NULL;
         bool found = !own.switching && crossings[i].marker.switching && marked++ < MOST_GROUPS;
         if (found)
-            take_flow(&crossings[i].marker,
-                      &test->trial->flows.item[i * cells->species + crossings[i].species]);
+            start_moving(test, i, &crossings[i]);
         ok = found ? append_marked(remeshing, &cells->item[i], &crossings[i], next, &waiting, error)
                    : cells_push(next, &cells->item[i], error) != NULL;
         if (ok && own.switching)
             next->item[next->count - 1].marker = own;
         *changed |= found;
     }
+    hand_over(next);
     free(crossings);
     return ok;
 }

@@ -163,6 +163,7 @@ static bool solve_check(Trial *trial, Task task, Error *error)
     trial->coarser = *task.tolerances;
     trial->coarser.extent.noise *= 2;
     trial->coarser.extent.ramp *= 2;
+    trial->coarser.extent.checking = true;
     task.tolerances = &trial->coarser;
     task.slab.groups = 0;
     Request request = request_for(trial, &task, FOR_ESTIMATE);

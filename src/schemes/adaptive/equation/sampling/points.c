@@ -163,7 +163,8 @@ void points_take_solution(Samples *samples, const Stages *state, Points *points)
     for (size_t end = 0; end < 2 * slab->cells; end++) {
         solution.share[0][end] = 0.5;
         solution.share[1][end] = 0;
-        if (samples->marked && cell_is_marked(&slab->cell[(end + 1) / 2]))
+        if (samples->marked && cell_is_marked(&slab->cell[(end + 1) / 2]) &&
+            !slab->cell[(end + 1) / 2].marker.tip)
             take_own_side(samples, points, &solution, end / 2, (Side)(end % 2));
     }
 }

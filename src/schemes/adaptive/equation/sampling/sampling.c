@@ -3,6 +3,7 @@
 #include "schemes/adaptive/equation/sampling/delays.h"
 #include "schemes/adaptive/equation/sampling/ends.h"
 #include "schemes/adaptive/equation/sampling/storage.h"
+#include "schemes/adaptive/equation/tips.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -208,6 +209,7 @@ static bool finish_species(Samples *samples, const Points *points, size_t k, Err
     size_t rows = 1 + nonlinear_slots(equation_full(samples->equation, k, TERM_K));
     if (samples->equation->slopes[k] >> k & 1)
         move_diffusion(samples, points->stage, k);
+    tips_round(samples, points->stage, k);
     for (Side side = LEFT; side <= RIGHT; side++)
         for (size_t row = 0; row < rows && samples->equation->survey[k].end[side].degenerate; row++)
             own->term[TERM_K][row * samples->row_length +
@@ -279,7 +281,7 @@ bool samples_take(Samples *samples, const Equation *equation, const Slab *slab, 
     samples->domain_error.depth = 0;
     samples->row_length = slab->cells * (order->n + 2);
     samples->marked = false;
-    for (size_t i = 1; equation->switched.count && i < slab->cells; i++)
+    for (size_t i = 1; (equation->switched.count || equation->tipped) && i < slab->cells; i++)
         samples->marked |= cell_is_marked(&slab->cell[i]);
     size_t vertices = order->stages * (slab->cells + 1), stages = order->stages + 1;
     if (!list_reserve(&samples->values,

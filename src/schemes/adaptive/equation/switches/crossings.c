@@ -1,5 +1,7 @@
 #include "schemes/adaptive/equation/switches/crossings.h"
 
+#include "schemes/adaptive/equation/tips.h"
+
 #include "problem/nonlinear/ramps.h"
 
 #include <stdlib.h>
@@ -16,6 +18,9 @@ static const double RESTING = 100;
 /* A smooth feature is followed if it is this many times as steep as all the variation would be over the whole
  * range. A marker within so many of its widths serves for it. */
 static const double SHARP = 8, SAME_FEATURE = 10;
+
+/* A tip is followed at this many times the height of its rounding. */
+static const double TIP_LEVEL = 1.5;
 
 /* A switching function along the mesh. A place is the number of a cell plus the fraction of it. */
 typedef struct {
@@ -121,6 +126,7 @@ typedef struct {
     double at, near;
     double same; /* a marker this near to it serves for it */
     bool rests;  /* u may come to rest on it */
+    bool tip;
 } Target;
 
 /* Where the place would be is better known from a marker close by, if there is one: it is then moved. Gives
@@ -177,6 +183,7 @@ static void offer(const Course *course, const Target *target, Interval between, 
         crossings[i] = (Crossing){crossings[i].want,
                                   {.switching = course->switching,
                                    .at = target->at,
+                                   .tip = target->tip,
                                    .length = length_for(course, slope_in(course, i, place - (double)i))},
                                   place - (double)i,
                                   species};
@@ -191,9 +198,9 @@ static bool offer_rest(const Course *course, Target target, Interval stretch, do
     Interval step = interval_between(far, edge);
     double place = find_level(course, step, target.at + copysign(target.near, value - target.at));
     size_t i = index_at(course, place);
-    if (!(fabs(value - target.at) / distance(course, step.from, step.to) *
-              distance(course, stretch.from, stretch.to) >
-          RESTING * target.near))
+    if (target.tip || !(fabs(value - target.at) / distance(course, step.from, step.to) *
+                            distance(course, stretch.from, stretch.to) >
+                        RESTING * target.near))
         return false;
     if (course->term == TERM_STORAGE) {
         const Thresholds *all = &course->switching->thresholds;
@@ -257,29 +264,42 @@ static void seek_all(const Course *course, Crossing *crossings)
         }
     double margin = CLEAR * ramp_width(switching, 0, course->snapshot->extent->ramp, 1), variation = 0,
            steepest = 0;
+    /* What is below the noise of a concentration is smoothed away, but for a jump. */
+    const Extent *extent = course->snapshot->extent;
+    size_t input = switching->slot ? switching->full->input[switching->slot - 1] : MOST_SPECIES;
+    double least = input < MOST_SPECIES && extent->nonnegative >> input & 1
+                       ? extent->noise * extent->size[input]
+                       : -INFINITY;
     size_t first = switching_above(switching, range.from - margin),
            end = switching_above(switching, range.to + margin), breaks = 0, sharpest = 0;
     for (size_t i = first; i < end; i++) {
-        double steepness = i + 1 < end ? threshold[i].rise / (threshold[i + 1].at - threshold[i].at) : 0;
+        double steepness = i + 1 < end && threshold[i].at > least
+                               ? threshold[i].rise / (threshold[i + 1].at - threshold[i].at)
+                               : 0;
         breaks += threshold[i].kind != KNOT;
-        variation += threshold[i].rise;
+        variation += threshold[i].at > least ? threshold[i].rise : 0;
         sharpest = steepness > steepest ? i : sharpest;
         steepest = larger(steepest, steepness);
     }
     for (size_t i = first; i < end; i++) {
         double near = nearness(course, threshold[i].at);
         bool storage = course->term == TERM_STORAGE;
-        if (threshold[i].kind != KNOT && breaks <= (threshold[i].kind == JUMP ? MOST_JUMPS : MOST_KINKS))
+        if (threshold[i].kind == JUMP
+                ? breaks <= MOST_JUMPS
+                : threshold[i].kind == KINK && breaks <= MOST_KINKS && (storage || threshold[i].at > least))
             seek(course,
                  &(Target){threshold[i].at, near, storage ? near / CLEAR : 0,
-                           storage || threshold[i].kind == JUMP},
+                           storage || threshold[i].kind == JUMP, false},
                  crossings);
     }
-    if (steepest * interval_width(range) <= SHARP * variation || !(steepest > 0))
+    /* Toward a pole, or in an exponential, the steepest piece is just the last that u reaches. */
+    if (steepest * interval_width(range) <= SHARP * variation || !(steepest > 0) || sharpest == first ||
+        sharpest + 2 == end || threshold[sharpest - 1].at <= least)
         return;
     double width = threshold[sharpest + 1].at - threshold[sharpest].at,
            at = threshold[sharpest].at + width / 2;
-    seek(course, &(Target){at, margin, larger(margin / CLEAR, SAME_FEATURE * width), false}, crossings);
+    seek(course, &(Target){at, margin, larger(margin / CLEAR, SAME_FEATURE * width), false, false},
+         crossings);
 }
 
 bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
@@ -295,6 +315,19 @@ bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
             seek_all(&course, crossings);
             free(course.values);
         }
+    }
+    /* No tip is followed while fans are born, as the first step from a tip in phi is too short to move it. */
+    bool newborn =
+        slab_has_newborn(&(Slab){.cells = cells_count(snapshot->cells), .cell = snapshot->cells->item});
+    for (SpeciesSet tipped = newborn ? 0 : equation->tipped & snapshot->extent->nonnegative; tipped;
+         tipped &= tipped - 1) {
+        Course course;
+        double at = TIP_LEVEL * tips_height(equation, species_first(tipped), snapshot->extent);
+        if (!course_take(&course, snapshot, &equation->dependents[species_first(tipped)].tip.switching, TERMS,
+                         error))
+            return false;
+        seek(&course, &(Target){at, at / 2, 0, false, true}, crossings);
+        free(course.values);
     }
     return true;
 }
@@ -326,7 +359,7 @@ bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, size_t
     Course course;
     if (!course_take(&course, snapshot, marker->switching, term, error))
         return false;
-    double near = nearness(&course, marker->at), way = INFINITY;
+    double near = marker->tip ? marker->at : nearness(&course, marker->at), way = INFINITY;
     for (Side side = LEFT; side <= RIGHT; side++) {
         size_t k = side == LEFT ? i - 1 : i + 1;
         for (const Cell *cell;
