@@ -87,13 +87,55 @@ describe("a figure", function()
       "terminal").err, "1 of the 2 measurements are at other times")
   end)
 
-  it("draws each curve thinner than those below it", function()
-    local last, count = math.huge, 0
+  it("draws each curve thinner than those below it, and the initial one thinnest", function()
+    local widths = {}
     for width in saved("gp", "solve", "problems/pulse.lua", "--zooms", 0):gmatch("with lines lw (%S+)") do
-      assert.is_true(tonumber(width) < last)
-      last, count = tonumber(width), count + 1
+      widths[#widths + 1] = tonumber(width)
     end
-    assert.equal(5, count)
+    assert.equal(5, #widths)
+    assert.is_true(widths[1] < widths[5] and widths[5] < widths[4] and widths[4] < widths[3] and widths[3] < widths[2])
+  end)
+
+  it("names every curve, in the key or on a colour bar", function()
+    local script = saved("gp", "solve", pair(), "--compare", "k=1:1:12", "--species", "A")
+    for k = 1, 12 do
+      contains(script, ('"k = %d"'):format(k))
+    end
+    script = saved("gp", "solve", pair(), "--compare", "k=2^0..2^-12")
+    for rank = 1, 13 do
+      contains(script, ('set cbtics add ("%.6g" %d.0)'):format(2 ^ (1 - rank), rank))
+    end
+    assert.truthy(script:find('dt 1.0 lc rgb "gray35" title "A"') or script:find('%[1%] = "A"'))
+    contains(support.run("solve", pair(), "--compare", "k=1:1:7", "--times", "0:0.5:3", "-o",
+      support.folder() .. "/many.gp").err, "14 kinds of curve in each colour")
+  end)
+
+  it("has no eps in its heading unless the problem has one", function()
+    local rod = support.file("return { T = 1, k = 0.05, phi = 0, left = 1, right = 0 }")
+    assert.is_nil(saved("gp", "solve", rod):find("ε"))
+    contains(saved("gp", "solve", rod, "--eps", 1), "ε = 1")
+  end)
+
+  it("shows noise as flat, on the scale of the solution, but a small result as it is", function()
+    local script = saved("gp", "solve", "problems/column.lua", "-T", 3, "--breakthrough", 28)
+    assert.near(1.05, tonumber(script:match("set yrange %[.-:(.-)%]")), 1e-3)
+    assert.is_nil(script:find("t_c"))
+    script = saved("gp", "solve", "problems/column.lua", "-T", 3, "--plot", "map", "--xrange", "27:30")
+    assert.near(1, tonumber(script:match("set cbrange %[.-:(.-)%]")), 1e-3)
+    contains(support.run("solve", "problems/column.lua", "-T", 3, "--breakthrough", 28, "--log", "y", "--plot",
+      "terminal").err, "by more than the solver's error")
+    -- The spike's own error is far larger than all that is left of it.
+    script = saved("gp", "solve", "tests/cases/narrow/spike.lua", "--times", 0.5)
+    assert.is_true(tonumber(script:match("set yrange %[.-:(.-)%]")) < 10)
+  end)
+
+  it("keeps on its map a peak that is thinner than a pixel, or briefer", function()
+    for _, source in ipairs { "a = 0.5, phi = function(s) return exp(-((s - 0.2013) / 2e-4) ^ 2) end",
+        "b = 1e5, phi = 0, f = function(s, t) return math.abs(t - 0.5017) < 2e-4 and 1e5 or 0 end" } do
+      local problem = support.file(("return { T = 1, eps = 1e-12, left = { slope = 0 }, right = { slope = 0 }, %s }")
+        :format(source))
+      assert.near(1, tonumber(saved("gp", "solve", problem, "--plot", "map"):match("set cbrange %[.-:(.-)%]")), 0.02)
+    end
   end)
 
   it("follows a curve along a logarithmic axis, within the given ranges", function()
@@ -145,6 +187,46 @@ describe("a figure", function()
   end)
 end)
 
+describe("the plots of a fit", function()
+  -- u = p (1 - s) + q s. The data give p = 3 and q = 1, with a variance of 0.02 and two degrees of freedom.
+  local line = support.file('return { steady = true, eps = 1, left = param("p", 1), right = param("q", 0) }')
+  local data = support.file("s,u\n0,2.9\n0,3.1\n1,0.9\n1,1.1\n", "data.csv")
+
+  it("have the regression's band, and values with the digits of their errors", function()
+    local script, rows = saved("gp", "fit", line, "--data", data, "--vary", "p,q"), 0
+    for s, low, high in script:match("<< END\n(.-)\nEND"):gmatch("(%S+) (%S+) (%S+)") do
+      assert.near(3 - 2 * s, (low + high) / 2, 2e-3)
+      assert.near(4.302653 * math.sqrt(0.01 * ((1 - s) ^ 2 + s ^ 2)), (high - low) / 2, 1e-4)
+      rows = rows + 1
+    end
+    assert.is_true(rows > 100)
+    contains(script, "(p = 3.00 ± 0.10, q = 1.00 ± 0.10)")
+  end)
+
+  it("show each parameter times the derivative in it", function()
+    local drawn = blocks((saved("gp", "fit", line, "--data", data, "--vary", "p,q", "--plot", "sensitivity")))
+    for block, ends in pairs { [2] = { 3, 0 }, [4] = { 0, 1 } } do
+      assert.near(ends[1], drawn[block][1][2], 2e-3)
+      assert.near(ends[2], drawn[block][#drawn[block]][2], 2e-3)
+    end
+    contains(support.run("solve", line, "--plot", "sensitivity", "-o", support.folder() .. "/s.gp").err, "of a fit")
+  end)
+
+  it("have a curve for each experiment, however many there are", function()
+    local source = support.file('return { steady = true, eps = 1, left = param("g", 1), right = param("q", 0) }')
+    for _, count in ipairs { 2, 14 } do
+      local lines = { "g,s,u" }
+      for g = 1, count do
+        lines[g + 1] = ("%d,0.5,%g"):format(g, g / 2 + 1 + g % 2 / 10)
+      end
+      for _, kind in ipairs { "profile", "sensitivity" } do
+        contains(saved("svg", "fit", source, "--data", support.file(table.concat(lines, "\n"), "data.csv"), "--by", "g",
+          "--vary", "q", "--plot", kind), count == 2 and "g = 2" or ">13<")
+      end
+    end
+  end)
+end)
+
 describe("a comparison", function()
   it("has one table, one plot and one record", function()
     local flags = { "solve", pair(), "--compare", "k=0.5,2", "--at", "1,1", "--format", "csv" }
@@ -186,7 +268,7 @@ return { T = 200, eps = 1e-3, a = 1, phi = 0, left = tabulated(rows, { stepped =
 
   it("zooms on none of many arrivals, unless asked to", function()
     assert.is_nil(script("--breakthrough", 0.5):find("arrival"))
-    assert.equal(2, select(2, script("--breakthrough", 0.5, "--zooms", 2):gsub("arrival", "")))
+    assert.equal(2, select(2, script("--breakthrough", 0.5, "--zooms", 2):gsub("t_c = ", "")))
   end)
 
   it("marks fronts on the map only where their paths can be seen", function()

@@ -118,6 +118,7 @@ describe("a plot", function()
     local text = words(drawn(solved("pulse", { breakthrough = 0.25, eps = 1e-8 })))
     contains(text, "\ns = 0.25\n")
     contains(text, "arrival, tc = 0.35\n")
+    contains(text, "falling edge, tc = 0.55\n")
   end)
 
   it("of a surface names its axes, and needs a scheme with y to show y", function()

@@ -3,6 +3,7 @@ local command_of = require "layerlab.explore.command"
 local curve = require "layerlab.output.plot.curve"
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
+local raster = require "layerlab.output.plot.raster"
 local sampling = require "layerlab.explore.sampling"
 local solutions = require "layerlab.solve.solution"
 
@@ -148,7 +149,7 @@ end
 ---@param view layerlab.View
 ---@return table
 local function shaded(part, view)
-  local rows, thinned = sampling.map(part, view.s, view.t)
+  local rows, thinned = raster(part, sampling.grid(view.s, view.t))
   local low, high = math.huge, -math.huge
   for _, row in ipairs(rows) do
     low, high = math.min(low, table.unpack(row)), math.max(high, table.unpack(row))

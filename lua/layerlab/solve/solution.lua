@@ -109,6 +109,23 @@ function solution.is_superposed(value)
   return value.work ~= nil and value.work.responses ~= nil
 end
 
+-- The estimate of the error in u at one time. It may be far below that of the whole run, as after a spike.
+---@param value layerlab.Solution of one species
+---@param t number?
+---@return number? error nil if there is no estimate
+function solution.error_at(value, t)
+  local levels = stores[value]
+  if not value.work or value.error_estimate == math.huge then
+    return value.error_estimate ~= math.huge and value.error_estimate or nil
+  end
+  local before, after, time = levels:moment(t or levels:time(levels.newest))
+  for index, species in ipairs(levels.model.species) do
+    if species == (views[value] or species) then
+      return levels.run:estimate(before, after, time, index)
+    end
+  end
+end
+
 -- For the adaptive scheme: the ends of its steps; or if it is superposed, times around each arrival at s, in no order.
 ---@param value layerlab.Solution of one species
 ---@param s number

@@ -5,6 +5,7 @@ local family_of = require "layerlab.output.plot.family"
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
 local panel = require "layerlab.output.plot.panel"
+local pens_of = require "layerlab.output.plot.pens"
 local schema = require "layerlab.problem.schema"
 local traces = require "layerlab.output.plot.traces"
 
@@ -47,7 +48,7 @@ return function(subject, options, page)
       family.traces[group], trace.name = trace, trace.group_name or ""
     end
     family.untitled = true
-    panel.fill(figure, family, panel.pens(figure, family))
+    panel.fill(figure, family, pens_of(family))
     figure:add("set title ? noenhanced offset 0, -0.6", heading.quantity(whole.labels.t, t))
     figure:draw("plot")
   end

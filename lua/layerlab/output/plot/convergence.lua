@@ -7,6 +7,9 @@ local view = require "layerlab.output.plot.view"
 
 local HEIGHT, MOST_TICKS = 420, 10
 
+-- More values of eps than this are told apart by a colour bar.
+local MOST_IN_KEY = 8
+
 local MEASURES = {
   ["two-mesh"] = "two-mesh difference D",
   bisected = "difference from the bisected mesh",
@@ -27,6 +30,26 @@ local function positive(sizes, differences)
   return points
 end
 
+-- The largest value is at the top, and powers of two are given by their exponents.
+---@param figure layerlab.Figure
+---@param list number[] of eps
+---@return number[] shades
+local function colour_bar(figure, list)
+  local sorted, values, shades, binary = numbers.sorted(list), {}, {}, true
+  for _, eps in ipairs(sorted) do
+    binary = binary and numbers.power_of_two(eps) ~= nil
+  end
+  for rank, eps in ipairs(sorted) do
+    values[rank] = heading.value(binary and numbers.power_of_two(eps) or eps)
+  end
+  figure:colours { name = binary and "log₂ ε" or "ε", values = values, downward = true }
+  local steps = Figure.steps(#sorted)
+  for row, eps in ipairs(list) do
+    shades[row] = steps[numbers.count_below(sorted, eps) + 1]
+  end
+  return shades
+end
+
 -- Adds a curve for each eps, their maximum, and a line of first order just above that.
 ---@param figure layerlab.Figure
 ---@param study layerlab.Study
@@ -34,11 +57,11 @@ end
 ---@param uniform layerlab.Curve
 ---@return layerlab.Curve[] drawn
 local function add_curves(figure, study, name, uniform)
-  local exponents, drawn, constant = {}, {}, 0
-  for row, eps in ipairs(study.eps) do
-    exponents[row] = math.log(eps, 2)
+  local drawn, constant, keyed = {}, 0, #study.eps <= MOST_IN_KEY
+  local shades = keyed and Figure.shades(#study.eps) or colour_bar(figure, study.eps)
+  if keyed then
+    figure:colours()
   end
-  local shades, keyed = figure:shades("log₂ ε", exponents)
   -- The maximum is a band below the curves, since it lies on one of them everywhere.
   if #study.eps > 1 then
     figure:item(uniform, "with linespoints lw 7 pt 7 ps 1.2 lc rgb '#d0d0d0' title 'maximum over ε'")
@@ -60,7 +83,7 @@ local function add_curves(figure, study, name, uniform)
     table.insert(drawn, { { first, constant / first }, { last, constant / last } })
     figure:item(drawn[#drawn], "with lines lw 1.2 dt 2 lc rgb '#555555' title ?", ("order 1, %s^{−1}"):format(name))
   end
-  figure:add(keyed and "set key outside right top" or "set key inside right top")
+  figure:add(keyed and "set key outside right top" or "set key tmargin center horizontal")
   return drawn
 end
 

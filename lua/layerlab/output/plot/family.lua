@@ -53,7 +53,7 @@ end
 ---@return layerlab.Family
 local function family_of(subject, group, options, steps)
   local against_t, own = is_against_t(subject, options), {}
-  for _, point in ipairs(subject.data) do
+  for _, point in ipairs(group.data[1] and group.data or subject.data) do
     own[#own + 1] = point.species == group.species and point or nil
   end
   local measured = distinct(own[1] and own or subject.data, against_t and "s" or "t")
@@ -93,8 +93,11 @@ return function(subject, options, steps)
     local held = trace.value and heading.quantity(subject.labels[whole.held], trace.value)
     local group = subject.groups[trace.group]
     trace.name = group.name and group.name .. (values[2] and ", " .. held or "") or held or ""
+    trace.facets = { { value = group.label or "", words = group.label }, group.run or { value = "" },
+      { value = trace.value and heading.value(trace.value) or "", words = held } }
     trace.data_name = "measured" .. (group.label and " " .. group.label or "") .. (values[2] and ", " .. held or "")
   end
+  whole.facets = { "species", subject.parameter or "", subject.labels[whole.held] }
   for _, group in ipairs(subject.groups) do
     whole.rough_name = group.solution.rough and ("rough, N = %d"):format(group.solution.settings.N) or whole.rough_name
   end

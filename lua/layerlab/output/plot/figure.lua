@@ -1,7 +1,6 @@
 -- A figure in the making: its panels, axes, curves and heading, as commands for gnuplot.
 local fail = require "layerlab.base.fail"
 local heading = require "layerlab.output.plot.heading"
-local numbers = require "layerlab.input.numbers"
 local Script = require "layerlab.output.plot.script"
 
 ---@class layerlab.Figure
@@ -17,21 +16,29 @@ local Script = require "layerlab.output.plot.script"
 local Figure = {}
 Figure.__index = Figure
 
+---@class layerlab.Bar a colour bar, in plain text
+---@field name string
+---@field values string[] from the bottom
+---@field downward boolean? its labels are counted from the top
+
 local LINE_HEIGHT, DASHES = 17, 6
 
 -- In a figure that is narrower than this, a caution takes two lines.
 local CAUTION_WIDTH = 450
 
 -- The widths of the first and the last of several curves, and of one alone.
-local WIDEST, THINNEST, ALONE = 3.0, 1.4, 1.6
+local WIDEST, THINNEST, ALONE = 2.6, 1.4, 1.6
 
--- More curves than this are told apart by a colour bar, not by a key.
-local MOST_IN_KEY = 8
+-- A colour bar has at most this many labels, and each takes this much of the figure's height.
+local MOST_BAR_LABELS, BAR_LABEL_HEIGHT = 16, 22
+
+-- The widths of its strip, of all that it takes but the labels, and of a character of those.
+local STRIP_WIDTH, BAR_WIDTH, CHARACTER_WIDTH = 18, 76, 8
 
 local STYLE = [[
 set border lw 0.8 lc rgb '#333333'
 set tics out nomirror scale 0.6
-set format '%.10h'
+set minussign
 set palette defined (0 '#440154', 1 '#414487', 2 '#2a788e', 3 '#22a884', 4 '#7ad151', 5 '#fde725')
 set grid back lt 1 lw 0.5 lc rgb '#e4e4e4'
 set dashtype 2 (12, 6); set dashtype 3 (16, 5, 3, 5); set dashtype 4 (5, 5); set dashtype 5 (26, 8)
@@ -73,7 +80,7 @@ end
 ---@return integer dash
 ---@return number width
 function Figure.stroke(rank, count)
-  local widest = math.min(WIDEST, ALONE + 0.25 * count)
+  local widest = math.min(WIDEST, ALONE + 0.15 * count)
   return (rank - 1) % DASHES + 1, count == 1 and ALONE or widest + (THINNEST - widest) * (rank - 1) / (count - 1)
 end
 
@@ -108,6 +115,9 @@ function Figure:axis(name, label, from, to, most)
   local step = power * (least <= power and 1 or least <= 2 * power and 2 or least <= 5 * power and 5 or 10)
   local template = ("unset logscale @; set @label ? noenhanced; set @range [?:?]; set @tics ?"):gsub("@", name)
   self:add(template, label, from, to, step)
+  -- gnuplot writes numbers below 1e-4 with an exponent, which should not stand among plain ones.
+  local is_mixed = step < 0.99e-4 and step > 0.99e-6 and math.max(-from, to) >= 1e-4 and from * to < 1e-8
+  self:add(("set format %s '%s'"):format(name, is_mixed and (step > 0.99e-5 and "%.5f" or "%.6f") or "%.10h"))
 end
 
 -- Puts ticks on a logarithmic axis: at powers of ten, and between them too if it is short.
@@ -140,8 +150,10 @@ end
 ---@param axis layerlab.Axis
 ---@param bare boolean? its ticks have no numbers
 function Figure:scale(name, label, axis, bare)
-  self:axis(name, label, axis.from, axis.to)
-  self:add(("set format %s '%s'"):format(name, bare and "" or "%.10h"))
+  self:axis(name, label, axis.from, axis.to, axis.most)
+  if bare then
+    self:add(("set format %s ''"):format(name))
+  end
   if axis.log then
     self:logarithmic(name, axis, bare)
   end
@@ -164,26 +176,60 @@ function Figure:draw(command)
   self.items = {}
 end
 
--- Prepares the colours of curves that differ in one quantity.
----@param name string the quantity
----@param values number[]
----@param most integer? that may have titles
+-- The colours of curves that each have a line in the key. The last is the darkest.
+---@param count integer
 ---@return number[] shades for `lc palette frac`
----@return boolean keyed the curves are few enough to have titles
-function Figure:shades(name, values, most)
-  local sorted, shades, keyed = numbers.sorted(values), {}, #values <= (most or MOST_IN_KEY)
-  local low, high = sorted[1], sorted[#sorted]
-  for index, value in ipairs(values) do
-    shades[index] = low == high and 0 or keyed and (#values - index) / (#values - 1) or (value - low) / (high - low)
+function Figure.shades(count)
+  local shades = {}
+  for rank = 1, count do
+    shades[rank] = (count - rank) / math.max(1, count - 1)
   end
-  self:add("set palette defined (0 '#30206e', 1 '#1f78b4', 2 '#22a884', 3 '#e0a800', 4 '#d1402a')")
-  if keyed or low == high then
-    self:add("unset colorbox; set cbrange [0:1]")
-  else
-    self:axis("cb", name, low, high)
-    self:add("set cblabel offset 1.5")
+  return shades
+end
+
+-- The colours of the steps of a colour bar, from the bottom.
+---@param count integer
+---@return number[] shades for `lc palette frac`
+function Figure.steps(count)
+  local shades = {}
+  for rank = 1, count do
+    shades[rank] = (rank - 0.5) / count
   end
-  return shades, keyed
+  return shades
+end
+
+-- The room that a colour bar and its labels take to the right of the curves, in hundredths of an inch.
+---@param bar layerlab.Bar
+---@return number
+function Figure:bar_room(bar)
+  local longest = 0
+  for _, value in ipairs(bar.values) do
+    longest = math.max(longest, utf8.len(value))
+  end
+  return math.min(self.width / 2, BAR_WIDTH + CHARACTER_WIDTH * longest)
+end
+
+-- Sets the palette of curves. A colour bar has a step for each value, however unevenly those are spaced.
+---@param bar layerlab.Bar?
+function Figure:colours(bar)
+  local count, stride = bar and #bar.values or 0, 1
+  self:add("set palette defined (0 '#30206e', 1 '#1f78b4', 2 '#22a884', 3 '#e0a800', 4 '#d1402a') maxcolors ?", count)
+  if not bar then
+    return self:add("unset colorbox; set cbrange [0:1]")
+  end
+  -- Labels at strides of 1, 2, 5, 10 and so on are round if the values are.
+  while count > stride * math.max(2, math.min(MOST_BAR_LABELS, self.height // BAR_LABEL_HEIGHT)) do
+    stride = tostring(stride):find("^2") and stride * 5 // 2 or stride * 2
+  end
+  -- gnuplot leaves too little room for long labels, and would push the name off the page.
+  self:add("set rmargin at screen ?; set colorbox user origin graph 1.03, graph 0 size screen ?, graph 1",
+    1 - self:bar_room(bar) / self.width, STRIP_WIDTH / self.width)
+  self:add("set label ? at screen ?, graph 0.5 center rotate by 90 noenhanced", bar.name,
+    1 - LINE_HEIGHT * 0.75 / self.width)
+  self:add("set cbrange [0.5:?]; set cbtics noenhanced ()", count + 0.5)
+  for rank = bar.downward and count or 1, bar.downward and 1 or count, bar.downward and -stride or stride do
+    self:add("set cbtics add (? ?)", (bar.values[rank]:gsub("%%", "%%%%")), rank)
+  end
 end
 
 -- The data and the values that the commands name.

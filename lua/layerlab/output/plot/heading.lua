@@ -1,6 +1,8 @@
 -- The words above a plot, and numbers as labels show them.
+local digits = require "layerlab.output.digits"
 local numbers = require "layerlab.input.numbers"
 local results = require "layerlab.base.results"
+local solutions = require "layerlab.solve.solution"
 local summary = require "layerlab.output.report.summary"
 local text = require "layerlab.input.text"
 
@@ -22,10 +24,10 @@ end
 
 -- A number in gnuplot's markup.
 ---@param value number
----@param digits integer?
+---@param count integer? of digits
 ---@return string
-function heading.number(value, digits)
-  local plain = numbers.format(("%%.%dg"):format(digits or 6), value)
+function heading.number(value, count)
+  local plain = numbers.format(("%%.%dg"):format(count or 6), value)
   return (plain:gsub("e%+?(%-?)0*(%d+)", "×10^{%1%2}"):gsub("^1×", ""):gsub("%-", "−"))
 end
 
@@ -50,6 +52,28 @@ local function unmarked(markup)
   return (markup:gsub("%^{(.-)}", function(exponent) return (exponent:gsub("−", "-"):gsub(".", RAISED)) end))
 end
 
+-- A parameter's value as plain text.
+---@param value number|string|boolean
+---@return string
+function heading.value(value)
+  return type(value) == "number" and unmarked(heading.number(value)) or heading.plain(tostring(value))
+end
+
+-- A value and its error, which end at the same digit: "0.702 ± 0.083", or "(1.25 ± 0.31)×10⁻⁹".
+---@param value number
+---@param error number
+---@return string
+function heading.uncertain(value, error)
+  local place = digits.place(value, error, 2)
+  if not place then
+    return heading.value(value) .. (error > 0 and " ± ∞" or " ± 0")
+  end
+  local exponent = digits.exponent(math.max(math.abs(value), error), place)
+  local pair = ("%s ± %s"):format(digits.mantissa(value, place, exponent), digits.mantissa(error, place, exponent))
+    :gsub("%-", "−")
+  return exponent == 0 and pair or ("(%s)×%s"):format(pair, unmarked(heading.power(10, exponent)))
+end
+
 -- "t = 3", or for the label "depth (cm)", "depth = 3 cm".
 ---@param label string
 ---@param value number
@@ -66,7 +90,7 @@ end
 ---@return string
 function heading.setting(name, value)
   return name == "eps" and type(value) == "number" and unmarked(heading.eps(value))
-    or heading.plain(("%s = %s"):format(name, type(value) == "number" and unmarked(heading.number(value)) or value))
+    or heading.plain(("%s = %s"):format(name, heading.value(value)))
 end
 
 -- The name of a result, with its parameters.
@@ -76,8 +100,7 @@ local function default_title(result)
   local kind, parts = results.kind_of(result), {}
   for index, name in ipairs(kind == "fit" and result.varied or {}) do
     local found = result.parameters[name]
-    parts[index] = ("%s = %s ± %s"):format(name, unmarked(heading.number(found.value, 5)),
-      found.standard_error < math.huge and unmarked(heading.number(found.standard_error, 2)) or "∞"):gsub(" ", "\u{A0}")
+    parts[index] = ("%s = %s"):format(name, heading.uncertain(found.value, found.standard_error)):gsub(" ", "\u{A0}")
   end
   local settings = kind == "compare" and summary.without(result.solutions[1].settings, { [result.parameter] = true })
     or result.settings
@@ -124,11 +147,14 @@ end
 function heading.settings(result)
   local kind = results.kind_of(result)
   if kind == "fit" then
-    return ("%srms = %s, R^2 = %s, n = %d"):format(result.converged and "" or "not converged, ",
-      heading.number(result.rms, 3), heading.number(result.r_squared, 5), #result.points)
+    return ("%srms = %s, R^2 = %s, n = %d%s"):format(result.converged and "" or "not converged, ",
+      heading.number(result.rms, 3), heading.number(result.r_squared, 5), #result.points,
+      result.autocorrelated and ", residuals correlated" or "")
   end
-  for _, with_eps in ipairs { true, false } do
-    local line = describe((kind == "compare" and result.solutions[1] or result).settings, with_eps)
+  local first = kind == "compare" and result.solutions[1] or result
+  local model = solutions.model_of(first)
+  for _, with_eps in ipairs { model ~= nil and model.has_eps, false } do
+    local line = describe(first.settings, with_eps)
     for _, solution in ipairs(kind == "compare" and result.solutions or {}) do
       line = describe(solution.settings, with_eps) == line and line
     end
@@ -147,7 +173,7 @@ function heading.caution(result)
   if kind == "study" then
     return result.stall and "the study does not converge on these meshes"
   end
-  local runs = kind == "compare" and result.solutions or { kind == "fit" and result.solution or result }
+  local runs = kind == "solve" and { result } or result.solutions
   for _, solution in ipairs(runs) do
     local rough = solution.rough
     count = count + (rough and 1 or 0)

@@ -47,6 +47,9 @@ local function check(kind, options, format)
     refuse("the first argument must be a solution or a study, or else a fit or a comparison")
   elseif options.times and #schema.list(options.times) == 0 then
     refuse("times is empty")
+  elseif options.kind == "sensitivity" and (kind ~= "fit" or (options.log or ""):find("y")) then
+    refuse(kind == "fit" and "a sensitivity changes its sign, so its axis cannot be logarithmic"
+      or "the sensitivity is a plot of a fit")
   elseif format == "gif" and (kind == "study" or kind == "fit" or (options.kind or "profile") ~= "profile") then
     refuse("a .gif animates the profile of a solution, and no other plot")
   end
@@ -86,13 +89,15 @@ local function figure_of(result, options, format)
   local subject = subject_of(result, options)
   if FIELDS[options.kind] and subject.groups[2] then
     refuse("the %s shows one %s", options.kind,
-      subject.compared and "solution, not a comparison" or "species; choose it with --species")
+      subject.compared and "solution, not a comparison" or subject.groups[2].number > 1 and "experiment, not several"
+        or "species; choose it with --species")
   elseif FIELDS[options.kind] then
     return FIELDS[options.kind](subject, options, page)
   elseif format == "gif" then
     return require("layerlab.output.plot.animation")(subject, options, page)
-  elseif kind == "fit" and subject.data[1] then
-    return require("layerlab.output.plot.residuals")(subject, options, page)
+  elseif kind == "fit" then
+    return require("layerlab.output.plot.fit." .. (options.kind == "sensitivity" and "sensitivity" or "residuals"))(
+      result, { subject }, options, page)
   end
   return zoomed(family_of(subject, options, 4), options, page)
 end

@@ -4,7 +4,7 @@ local curve = require "layerlab.output.plot.curve"
 ---@class layerlab.Layer
 ---@field side "first"|"last"|nil the end that it lies at; nil for a front
 ---@field centre number that end, or where a front is at half height
----@field rising boolean? of a front
+---@field rise number of the curve across it, from left to right
 ---@field from number with `to`, an interval that shows all of it
 ---@field to number
 
@@ -20,11 +20,11 @@ local WIDEST, LOWEST, STEEPNESS = 0.12, 0.005, 4
 ---@return layerlab.Layer
 local function describe(points, first, last)
   local from, to = points[first][1], points[last][1]
-  local width = to - from
+  local width, rise = to - from, points[last][2] - points[first][2]
   if first == 1 then
-    return { side = "first", centre = from, from = from, to = from + 3 * width }
+    return { side = "first", centre = from, rise = rise, from = from, to = from + 3 * width }
   elseif last == #points then
-    return { side = "last", centre = to, from = to - 3 * width, to = to }
+    return { side = "last", centre = to, rise = rise, from = to - 3 * width, to = to }
   end
   local half, index = (points[first][2] + points[last][2]) / 2, first
   while (points[index + 1][2] < half) == (points[first][2] < half) do
@@ -32,7 +32,7 @@ local function describe(points, first, last)
   end
   local a, b = points[index], points[index + 1]
   local centre = a[1] + (b[1] - a[1]) * ((half - a[2]) / (b[2] - a[2]))
-  return { centre = centre, rising = b[2] > a[2], from = centre - width, to = centre + width }
+  return { centre = centre, rise = rise, from = centre - width, to = centre + width }
 end
 
 -- Whether the curve ends, or goes half of the way back, within the core's width beyond one of its edges.

@@ -1,28 +1,44 @@
--- u in colour over (s, t), beside the mesh. Both show the path of the front.
+-- u in colour over (s, t), beside the mesh. The path of the front is marked.
 local curve = require "layerlab.output.plot.curve"
 local fail = require "layerlab.base.fail"
 local Figure = require "layerlab.output.plot.figure"
 local find_layers = require "layerlab.output.plot.layers"
 local numbers = require "layerlab.input.numbers"
+local raster = require "layerlab.output.plot.raster"
 local traces = require "layerlab.output.plot.traces"
 local view = require "layerlab.output.plot.view"
+local warnings = require "layerlab.base.warnings"
 
-local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STRIDE = 400, 300, 32, 96, 6
+local HEIGHT, PIXELS, MOST_LINES, MOST_DOTS, PATH_STEPS = 400, 300, 32, 96, 50
 
 -- More fronts than this at one time would hide the map, so then none is marked.
 local MOST_FRONTS = 24
 
--- Adds the fronts at one time: d(t) where the scheme has it, else those that the profile shows.
----@param path number[][]
+-- The width of each panel, and their lower and upper edges, as fractions of the figure.
+local WIDTH, BOTTOM, TOP = 0.4, 0.3, 0.92
+
+-- The path of the fronts: d(t) where the scheme has it, else those that the profiles show.
 ---@param solution layerlab.Solution
----@param level layerlab.Level
----@return number[][]? path nil if there are too many
-local function extend_path(path, solution, level)
-  local layers = level.d and { { centre = level.d } } or find_layers(traces.section(solution, level))
-  for _, layer in ipairs(layers) do
-    path[#path + 1] = not layer.side and { layer.centre, level.t } or nil
+---@param start number
+---@param T number
+---@param height number of u
+---@return number[][] path empty if there are too many
+---@return boolean tracked it is d(t)
+local function path_of(solution, start, T, height)
+  local path, tracked = {}, solution:level(T).d ~= nil
+  -- Fronts that start more often than the dots are drawn would leave no paths, only a scatter.
+  local scattered = not tracked and traces.changes(solution) * (T - start) / traces.duration(solution) > PATH_STEPS
+  for _, t in ipairs(scattered and {} or numbers.even(start, T, PATH_STEPS)) do
+    local level = solution:level(t)
+    local layers = tracked and { { centre = level.d } } or find_layers(traces.section(solution, level), height)
+    if #layers > MOST_FRONTS then
+      return {}, false
+    end
+    for _, layer in ipairs(layers) do
+      path[#path + 1] = not layer.side and { layer.centre, t } or nil
+    end
   end
-  return #layers <= MOST_FRONTS and path or nil
+  return path, tracked
 end
 
 -- The first-order schemes have the same nodes on every level, which make lines. The adaptive scheme's are dots.
@@ -72,38 +88,42 @@ return function(subject, options, page)
   local solution, labels = subject.groups[1].solution, subject.labels
   local from, to = within("x", options, table.unpack(solution.domain))
   local start, T = within("y", options, 0, traces.duration(solution))
-  local s, pixels, curves, path, tracked = numbers.even(from, to, PIXELS), {}, {}, {}, false
-  -- Fronts that start more often than the dots are drawn would leave no paths, only a scatter.
-  local scattered = traces.changes(solution) * (T - start) / traces.duration(solution) > PIXELS / PATH_STRIDE
-  for row, t in ipairs(numbers.even(start, T, PIXELS)) do
-    local level = solution:level(t)
-    pixels[row], tracked = level:at(s), level.d ~= nil
-    curves[row] = curve.zip(s, pixels[row])
-    if path and (tracked or not scattered) and (row - 1) % PATH_STRIDE == 0 then
-      path = extend_path(path, solution, level)
-    end
+  local figure, size, curves = Figure.new(HEIGHT, page), traces.size(solution), {}
+  -- A picture with fewer dots than the map has pixels would drop some of them, and a thin peak with them.
+  local s = numbers.even(from, to, math.min(PIXELS, math.floor(WIDTH * figure.width * page.dpi / 100) - 2))
+  local times = numbers.even(start, T, math.min(PIXELS,
+    math.floor((TOP - BOTTOM) * figure.height * page.dpi / 100) - 2))
+  local pixels, thinned = raster(solution, s, times)
+  if thinned then
+    warnings.print("the run has too many steps for the map to look at each, so it may leave out brief peaks; "
+      .. "a breakthrough curve shows them")
   end
-  local figure = Figure.new(HEIGHT, page)
-  local function finish(title, left, right)
-    if path and path[1] then
+  for row, t in ipairs(times) do
+    local noise = traces.noise(solution, size, t)
+    curves[row] = { points = curve.zip(s, pixels[row]), noise = function() return noise end }
+  end
+  local low, high = view.range(curves, size)
+  local path, tracked = path_of(solution, start, T, high - low)
+  local function finish(title, left, marked)
+    if marked and path[1] then
       figure:item(path, (tracked and "with lines lw 1.5" or "with points pt 7 ps 0.3") .. " lc rgb '#e0301e' title ?",
         tracked and "front d(t)" or "front")
     end
     figure:add("set title ? noenhanced offset 0, -0.6; set lmargin at screen ?; set rmargin at screen ?",
-      title, left, right)
+      title, left, left + WIDTH)
     figure:draw("plot")
   end
   figure:panel(0, 0, 1, 1)
-  figure:add("unset grid; set bmargin at screen 0.3 * body; set tmargin at screen 0.92 * body")
+  figure:add("unset grid; set bmargin at screen ? * body; set tmargin at screen ? * body", BOTTOM, TOP)
   figure:axis("x", labels.s, from, to, 5)
   figure:axis("y", labels.t, start, T)
-  local low, high = curve.range(curves)
   figure:axis("cb", "", low, high, 5)
   figure:add("set colorbox horizontal user origin 0.11, 0.1 * body size 0.4, 0.03 * body")
-  figure:item(pixels, "matrix using (? + ? * $1):(? + ? * $2):3 with image notitle", from, (to - from) / PIXELS,
-    start, (T - start) / PIXELS)
-  finish(labels.u, 0.11, 0.51)
+  figure:item(pixels, "matrix using (? + ? * $1):(? + ? * $2):3 with image notitle", from, (to - from) / (#s - 1),
+    start, (T - start) / (#times - 1))
+  -- Dots would hide a thin peak that they mark.
+  finish(labels.u, 0.11, tracked)
   figure:add("unset ylabel; set format y ''; set key at screen 0.77, 0.13 * body center top Left reverse samplen 2")
-  finish(add_mesh(figure, solution), 0.57, 0.97)
+  finish(add_mesh(figure, solution), 0.57, true)
   return figure
 end

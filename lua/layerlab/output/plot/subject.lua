@@ -1,4 +1,5 @@
--- What a plot shows of a result: a group of curves for each species and each compared value, and the measurements.
+-- What a plot shows of a result: a group of curves for each species and each solution, and the measurements.
+local experiments = require "layerlab.fit.experiments"
 local fail = require "layerlab.base.fail"
 local heading = require "layerlab.output.plot.heading"
 local labels = require "layerlab.problem.labels"
@@ -9,10 +10,17 @@ local solutions = require "layerlab.solve.solution"
 local text = require "layerlab.input.text"
 local warnings = require "layerlab.base.warnings"
 
+---@class layerlab.Facet one of the things in which curves differ
+---@field value string as a colour bar gives it
+---@field words string? as a key does
+
 ---@class layerlab.Group
 ---@field solution layerlab.Solution of one species
+---@field number integer of the solution in the result
+---@field part fun(solution: layerlab.Solution): layerlab.Solution the like of it in another solution
 ---@field species string
 ---@field label string? of its species, if there are several
+---@field run layerlab.Facet? which solution it is of, if there are several
 ---@field name string? in the key, if there are several groups
 ---@field data layerlab.Measurement[] those of its species, on one group only
 
@@ -21,7 +29,12 @@ local warnings = require "layerlab.base.warnings"
 ---@field solution layerlab.Solution the first
 ---@field data layerlab.Measurement[]
 ---@field labels { s: string, t: string, u: string } of the axes
+---@field parameter string? in which the solutions differ
+---@field symbol string of what is drawn, in a formula
 ---@field compared boolean
+
+-- The names of several species label an axis while they are no longer than this.
+local LONGEST_LIST = 30
 
 ---@param result layerlab.Result
 ---@param solution layerlab.Solution
@@ -57,37 +70,52 @@ local function species_shown(solution, wanted, data)
   return wanted[1] and wanted or some[1] and some or all
 end
 
+-- What sets each of a result's solutions apart from the others.
+---@param result layerlab.Result
+---@return string? parameter
+---@return layerlab.Facet[] runs none if there is one solution
+local function runs_of(result)
+  local kind, runs = results.kind_of(result), {}
+  local names = kind == "compare" and { result.parameter } or kind == "fit" and result.by
+  for index in ipairs(names and result.solutions or {}) do
+    local values, words = {}, {}
+    for rank, name in ipairs(names) do
+      local value = (kind == "fit" and result.experiments[index].params or { [name] = result.values[index] })[name]
+      values[rank], words[rank] = heading.value(value), heading.setting(name, value)
+    end
+    runs[index] = { value = table.concat(values, ", "), words = table.concat(words, ", ") }
+  end
+  return names and heading.plain(table.concat(names, ", "):gsub("^eps$", "ε")) or nil, runs
+end
+
 ---@param result layerlab.Solution|layerlab.Fit|layerlab.Comparison
 ---@param options layerlab.PlotOptions
 ---@return layerlab.Subject
 return function(result, options)
-  local kind = results.kind_of(result)
-  local runs = kind == "compare" and result.solutions or { kind == "fit" and result.solution or result }
-  local given, data = labels.of(solutions.model_of(runs[1]).problem), data_of(result, runs[1], options)
-  local subject, shown = { groups = {}, solution = runs[1], data = {}, compared = kind == "compare" }, {}
-  for index, species in ipairs(species_shown(runs[1], options.species, data)) do
-    shown[index] = { species = species, label = heading.plain(given[species] or species), data = {} }
-    for _, point in ipairs(data) do
-      if point.species == species and not point.quantity then
-        table.insert(shown[index].data, point)
-        table.insert(subject.data, point)
+  local kind, parameter, runs = results.kind_of(result), runs_of(result)
+  local all = kind == "solve" and { result } or result.solutions
+  local given, data = labels.of(solutions.model_of(all[1]).problem), data_of(result, all[1], options)
+  local subject = { groups = {}, solution = all[1], data = {}, parameter = parameter, compared = kind == "compare" }
+  -- The measurements of a fit go with their own experiments, and all others with the first solution.
+  local names, parts = species_shown(all[1], options.species, data), experiments.of(data)
+  for _, species in ipairs(names) do
+    local label = names[2] and heading.plain(given[species] or species)
+    local function part(solution) return solution.species and solution.species[species] or solution end
+    for number, solution in ipairs(all) do
+      local words, own = { label }, {}
+      words[#words + 1] = runs[number] and runs[number].words
+      for _, point in ipairs(parts[number] and parts[number].points or {}) do
+        own[#own + 1] = point.species == species and not point.quantity and point or nil
       end
+      table.move(own, 1, #own, #subject.data + 1, subject.data)
+      table.insert(subject.groups, { solution = part(solution), part = part, number = number, species = species,
+        label = label, run = runs[number], name = words[1] and table.concat(words, ", "), data = own })
     end
   end
-  for _, part in ipairs(shown) do
-    for index, solution in ipairs(runs) do
-      local words = { shown[2] and part.label }
-      words[#words + 1] = subject.compared and heading.setting(result.parameter, result.values[index]) or nil
-      table.insert(subject.groups, { solution = solution.species and solution.species[part.species] or solution,
-        species = part.species, label = shown[2] and part.label, name = words[1] and table.concat(words, ", "),
-        data = index == 1 and part.data or {} })
-    end
-  end
-  local names = {}
-  for index, part in ipairs(shown) do
-    names[index] = part.species
-  end
+  local listed = table.concat(names, ", ")
+  subject.symbol = names[2] and "u" or names[1]
   subject.labels = { s = heading.plain(given.s or "s"), t = heading.plain(given.t or "t"),
-    u = heading.plain(not shown[2] and given[names[1]] or given.u or table.concat(names, ", ")) }
+    u = heading.plain(not names[2] and given[names[1]] or given.u or #listed <= LONGEST_LIST and listed
+      or subject.symbol) }
   return subject
 end

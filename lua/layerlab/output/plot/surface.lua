@@ -6,6 +6,7 @@ local numbers = require "layerlab.input.numbers"
 local solutions = require "layerlab.solve.solution"
 local stitch = require "layerlab.output.plot.stitch"
 local traces = require "layerlab.output.plot.traces"
+local view = require "layerlab.output.plot.view"
 local warnings = require "layerlab.base.warnings"
 
 local surface = {}
@@ -83,9 +84,10 @@ end
 ---@param names string[] of the abscissa, the time and the value
 ---@param times number[]
 ---@param curves layerlab.Curve[] one for each time
+---@param range number[] of the values
 ---@param join fun(near: layerlab.Curve, far: layerlab.Curve): layerlab.Curve, layerlab.Curve
 ---@return layerlab.Figure
-local function draw(page, names, times, curves, join)
+local function draw(page, names, times, curves, range, join)
   local figure, rows = Figure.new(HEIGHT, page), {}
   for strip = #times - 1, 1, -1 do
     for side, points in ipairs { join(curves[strip], curves[strip + 1]) } do
@@ -96,7 +98,7 @@ local function draw(page, names, times, curves, join)
     end
     rows[#rows + 1] = {}
   end
-  local low, high = curve.range(curves)
+  local low, high = table.unpack(range)
   local first, last = curves[#curves][1], curves[#curves][#curves[#curves]]
   -- Seen from the lower end, where a front faces the eye.
   local mean = 0
@@ -127,11 +129,11 @@ function surface.of_u(subject, _, page)
   local solution, labels = subject.groups[1].solution, subject.labels
   local times, curves = times_of(solution), {}
   local family = traces.profiles(solution, times, nil, true)
-  local low, high = curve.range(family.curves)
+  local low, high = view.range(family.traces, traces.size(solution))
   for index, trace in ipairs(family.traces) do
     curves[index] = vertices(trace, family, low, high)
   end
-  return draw(page, { labels.s, labels.t, labels.u }, times, curves, function(near, far)
+  return draw(page, { labels.s, labels.t, labels.u }, times, curves, { low, high }, function(near, far)
     return stitch(near, far, family.to - family.from, high - low)
   end)
 end
@@ -149,7 +151,8 @@ function surface.of_y(subject, _, page)
     end
     curves[index] = curve.zip(curve.thin(level.x, MOST_CELLS), (curve.thin(level.y, MOST_CELLS)))
   end
-  return draw(page, { "x", subject.labels.t, "y" }, times, curves, function(near, far) return near, far end)
+  return draw(page, { "x", subject.labels.t, "y" }, times, curves, { curve.range(curves) },
+    function(near, far) return near, far end)
 end
 
 return surface

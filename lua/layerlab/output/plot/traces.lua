@@ -9,12 +9,16 @@ local solutions = require "layerlab.solve.solution"
 ---@field value number? of the variable that is held; nil for a steady solution
 ---@field at fun(x: number): number a profile's also takes a list, and then gives one
 ---@field points layerlab.Curve
+---@field noise fun(x: number): number a change that the solver's error could make there
+---@field size number of the whole solution
+---@field band number[][]? rows of x and the two ends of the 95% interval
 ---@field marks layerlab.Curve? points to mark on it
 ---@field rough layerlab.Trace? the run's own curve, if that is too coarse and this one is the accurate solution's
 ---@field initial boolean? it shows phi, whose jumps are no layers
 ---@field group integer? family.lua sets this and the following
 ---@field group_name string?
 ---@field name string? in the key
+---@field facets layerlab.Facet[]? what it is a curve of
 ---@field data layerlab.Measurement[]? those that lie on it
 ---@field data_name string?
 
@@ -27,7 +31,10 @@ local solutions = require "layerlab.solve.solution"
 ---@field curves layerlab.Curve[] the points of each
 ---@field groups integer? family.lua sets this and the following
 ---@field labels { s: string, t: string, u: string }?
+---@field facets string[]? the names of the facets of its traces
+---@field height number? of the curves, or of the solution if they are flat
 ---@field rough_name string? in the key, if any trace has a rough one
+---@field marked string? what the marks on its curves mean, in the key
 ---@field note string? what all its curves share
 ---@field compared boolean? the measurements belong to no one curve
 ---@field untitled boolean? they have no line in the key
@@ -37,6 +44,30 @@ local solutions = require "layerlab.solve.solution"
 local traces = {}
 
 local BREAKTHROUGH_SAMPLES, MOST_MARKS = 2048, 100
+
+-- A change is noise up to this many times the error estimate, but within these shares of the solution's size. The
+-- errors of a run that has a larger estimate are no noise, and a run without one still has its rounding.
+local NOISE, LEAST_NOISE, MOST_NOISE = 3, 1e-10, 1e-3
+
+-- The largest abs(u), or where a scheme does not say, the largest of the data and of the last profile.
+---@param solution layerlab.Solution of one species
+---@return number
+function traces.size(solution)
+  local size = solution.largest or solutions.species_of(solution)[1].survey.size
+  for _, value in ipairs(solution.largest and {} or solution:level().u) do
+    size = math.max(size, math.abs(value))
+  end
+  return size
+end
+
+---@param solution layerlab.Solution of one species
+---@param size number
+---@param t number?
+---@return number
+function traces.noise(solution, size, t)
+  local error = solutions.error_at(solution, t)
+  return error and math.min(NOISE * error, MOST_NOISE * size) or LEAST_NOISE * size
+end
 
 ---@param variable "s"|"t"
 ---@param held "t"|"s"
@@ -93,12 +124,14 @@ end
 ---@param sections boolean? they are to make up a surface
 ---@return layerlab.Family
 function traces.profiles(solution, times, steps, sections)
-  local list = {}
+  local list, size = {}, traces.size(solution)
   for index, t in ipairs(numbers.sorted(schema.list(times) or solution.T and numbers.even(0, solution.T, steps)
       or { 1 })) do
     local function trace_of(source)
       local level = source:level(t)
-      return { value = level.t, at = function(s) return level:at(s) end, initial = t == 0,
+      local noise = traces.noise(source, size, level.t)
+      return { value = level.t, at = function(s) return level:at(s) end, initial = t == 0, size = size,
+        noise = function() return noise end,
         points = sections and traces.section(source, level) or curve.of_level(level) }
     end
     list[index] = sections and trace_of(solution) or paired(solution, trace_of)
@@ -113,7 +146,7 @@ end
 ---@return layerlab.Family
 function traces.breakthrough(solution, stations, times)
   local list, marked = {}, times and numbers.sorted(schema.list(times))
-  local from, to = 0, traces.duration(solution)
+  local from, to, size = 0, traces.duration(solution), traces.size(solution)
   if marked and marked[2] then
     from, to = marked[1], marked[#marked]
   end
@@ -128,7 +161,8 @@ function traces.breakthrough(solution, stations, times)
       for rank, t in ipairs(marked and #marked <= MOST_MARKS and marked or {}) do
         marks[rank] = { t, at(t) }
       end
-      return { value = s, at = at, points = curve.sample(at, numbers.sorted(seeds)), marks = marks[1] and marks }
+      return { value = s, at = at, points = curve.sample(at, numbers.sorted(seeds)), marks = marks[1] and marks,
+        size = size, noise = function(t) return traces.noise(source, size, t) end }
     end)
   end
   return family("t", "s", list)

@@ -8,6 +8,7 @@ local warnings = require "layerlab.base.warnings"
 ---@field from number
 ---@field to number
 ---@field log boolean?
+---@field most integer? intervals between ticks
 
 local view = {}
 
@@ -15,6 +16,9 @@ local SAMPLES, MARGIN = 256, 0.05
 
 -- A boundary layer would hide behind the frame without some room at the ends.
 local ROOM = 0.015
+
+-- The axis of a constant reaches this share of it to either side.
+local AROUND = 0.1
 
 -- Unless it is told more, a logarithmic axis goes down to this fraction of its top. Below that, u is mostly the
 -- solver's error.
@@ -36,6 +40,31 @@ function view.axis(name, options, from, to, log)
     fail("the %s axis would run from %.6g to %.6g; give both ends of its range", name, axis.from, axis.to)
   end
   return axis
+end
+
+-- The range of some curves. If the solver's error could be all that makes them vary, it is scaled to the solution, so
+-- that they look as flat as they are known to be.
+---@param curves { points: layerlab.Curve, noise: fun(x: number): number }[]
+---@param size number of the solution
+---@param margin number? to add on either side, as a fraction of the range
+---@return number low
+---@return number high
+function view.range(curves, size, margin)
+  local all, least, most = {}, -math.huge, math.huge
+  for index, each in ipairs(curves) do
+    all[index] = each.points
+    -- A constant between `least` and `most` could be the truth.
+    for _, point in ipairs(least <= most and each.points or {}) do
+      local noise = least <= most and each.noise(point[1]) or 0
+      least, most = math.max(least, point[2] - noise), math.min(most, point[2] + noise)
+    end
+  end
+  if least <= most then
+    local middle = (least + most) / 2
+    table.insert(all, least <= 0 and most >= 0 and { { 0, 0 }, { 0, size } }
+      or { { 0, (1 - AROUND) * middle }, { 0, (1 + AROUND) * middle } })
+  end
+  return curve.range(all, margin)
 end
 
 local function unchanged(value) return value end
@@ -100,20 +129,20 @@ end
 ---@param family layerlab.Family
 ---@param x layerlab.Axis
 ---@param floor number?
----@return layerlab.Curve[]
+---@return layerlab.Trace[] drawn with the rough ones
 local function redraw(family, x, floor)
   local changed = floor or x.log or x.from > family.from or x.to < family.to
-  family.curves = {}
+  local drawn = {}
   for _, trace in ipairs(family.traces) do
     for _, own in ipairs { trace, trace.rough } do
       own.points = changed and resample(own, x, floor) or own.points
-      table.insert(family.curves, own.points)
+      table.insert(drawn, own)
     end
   end
-  return table.move(family.curves, 1, #family.curves, 1, {})
+  return drawn
 end
 
--- Sets the family's axes `x` and `y`, and its `curves`.
+-- Sets the family's axes `x` and `y`, and its `height`.
 ---@param family layerlab.Family
 ---@param options layerlab.PlotOptions
 ---@return layerlab.Family
@@ -123,15 +152,27 @@ function view.apply(family, options)
   for _, point in ipairs(measured) do
     within[#within + 1] = point[1] >= family.x.from and point[1] <= family.x.to and point or nil
   end
-  local all = redraw(family, family.x)
-  table.insert(all, within)
+  local all, size = redraw(family, family.x), 0
+  for _, trace in ipairs(all) do
+    size = math.max(size, trace.size)
+  end
+  table.insert(all, { points = within, noise = function() return 0 end })
+  local low, high = view.range(all, size)
+  family.height = high - low
   if not (options.log or ""):find("y") then
-    family.y = view.axis("y", options, curve.range(all, options.kind == "terminal" and 0 or MARGIN))
+    local room = options.kind == "terminal" and 0 or MARGIN * family.height
+    family.y = view.axis("y", options, low - room, high + room)
     return family
   end
-  local low, high = curve.range(all)
-  if high <= 0 then
-    fail("the y axis is logarithmic, but no value is above 0")
+  local noise, visible = math.huge, (options.yrange or {})[1]
+  for _, trace in ipairs(all) do
+    for _, point in ipairs(trace.points) do
+      local own = trace.noise(point[1])
+      noise, visible = own > 0 and math.min(noise, own) or noise, visible or point[2] > own
+    end
+  end
+  if high <= 0 or not visible then
+    fail("the y axis is logarithmic, but no value is above 0 by more than the solver's error")
   end
   local least, hidden = math.huge, 0
   for _, point in ipairs(within) do
@@ -141,7 +182,8 @@ function view.apply(family, options)
     warnings.print(("the logarithmic axis does not show measurements of 0 or less: %d of %d")
       :format(hidden, #within))
   end
-  low = math.max(low, least < math.huge and least / 3 or DEPTH.y * high)
+  low = math.max(low, least < math.huge and least / 3
+    or math.max(DEPTH.y * high, noise < high and noise or 0))
   family.y = view.axis("y", options, low * (low / high) ^ (MARGIN / 2), high * (high / low) ^ (MARGIN / 2), true)
   redraw(family, family.x, family.y.from / 2)
   return family

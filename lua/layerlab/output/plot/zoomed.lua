@@ -5,6 +5,7 @@ local find_layers = require "layerlab.output.plot.layers"
 local heading = require "layerlab.output.plot.heading"
 local numbers = require "layerlab.input.numbers"
 local panel = require "layerlab.output.plot.panel"
+local pens_of = require "layerlab.output.plot.pens"
 
 ---@class layerlab.Zoom
 ---@field layer layerlab.Layer as it is on the trace `shown`
@@ -18,9 +19,12 @@ local MAIN_HEIGHT, ZOOM_HEIGHT, MOST_ZOOMS, ZOOM_SAMPLES, MARGIN = 290, 240, 9, 
 -- By default a figure of a given size has zooms only if it is at least this wide and this high.
 local ROOM_FOR_ZOOMS = 500
 
+-- A longer label of u is higher than a zoom. The main panel has it.
+local LONGEST_LABEL = 20
+
 local NAMES = {
-  s = { first = "left boundary layer", last = "right boundary layer", front = "front" },
-  t = { first = "start", last = "end", front = "arrival" },
+  s = { first = "left boundary layer", last = "right boundary layer", rising = "front", falling = "front" },
+  t = { first = "start", last = "end", rising = "arrival", falling = "falling edge" },
 }
 
 ---@param layer layerlab.Layer
@@ -37,14 +41,14 @@ end
 ---@param asked integer? the most zooms
 ---@return layerlab.Zoom[]
 local function plan(family, asked)
-  local low, high = curve.range(family.curves)
   local ends, fronts, best = {}, {}, 1
   for index, trace in ipairs(family.traces) do
     fronts[index] = {}
-    for _, layer in ipairs(trace.initial and {} or find_layers(trace.points, high - low)) do
-      if layer.side then
+    for _, layer in ipairs(trace.initial and {} or find_layers(trace.points, family.height)) do
+      local is_real = math.abs(layer.rise) > trace.noise(layer.centre)
+      if is_real and layer.side then
         ends[layer.side] = zoom_on(layer, index)
-      else
+      elseif is_real then
         table.insert(fronts[index], layer)
       end
     end
@@ -55,7 +59,7 @@ local function plan(family, asked)
   for rank = 1, math.min(count, most - #zooms - (ends.last and 1 or 0)) do
     local zoom = zoom_on(fronts[best][rank], best)
     for index, list in ipairs(fronts) do
-      local alike = #list == #fronts[best] and list[rank].rising == zoom.layer.rising
+      local alike = #list == #fronts[best] and (list[rank].rise > 0) == (zoom.layer.rise > 0)
       zoom.centres[index] = alike and list[rank].centre or nil
     end
     table.insert(zooms, zoom)
@@ -77,7 +81,8 @@ end
 ---@return string offset
 local function captions(family, zoom)
   local x, layer = family.variable, zoom.layer
-  local name, place = NAMES[x][layer.side or "front"], heading.number(math.abs(layer.centre), 10)
+  local name, place = NAMES[x][layer.side or layer.rise > 0 and "rising" or "falling"],
+    heading.number(math.abs(layer.centre), 10)
   if layer.side then
     return name, layer.centre == 0 and x or ("%s %s %s"):format(x, layer.centre < 0 and "+" or "−", place)
   end
@@ -91,15 +96,16 @@ end
 ---@param figure layerlab.Figure
 ---@param family layerlab.Family
 ---@param zoom layerlab.Zoom
----@param pens layerlab.Pen[]
+---@param pens layerlab.Pens
 local function draw_zoom(figure, family, zoom, pens)
   local power = math.floor(math.log(math.max(-zoom.from, zoom.to) / 2, 10))
-  local unit, curves = (power < -1 or power > 2) and 10.0 ^ power or 1, {}
+  local unit, curves, first, last = (power < -1 or power > 2) and 10.0 ^ power or 1, {}, 0, 0
   for index, trace in ipairs(family.traces) do
     local centre = zoom.centres[index]
     if centre then
       local from, to = math.max(trace.points[1][1], centre + zoom.from),
         math.min(trace.points[#trace.points][1], centre + zoom.to)
+      first, last = math.min(first, from - centre), math.max(last, to - centre)
       for _, own in ipairs { trace, trace.rough } do
         local points, draw = {}, own == trace and panel.line or panel.rough_line
         for rank, point in ipairs(curve.sample(own.at, numbers.even(from, to, ZOOM_SAMPLES))) do
@@ -116,9 +122,9 @@ local function draw_zoom(figure, family, zoom, pens)
   end
   local low, high = curve.range(curves, MARGIN)
   figure:add("set title ? offset 0, -0.6", title)
-  figure:axis("x", offset, zoom.from / unit, zoom.to / unit, 5)
+  figure:axis("x", offset, first / unit, last / unit, 5)
   figure:add("set xlabel enhanced")
-  figure:axis("y", family.labels.u, low, high, 5)
+  figure:axis("y", utf8.len(family.labels.u) <= LONGEST_LABEL and family.labels.u or "", low, high, 5)
   figure:draw("plot")
 end
 
@@ -133,12 +139,12 @@ return function(family, options, page)
   local rows = (#zooms + 2) // 3
   local height = MAIN_HEIGHT + (rows == 0 and 80 or rows * ZOOM_HEIGHT)
   local figure, row_height = Figure.new(height, page), ZOOM_HEIGHT / height
-  local pens = panel.pens(figure, family)
+  local pens = pens_of(family)
   figure:panel(0, rows * row_height, 1, 1 - rows * row_height)
   panel.fill(figure, family, pens)
   figure:scale("x", family.labels[family.variable], family.x)
   figure:draw("plot")
-  figure:add("unset key; unset colorbox")
+  figure:add("unset key; unset colorbox; unset rmargin")
   for index, zoom in ipairs(zooms) do
     local columns = (#zooms + rows - 1) // rows
     figure:panel((index - 1) % columns / columns, (rows - 1 - (index - 1) // columns) * row_height, 1 / columns,
