@@ -74,6 +74,8 @@
 ---@field alpha? number
 ---gives the N + 1 nodes in x
 ---@field mesh? fun(N: integer, info: layerlab.MeshInfo): number[]
+---gives the M + 1 levels, as fractions of T
+---@field steps? fun(M: integer, info: layerlab.MeshInfo): number[]
 ---the weight of the new level in a step of fixed (default 1)
 ---@field theta? number
 ---the differences in s of fixed (default upwind)
@@ -113,6 +115,8 @@
 ---@field exact? number|fun(s: number, t: number, eps: number): number
 ---what the arguments of functions and the outputs call it
 ---@field name string
+---the differences in s of fixed (default upwind)
+---@field stencil? "upwind"|"central"|"midpoint"|"hybrid"|"fitted"|function
 
 ---A boundary condition: slope, flux or feed, or else p u + q u_s = g.
 ---@class layerlab.Boundary
@@ -232,6 +236,8 @@
 ---@class layerlab.StudyOptions
 ---a row for each (default 2^0..2^-26)
 ---@field eps? number|number[]
+---instead, a row for each value of a parameter, with the largest D over all eps
+---@field rows? { name: string, values: (number|string|boolean)[] }
 ---tracked or fixed; by default the one that suits the problem
 ---@field scheme? "tracked"|"fixed"
 ---a column for each (default 32..2048)
@@ -240,6 +246,8 @@
 ---@field M? integer|integer[]
 ---two-mesh (default), bisected, exact or adaptive
 ---@field against? "two-mesh"|"bisected"|"exact"|"adaptive"
+---max (default), l2 or energy; the last two are nodal
+---@field norm? "max"|"l2"|"energy"
 ---measure on the nodes and levels of each mesh alone
 ---@field nodal? boolean
 ---measure the Richardson extrapolation that assumes this order
@@ -611,7 +619,8 @@ function Solution:format(name) end
 ---@class layerlab.Study
 ---@field name string
 ---@field settings table
----@field eps number[] of each row
+---@field eps number[] of each row, unless there are `rows`
+---@field rows? { name: string, values: (number|string|boolean)[] } the parameter that each row has a value of
 ---@field N integer[] of each column
 ---@field M integer[] of each column
 ---@field D number[][] the differences or errors, by row and column

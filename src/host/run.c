@@ -3,7 +3,7 @@
 #include "host/progress.h"
 #include "host/stencil.h"
 #include "schemes/adaptive/adaptive.h"
-#include "schemes/difference/theta.h"
+#include "schemes/difference/linear.h"
 #include "schemes/solution.h"
 
 #include <stdlib.h>
@@ -27,6 +27,20 @@ typedef struct {
     const Run *run;
 } StoredLevel;
 
+/* The list of `count` numbers under a key, or NULL if there is none. */
+static const double *points_read(lua_State *L, int table, const char *key, size_t count, int holder)
+{
+    const double *points = NULL;
+    if (lua_getfield(L, table, key) == LUA_TTABLE) {
+        size_t given;
+        points = numbers_from_list(L, -1, &given);
+        luaL_argcheck(L, given == count, 1, "a list of points has the wrong length");
+        keep_in(L, holder);
+    }
+    lua_pop(L, 1);
+    return points;
+}
+
 Settings settings_read(lua_State *L, int table, int holder)
 {
     Settings settings = {.N = (size_t)field_number(L, table, "N", 0),
@@ -34,20 +48,25 @@ Settings settings_read(lua_State *L, int table, int holder)
                          .alpha = field_number(L, table, "alpha", 0),
                          .theta = field_number(L, table, "theta", 1),
                          .subtracts = field_flag(L, table, "subtracts"),
-                         .flux_form = field_flag(L, table, "flux_form"),
+                         .fronts = field_flag(L, table, "fronts"),
+                         .coupled = field_flag(L, table, "coupled"),
+                         .leftward = field_flag(L, table, "leftward"),
                          .tol = field_number(L, table, "tol", 0),
                          .brief = field_flag(L, table, "brief"),
                          .superposes = field_flag(L, table, "superposes"),
                          .steered = field_flag(L, table, "steered")};
-    settings.stencil = lua_getfield(L, table, "stencil") == LUA_TNIL ? NULL : stencil_check(L, -1);
-    lua_pop(L, 1);
-    if (lua_getfield(L, table, "nodes") == LUA_TTABLE) {
-        size_t count;
-        settings.nodes = numbers_from_list(L, -1, &count);
-        luaL_argcheck(L, count == settings.N + 1, 1, "N + 1 nodes are needed");
-        keep_in(L, holder);
+    if (lua_getfield(L, table, "stencils") == LUA_TTABLE) {
+        const struct Stencil **stencils = kept_memory(L, holder, MOST_SPECIES * sizeof(void *));
+        for (size_t k = 0; k < size_min(lua_rawlen(L, -1), MOST_SPECIES); k++) {
+            lua_rawgeti(L, -1, (lua_Integer)k + 1);
+            stencils[k] = stencil_check(L, -1);
+            lua_pop(L, 1);
+        }
+        settings.stencils = stencils;
     }
     lua_pop(L, 1);
+    settings.nodes = points_read(L, table, "nodes", settings.N + 1, holder);
+    settings.steps = points_read(L, table, "steps", settings.M + 1, holder);
     return settings;
 }
 
@@ -337,12 +356,13 @@ static int run_inspect(lua_State *L)
     static const char *const flaws[] = {NULL, "left", "right", "diagonal", "inverse"};
     Run *run = run_check(L);
     const Grid *grid = (const Grid *)run->solver;
-    luaL_argcheck(L, run->solver->scheme == &fixed_scheme && grid->theta, 1, "it has no stencil");
+    luaL_argcheck(L, run->solver->scheme == &fixed_scheme && grid->linear, 1,
+                  "its steps are not linear ones with a stencil");
     size_t j = (size_t)luaL_checkinteger(L, 2);
     Verdict verdict = {0};
     Error error;
     Caller outer = enter(L);
-    leave(L, run, outer, theta_inspect(grid->theta, j, &verdict, &error), &error);
+    leave(L, run, outer, linear_inspect(grid->linear, j, &verdict, &error), &error);
     lua_pushstring(L, flaws[verdict.flaw]);
     lua_pushinteger(L, (lua_Integer)verdict.node.i);
     lua_pushnumber(L, verdict.node.s);

@@ -10,6 +10,7 @@ static const char STENCIL[] = "layerlab.stencil";
  * lua/layerlab/problem/differences/stencil.lua explains. */
 typedef struct {
     Stencil stencil;
+    Notes notes;
     Context *context;
     const Program *program; /* NULL for the interpreter */
     unsigned long epoch;    /* the context's, when the program was last known to be right */
@@ -35,10 +36,11 @@ static int interpret(lua_State *L)
 {
     const Job *job = lua_touserdata(L, 1);
     const Row *row = job->row;
-    size_t results = job->bound->stencil.lumped ? STENCIL_RESULTS / 2 : STENCIL_RESULTS;
-    lua_getfield(L, 2, "weights");
+    size_t results = stencil_weight_count(&job->bound->stencil) + job->bound->stencil.moving_count;
+    lua_getfield(L, 2, "results");
+    luaL_checkstack(L, INPUTS + STENCIL_WEIGHTS + MOST_MOVING, NULL);
     for (size_t i = 0; i < row->count; i++) {
-        bool done = job->bound->program != NULL, used = row->inputs[INPUT_I][i] != 0;
+        bool done = job->bound->program != NULL, used = row->inputs[INPUT_I][i] >= 0;
         for (size_t k = 0; k < results; k++)
             done = done && isfinite(job->values[k * row->count + i]);
         if (done || !used)
@@ -103,7 +105,18 @@ static int stencil_create(lua_State *L)
                                            .varies = {true, field_flag(L, DESCRIPTION, "takes_t")}},
                                .takes_b = field_flag(L, DESCRIPTION, "takes_b"),
                                .lumped = field_flag(L, DESCRIPTION, "lumped"),
+                               .flux_form = field_flag(L, DESCRIPTION, "flux_form"),
+                               .notes = &bound->notes,
                                .balanced = field_flag(L, DESCRIPTION, "balanced")};
+    lua_getfield(L, DESCRIPTION, "moving");
+    bound->stencil.moving_count = size_min(lua_rawlen(L, -1), MOST_MOVING);
+    for (size_t k = 0; k < bound->stencil.moving_count; k++) {
+        lua_rawgeti(L, -1, (lua_Integer)k + 1);
+        lua_Integer input = lua_tointeger(L, -1) - 1;
+        luaL_argcheck(L, input >= INPUT_A && input <= INPUT_B, DESCRIPTION, "no such input");
+        bound->stencil.moving[k] = (StencilInput)input;
+        lua_pop(L, 1);
+    }
     bound->context = context;
     bound->epoch = context->epoch;
     bound->program = lua_getfield(L, DESCRIPTION, "program") == LUA_TNIL ? NULL : program_check(L, -1);
@@ -117,8 +130,32 @@ static int stencil_create(lua_State *L)
 
 const struct Stencil *stencil_check(lua_State *L, int index) { return luaL_checkudata(L, index, STENCIL); }
 
+static void push_row_name(lua_State *L, const RowName *name)
+{
+    if (name->N == 0) {
+        lua_pushnil(L);
+        return;
+    }
+    lua_newtable(L);
+    set_count(L, "i", name->i);
+    set_count(L, "N", name->N);
+    set_number(L, "s", name->s);
+    set_number(L, "t", name->t);
+}
+
+/* stencil:notes() gives the first row that was unbalanced, outgrown and switched, or nil for each. */
+static int stencil_notes(lua_State *L)
+{
+    const Notes *notes = stencil_check(L, 1)->notes;
+    push_row_name(L, &notes->unbalanced);
+    push_row_name(L, &notes->outgrown);
+    push_row_name(L, &notes->switched);
+    return 3;
+}
+
 void stencil_register(lua_State *L)
 {
-    class_create(L, STENCIL, NULL, NULL);
+    static const luaL_Reg methods[] = {{"notes", stencil_notes}, {NULL, NULL}};
+    class_create(L, STENCIL, methods, NULL);
     set_function(L, "stencil", stencil_create);
 }

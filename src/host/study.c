@@ -51,13 +51,16 @@ static Model *push_row(lua_State *L, size_t i)
 static StudyRow row_read(lua_State *L, size_t i)
 {
     static const char *const kinds[] = {"two-mesh", "bisected", "exact", "adaptive", NULL};
+    static const char *const norms[] = {"max", "l2", "energy", NULL};
     Model *model = push_row(L, i);
     model->context.waiting = L;
+    lua_getfield(L, OPTIONS, "norm");
     lua_getfield(L, OPTIONS, "against");
     StudyRow row = {.scheme = scheme_read(L, OPTIONS),
                     .problem = &model->problem,
                     .survey = model->survey,
                     .against = (Against)luaL_checkoption(L, -1, NULL, kinds),
+                    .norm = (Norm)luaL_checkoption(L, -2, "max", norms),
                     .nodal = field_flag(L, OPTIONS, "nodal"),
                     .extrapolate = field_number(L, OPTIONS, "extrapolate", 0),
                     .reference_tol = field_number(L, OPTIONS, "tol", 0),
@@ -93,9 +96,9 @@ static size_t run_remaining(lua_State *L, StudyRow *rows, size_t count, Error *e
     return count;
 }
 
-/* study(rows, { scheme, against, nodal, extrapolate, tol, threads, progress }), each row { model, meshes,
- * doubled, interpreted }. It sets D in each row that is finished. If one fails, it gives that row's number
- * and the message. */
+/* study(rows, { scheme, against, norm, nodal, extrapolate, tol, threads, progress }), each row { model,
+ * meshes, doubled, interpreted }. It sets D in each row that is finished. If one fails, it gives that row's
+ * number and the message. */
 static int study_run(lua_State *L)
 {
     luaL_checktype(L, ROWS, LUA_TTABLE);

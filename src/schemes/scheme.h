@@ -25,12 +25,15 @@ typedef struct {
     size_t N, M;
     double alpha;        /* a lower bound on abs(a) for the mesh; 0 for the minimum */
     const double *nodes; /* N + 1 nodes in x, or NULL for the scheme's own mesh */
-    unsigned halvings;   /* the mesh is that of N >> halvings cells, each halved this often */
-    /* With a stencil, fixed takes any linear problem. Without one, it upwinds the paper's equation. */
-    const struct Stencil *stencil;
+    const double *steps; /* M + 1 fractions of T, or NULL for even steps */
+    unsigned halvings; /* the nodes and the steps are those of N and M >> halvings, each halved this often */
+    bool leftward;     /* x runs from the right end */
+    /* By species. Without stencils, the paper's equation is upwinded. */
+    const struct Stencil *const *stencils;
     double theta;
-    bool subtracts; /* the singular part is taken out of u, as it always is without a stencil */
-    bool flux_form; /* v is differenced as a flux, and not by the stencil */
+    bool subtracts; /* the paper's singular part is taken out of u, as it always is without stencils */
+    bool fronts;    /* instead, that of every jump in phi and in the boundary values is */
+    bool coupled;   /* there are species, terms that depend on the solution, or periodic ends */
     double tol;
     bool brief;      /* the adaptive scheme makes two passes at most */
     bool steered;    /* the problem's functions may change between steps */

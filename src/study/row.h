@@ -10,11 +10,14 @@ typedef struct {
 
 typedef enum { AGAINST_TWO_MESH, AGAINST_BISECTED, AGAINST_EXACT, AGAINST_ADAPTIVE } Against;
 
+typedef enum { NORM_MAX, NORM_L2, NORM_ENERGY } Norm;
+
 typedef struct {
     const Scheme *scheme; /* tracked or fixed */
     const Problem *problem;
     const Survey *survey;
     Against against;
+    Norm norm;          /* any but the largest value is nodal */
     bool nodal;         /* only the nodes and levels of the column's own mesh count */
     double extrapolate; /* the order that Richardson extrapolation assumes, or 0 for none */
     double reference_tol;

@@ -13,9 +13,11 @@ enum { MOST_THREADS = 256, STACK_BYTES = 2 << 20 };
 
 static double nodes_of(const Settings *mesh) { return (double)mesh->N * (double)mesh->M; }
 
+/* On a ladder, each level of the finer mesh is one of the coarser, or halfway between two. */
 static bool on_ladder(const StudyRow *row)
 {
-    return (row->against == AGAINST_TWO_MESH || row->against == AGAINST_BISECTED) && row->extrapolate == 0;
+    return (row->against == AGAINST_BISECTED || (row->against == AGAINST_TWO_MESH && !row->mesh->steps)) &&
+           row->extrapolate == 0 && row->norm == NORM_MAX;
 }
 
 double study_row_work(const StudyRow *row)
@@ -37,9 +39,10 @@ static bool true_error(StudyRow *row, size_t column, const Function *truth, Erro
     row->D[column] = 0;
     bool ok = march_start(&march, row->scheme, row->problem, row->survey, &row->mesh[column], error);
     while (ok && !march.after.last) {
-        ok = march_step(&march, error) &&
-             solution_error(march.solver, &(Moment){&march.before, &march.after, march.after.t, 0}, truth,
-                            &scratch, &row->D[column], error);
+        ok = march_step(&march, error);
+        for (size_t species = 0; ok && species < row->problem->species_count; species++)
+            ok = solution_error(march.solver, &(Moment){&march.before, &march.after, march.after.t, species},
+                                &truth[species], &scratch, &row->D[column], error);
         row->progress.add(row->progress.context, (double)row->mesh[column].N);
     }
     free(scratch.item);
@@ -52,9 +55,9 @@ static bool run_columns(StudyRow *row, const Function *truth, Error *error)
     for (size_t column = 0; column < row->columns;) {
         const Settings *failed = &row->mesh[column];
         Error cause;
-        bool ok = on_ladder(row) ? two_mesh_run(row, &column, &failed, &cause)
-                  : row->nodal   ? nodal_run(row, column++, truth, &cause)
-                                 : true_error(row, column++, truth, &cause);
+        bool ok = on_ladder(row)         ? two_mesh_run(row, &column, &failed, &cause)
+                  : row->nodal || !truth ? nodal_run(row, column++, truth, &cause)
+                                         : true_error(row, column++, truth, &cause);
         if (!ok)
             return error_set(error, "N = %zu: %s", failed->N, cause.message);
     }
@@ -67,26 +70,35 @@ static bool run_against_adaptive(StudyRow *row, Error *error)
         adaptive_scheme.create(row->problem, row->survey, &(Settings){.tol = row->reference_tol}, error);
     if (!solver)
         return false;
-    Function truth = adaptive_as_function(solver);
-    Accuracy report = adaptive_accuracy(solver, 0);
-    bool ok = run_columns(row, &truth, error);
-    for (size_t column = 0; ok && !report.met && column < row->columns; column++)
-        if (report.estimate > row->D[column] / 100)
+    AdaptiveSpecies views[MOST_SPECIES];
+    Function truth[MOST_SPECIES];
+    double doubt = 0;
+    for (size_t species = 0; species < row->problem->species_count; species++) {
+        views[species] = (AdaptiveSpecies){solver, species};
+        truth[species] = adaptive_as_function(&views[species]);
+        Accuracy report = adaptive_accuracy(solver, species);
+        doubt = larger(doubt, report.met ? 0 : report.estimate);
+    }
+    bool ok = run_columns(row, truth, error);
+    for (size_t column = 0; ok && column < row->columns; column++)
+        if (doubt > row->D[column] / 100)
             ok = error_set(error,
                            "N = %zu: the adaptive solution is good to %.2g only, which cannot measure an "
                            "error of %.2g",
-                           row->mesh[column].N, report.estimate, row->D[column]);
+                           row->mesh[column].N, doubt, row->D[column]);
     adaptive_scheme.free(solver);
     return ok;
 }
 
 bool study_row_run(StudyRow *row, Error *error)
 {
+    Function exact[MOST_SPECIES];
+    for (size_t species = 0; species < row->problem->species_count; species++)
+        exact[species] = row->problem->species[species].exact;
     if (row->against == AGAINST_ADAPTIVE)
         row->done = run_against_adaptive(row, error);
     else
-        row->done =
-            run_columns(row, row->against == AGAINST_EXACT ? &row->problem->species->exact : NULL, error);
+        row->done = run_columns(row, row->against == AGAINST_EXACT ? exact : NULL, error);
     return row->done;
 }
 

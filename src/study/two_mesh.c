@@ -41,13 +41,19 @@ static bool link_meshes(Links *links, const Grid *source, const Grid *target, Er
 {
     if (!list_reserve(links, target->solver.level_size, error))
         return false;
-    while (links->count < target->solver.level_size)
+    while (links->count < target->stride)
         links->item[links->count++] = (Link){source->slot[0], source->slot[0], 0};
     MeshPoint point = {0};
     for (size_t node = 1; node <= target->mesh.N; node++) {
         point = mesh_locate(&source->mesh, target->mesh.x[node], target->mesh.back[node], point.cell);
         links->item[target->slot[node]] =
             (Link){source->slot[point.cell], source->slot[point.cell + 1], point.fraction};
+    }
+    /* Each further species has the links of the one before. */
+    while (links->count < target->solver.level_size) {
+        Link link = links->item[links->count - target->stride];
+        unsigned shift = (unsigned)source->stride;
+        links->item[links->count++] = (Link){link.first + shift, link.second + shift, link.fraction};
     }
     return true;
 }

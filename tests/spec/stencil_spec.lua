@@ -313,8 +313,9 @@ describe("a file with a stencil", function()
     { upwind "do return l, 1 - l - r, r end", "not consistent at node 1 of 64", "coefficient of u is 1," },
     { upwind "l = l - a / h_left", "t = 0.015625", "coefficient of u_s is 2, and the equation's is 1" },
     { upwind "l, r = l - eps / h / h_left, 2 * r", "coefficient of u_ss is -0.002" },
-    { upwind "if i == 7 then l = l - a / h_left end", "not consistent at node 7" },
-    { upwind "if i == 7 and t == 0.25 then return l, 0, r end", "not consistent at node 7", "t = 0.25" },
+    { upwind "if i > 7 then l = l - a / h_left end", "not consistent at node 8" },
+    { upwind "if i > 7 and t == 0.25 then return l, 0, r end", "not consistent at node 8", "t = 0.25" },
+    { upwind "do return l, -l - r, r, 0, 0, 0 end", "its three w add up to 0" },
     { upwind "if i == 7 and t == 0.25 then return 0, 0, 0, 0, 0, 0 end", "singular", "node 7", "t = 0.25" },
     { upwind "if i == 9 and t == 0.25 then l = 0 / 0 end", "returned NaN as weight 1 at node 9", "t = 0.25" },
     { upwind "l, r = l + a / h_left, r + a / h_right", "blows up", "at node", ", t = " },
@@ -338,6 +339,47 @@ describe("a file with a stencil", function()
       end
     end)
   end
+
+  it("is warned once if it is not consistent at a few nodes", function()
+    for ending, part in pairs { ["if i == 7 then l = l - a / h_left end"] = "not consistent at node 7 of 64",
+        ["if i == 7 and t == 0.25 then return l, 1 - l - r, r end"] = "t = 0.25: its three l do not add up to 0" } do
+      local path = file(upwind(ending))
+      local study = layerlab.study(layerlab.load(path), { eps = { 1e-2, 1e-3 }, N = { 64, 128 }, warn = quiet })
+      support.contains(study.warnings[1], path .. ":3: ")
+      support.contains(study.warnings[1], part)
+      assert.is_nil((study.warnings[2] or ""):find("consistent"))
+    end
+  end)
+
+  it("may be consistent on even cells alone, and have a mesh that is graded everywhere", function()
+    local problem = layerlab.load("tests/stencils/mean-width.lua")
+    function problem.mesh(N)
+      local x = {}
+      for i = 0, N do x[i + 1] = 1 - (1 - i / N) ^ 3 end
+      return x
+    end
+    local study = layerlab.study(problem, { eps = 0.01, N = { 32, 256 }, against = "exact", nodal = true,
+      warn = quiet })
+    assert.equal(1, #study.warnings)
+    assert.is_true(study.P[1][1] > 0.8)
+  end)
+
+  it("may give a node a row of its own, which holds at the new level alone", function()
+    local problem = layerlab.load(file(upwind
+      "if i == 5 then return 1 / h_left, -1 / h_left - 1 / h_right, 1 / h_right, 0, 0, 0 end"))
+    function problem.phi(s) return s * (1 - s) end
+    for _, f in ipairs { 1, function(u) return 1 - u ^ 2 end } do
+      problem.f = f
+      local solution = layerlab.solve(problem, { N = 16, M = 3, theta = 0.5 })
+      local s, u = solution:level().s, solution:level().u
+      assert.near((u[6] - u[5]) / (s[6] - s[5]), (u[7] - u[6]) / (s[7] - s[6]), 1e-12)
+      assert.same({}, solution.warnings)
+    end
+    problem.sources = { { s = layerlab.solve(problem, { N = 16 }):level().s[6], rate = 1 } }
+    problem.mesh = function(N) return layerlab.meshes.piecewise(N, { 0, problem.sources[1].s, 1 },
+      { 5 / 16, 11 / 16 }) end
+    support.contains(support.failure(layerlab.solve, problem, { N = 16, warn = quiet }), "a point source would be lost")
+  end)
 
   it("may scale its rows, or take its artificial diffusion from N", function()
     for _, ending in ipairs { "do return h * l, -h * (l + r), h * r, 0, h, 0 end",
@@ -383,18 +425,6 @@ describe("a file with a stencil", function()
     support.contains(layerlab.check({ steady = true, eps = 1, b = -20, left = 0, right = 0, scheme = "fixed" })
       .matrix.reason, "inverse has negative entries")
   end)
-end)
-
-describe("the difference schemes", function()
-  for cause, path in pairs { ["depends on u"] = "nonlinear/burgers-sine", ["has species"] = "species/decay-chain" } do
-    it("refuse a problem that " .. cause, function()
-      for _, scheme in ipairs { "tracked", "fixed" } do
-        local result = support.run("solve", "tests/cases/" .. path .. ".lua", "--scheme", scheme, "--eps", 0.01)
-        assert.equal(1, result.status)
-        support.contains(result.err, cause)
-      end
-    end)
-  end
 end)
 
 describe("the gallery's", function()

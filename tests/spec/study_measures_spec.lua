@@ -4,7 +4,8 @@ local numbers = require "layerlab.input.numbers"
 local support = require "support"
 
 describe("the table of a separate implementation", function()
-  for _, name in ipairs { "nodal", "hybrid", "extrapolated", "reaction-diffusion" } do
+  for _, name in ipairs { "nodal", "hybrid", "extrapolated", "reaction-diffusion", "burgers-huxley", "delay", "graded",
+      "mean-width", "pair" } do
     it("is reproduced for " .. name .. ", on any number of threads, and replayed", function()
       local path, record = "tests/stencils/" .. name, support.folder() .. "/record.json"
       local words = { "study", path .. ".lua", "--format", "csv", "-o", record }
@@ -22,6 +23,72 @@ describe("the table of a separate implementation", function()
       support.contains(support.output("replay", record), "is reproduced")
     end)
   end
+end)
+
+describe("a study", function()
+  local function levels_of(problem, N)
+    local all = {}
+    for level in layerlab.solve(problem, { N = N, warn = function() end }):levels() do
+      all[#all + 1] = level
+    end
+    return all
+  end
+
+  it("measures the l2 and the energy norm as the manual defines them", function()
+    local problem = { domain = { 1, 3 }, T = 1, eps = 0.1, a = -1, f = 1, phi = 0, left = 0, right = 0,
+      scheme = "fixed",
+      exact = function(s, t) return s * t end }
+    local worst = { l2 = 0, energy = 0 }
+    for _, level in ipairs { table.unpack(levels_of(problem, 8), 2) } do
+      local s, e, squares, slopes = level.s, {}, 0, 0
+      for i = 1, #s do
+        e[i] = level.u[i] - s[i] * level.t
+        squares = squares + (i > 1 and i < #s and (s[i + 1] - s[i - 1]) / 2 * e[i] ^ 2 or 0)
+        slopes = slopes + (i > 1 and 0.1 * (e[i] - e[i - 1]) ^ 2 / (s[i] - s[i - 1]) or 0)
+      end
+      worst = { l2 = math.max(worst.l2, squares ^ 0.5), energy = math.max(worst.energy, (squares + slopes) ^ 0.5) }
+    end
+    for norm, expected in pairs(worst) do
+      assert.near(expected, layerlab.study(problem, { eps = 0.1, N = 8, against = "exact", norm = norm }).D[1][1],
+        1e-12)
+    end
+  end)
+
+  it("compares two meshes whose steps are not nested on the nodes and levels of both", function()
+    local problem = layerlab.load("tests/stencils/graded.lua")
+    problem.eps, problem.left = 0.01, function(t) return t end
+    function problem.steps(M) return layerlab.meshes.piecewise(M, { 0, 0.1 * math.log(M), 1 }, { 0.5, 0.5 }) end
+    local worst = 0
+    for N, other in pairs { [8] = 16, [16] = 8 } do
+      local solution = layerlab.solve(problem, { N = other })
+      for _, level in ipairs(levels_of(problem, N)) do
+        for i, u in ipairs(solution:at(level.s, level.t)) do
+          worst = math.max(worst, math.abs(u - level.u[i]))
+        end
+      end
+    end
+    assert.near(worst, layerlab.study(problem, { eps = 0.01, N = 8 }).D[1][1], 1e-12)
+  end)
+
+  it("has a row for each value of a parameter, in each format, and is replayed and merged", function()
+    local folder = support.folder()
+    local path = support.write(folder .. "/two.lua", 'local mu = param("mu_1", 1)\n'
+      .. 'return { steady = true, a = mu, b = 1, f = 1, left = 0, right = 0, stencil = "upwind" }')
+    local function study(eps, ...) return support.output("study", path, "-N", "16,32", "--eps", eps, ...) end
+    local csv = study("1e-2,1e-6", "--rows", "mu_1=1,1e-3", "--format", "csv", "-o", folder .. "/all.json")
+    for index, mu in ipairs { 1, 1e-3 } do
+      local row = support.csv(csv)[2 * index]
+      local alone = layerlab.study(layerlab.load(path, { mu_1 = mu }), { eps = { 1e-2, 1e-6 }, N = 32 })
+      assert.same({ mu, alone.uniform.D[1] }, { row.mu_1, row.D })
+    end
+    support.contains(support.output("replay", folder .. "/all.json"), "is reproduced")
+    support.contains(study("1e-2", "--rows", "mu_1=1,1e-3", "--format", "latex", "-o", folder .. "/1.json"), "mu\\_1 &")
+    support.contains(study("1e-6", "--rows", "mu_1=1,1e-3", "-o", folder .. "/2.json", "-o", folder .. "/2.gp"),
+      "\n0.001 ")
+    support.contains(support.read(folder .. "/2.gp"), "mu_1 = 0.001")
+    assert.equal(csv, support.output("merge", folder .. "/1.json", folder .. "/2.json", "--format", "csv"))
+    support.contains(support.run("study", path, "--rows", "mu=1").err, "the file has no parameter 'mu'")
+  end)
 end)
 
 describe("a measure on the nodes", function()

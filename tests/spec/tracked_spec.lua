@@ -66,6 +66,49 @@ describe("tracked", function()
   end)
 end)
 
+describe("tracked without its map", function()
+  local function jump(at, below, above) return function(_) return _ < at and below or above end end
+  local function rising(s, t) return s * t end
+  for name, problem in pairs {
+    ["a corner"] = layerlab.load("tests/stencils/singular/corner.lua"),
+    ["a jump in the inflow"] = layerlab.load("tests/stencils/singular/late-inflow.lua"),
+    ["a jump with no flow"] = layerlab.load("tests/stencils/singular/no-flow.lua"),
+    ["a flow that stretches the front"] = { T = 0.5, a = function(s, t) return 1 + s * s + t end, f = 1,
+      b = function(s) return 3 * s end, phi = math.sin, left = math.exp, right = math.sin(1) },
+    ["a leftward pulse and a jump in phi"] = { domain = { 2, 5 }, T = 0.7, a = function(s) return -s / 2 end,
+      f = rising,
+      phi = jump(4, 0, 1), left = 0.5, right = function(t) return t > 0.1 and t <= 0.35 and -1 or 1 end },
+    ["walls that jump with no flow"] = { T = 1, b = 1, f = rising, phi = jump(0.3, 0, 1), left = 1,
+      right = jump(0.3, 1, 0) },
+    ["a front that leaves"] = { T = 1.5, a = 1, b = 0.5, phi = 0, left = 1, right = 0 },
+  } do
+    it("converges uniformly for " .. name, function()
+      local D = layerlab.study(problem, { scheme = "tracked", against = "adaptive", tol = 1e-5, N = { 32, 256 },
+        eps = { 1, 2 ^ -5, 2 ^ -10, 2 ^ -24 }, warn = error }).uniform.D
+      assert.is_true(D[1] > 3.5 * D[2] and D[2] < 0.04, D[1] .. " " .. D[2])
+      assert.equal("adaptive", layerlab.check(problem, { eps = 0.01 }).settings.scheme)
+    end)
+  end
+
+  it("is exact for a step at the inlet with constant data", function()
+    local function exact(s, t, eps)
+      local behind, ahead = (s - 2 * t) / math.sqrt(4 * eps * t), (s + 2 * t) / math.sqrt(4 * eps * t)
+      return (layerlab.erfc(behind) + math.exp(-behind ^ 2) * layerlab.erfcx(ahead)) / 2
+    end
+    for _, eps in ipairs { 0.02, 1e-4, 1e-10 } do
+      assert.is_true(layerlab.solve({ T = 0.05, a = 2, phi = 0, left = 1, right = 0, exact = exact },
+        { scheme = "tracked", eps = eps, N = 8 }).true_error < 1e-9)
+    end
+  end)
+
+  it("refuses a hook that changes the flow", function()
+    local speed = 1
+    support.contains(support.failure(layerlab.solve, { T = 0.5, a = function() return speed end, phi = 0, left = 1,
+      right = 0, hooks = { step = function(level) speed = level.t > 0.2 and 2 or 1 end } },
+      { scheme = "tracked", eps = 1e-4, N = 8 }), "a hook has changed a or b")
+  end)
+end)
+
 describe("on another domain, with the flow leftward,", function()
   for _, scheme in ipairs { "tracked", "fixed" } do
     it(scheme .. " gives the same values", function()

@@ -35,23 +35,39 @@ local function difference(first, part)
     end
   end
   for _, key in ipairs { "params", "scheme", "against", "N", "M", "tol", "T", "steady", "stencil", "theta", "nodal",
-      "extrapolate", "log_orders", "constants" } do
+      "extrapolate", "log_orders", "constants", "norm", "rows" } do
     if not equal(first.settings[key], part.settings[key]) then
       return "settings (" .. key .. ")"
     end
   end
 end
 
+-- With a row for each value of a parameter, each entry is the largest over the parts.
+---@param parts table[]
+---@return number[][]
+local function largest_over(parts)
+  local D = {}
+  for _, part in ipairs(parts) do
+    for row, differences in ipairs(part.D) do
+      D[row] = D[row] or {}
+      for column, value in ipairs(differences) do
+        D[row][column] = math.max(D[row][column] or 0, value)
+      end
+    end
+  end
+  return D
+end
+
 ---@param paths string[]
----@return layerlab.Study study with its rows from the largest eps down
+---@return layerlab.Study study with its eps from the largest down
 return function(paths)
   if type(paths) ~= "table" or type(paths[1]) ~= "string" then
     fail("%s: merge takes a list of file names", schema.caller())
   end
-  local first, rows, eps = nil, {}, {}
+  local first, rows, eps, parts = nil, {}, {}, {}
   for index, path in ipairs(paths) do
     local part = record.read(path)
-    first = first or part
+    first, parts[index] = first or part, part
     if part.command ~= "study" then
       fail("%s is the result of a %s; only studies can be merged", path,
         part.command == "compare" and "comparison" or part.command)
@@ -61,7 +77,7 @@ return function(paths)
       fail("%s and %s are not parts of one study: they differ in the %s", paths[1], path, difference(first, part))
     end
     for row, value in ipairs(part.settings.eps) do
-      if rows[value] and not equal(rows[value].D, part.D[row]) then
+      if rows[value] and not part.settings.rows and not equal(rows[value].D, part.D[row]) then
         fail("%s and %s both have eps = %s, with different results", rows[value].path, path, numbers.label(value))
       end
       rows[value], eps[#eps + 1] = { D = part.D[row], path = path, part = part }, value
@@ -83,6 +99,7 @@ return function(paths)
       end
     end
   end
-  local study = studies.assemble(first.name, settings, D, function() return first.problem end)
+  local study = studies.assemble(first.name, settings, settings.rows and largest_over(parts) or D,
+    function() return first.problem end)
   return stall.review(study, function() return verdict end, warn, warnings)
 end

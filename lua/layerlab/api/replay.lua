@@ -90,9 +90,10 @@ end
 function repeats.study(result, problem, warn, compare)
   local recorded, repeated, settings = {}, {}, result.settings
   local study = require("layerlab.study").run(problem,
-    { eps = settings.eps, scheme = settings.scheme, N = settings.N, M = settings.M,
-    tol = settings.tol, against = settings.against, T = settings.T, steady = settings.steady, nodal = settings.nodal,
-    extrapolate = settings.extrapolate, stencil = named_stencil(settings), theta = settings.theta, warn = warn })
+    { eps = settings.eps, scheme = settings.scheme, N = settings.N, M = settings.M, norm = settings.norm,
+    rows = settings.rows, tol = settings.tol, against = settings.against, T = settings.T, steady = settings.steady,
+    nodal = settings.nodal, extrapolate = settings.extrapolate, stencil = named_stencil(settings),
+    theta = settings.theta, warn = warn })
   for row, D in ipairs(study.D) do
     table.move(result.D[row], 1, #D, #recorded + 1, recorded)
     table.move(D, 1, #D, #repeated + 1, repeated)

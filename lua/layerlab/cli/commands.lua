@@ -171,7 +171,7 @@ function commands.study(arguments, options, outcome)
   local run, finished = require("layerlab.study").prepare(load_problem(arguments), options)
   function outcome.partial()
     local study = finished()
-    return study.eps[1] and study:format(arguments.format) or ""
+    return study.D[1] and study:format(arguments.format) or ""
   end
   run()
   outcome.partial = nil

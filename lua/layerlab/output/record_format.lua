@@ -69,7 +69,8 @@ local SHAPES = {
   },
   study = {
     settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count),
-      against = schema.study.named.against.kind.accepts },
+      against = schema.study.named.against.kind.accepts, ["norm?"] = schema.study.named.norm.kind.accepts,
+      ["rows?"] = { name = "string", values = list_of(is_param) } },
     D = list_of(list_of(finite)), ["warnings?"] = list_of("string"),
     ["stall?"] = { warning = "string", ["cause?"] = "string" },
   },
@@ -132,9 +133,10 @@ local function uneven(result)
       return ".parameters"
     end
   end
-  for row = 1, result.command == "study" and math.max(1, #settings.eps, #result.D) or 0 do
-    if not settings.eps[row] or not result.D[row] or #result.D[row] ~= #settings.N or #settings.M ~= #settings.N
-        or not settings.N[1] then
+  local labels = result.command == "study" and (settings.rows and settings.rows.values or settings.eps)
+  for row = 1, labels and math.max(1, #labels, #result.D) or 0 do
+    if labels[row] == nil or not result.D[row] or #result.D[row] ~= #settings.N or #settings.M ~= #settings.N
+        or not settings.N[1] or not settings.eps[1] then
       return ".D"
     end
   end

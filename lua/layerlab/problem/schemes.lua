@@ -4,13 +4,14 @@ local fail = require "layerlab.base.fail"
 local models = require "layerlab.problem.model"
 local problems = require "layerlab.problem"
 local schema = require "layerlab.problem.schema"
+local views = require "layerlab.problem.differences.views"
 
 local schemes = {}
 
 local DEFAULT_N, DEFAULT_TOL = 256, 1e-6
 local DIVISOR = { tracked = 8, fixed = 2 }
 
--- How each model that fixed has admitted is differenced, unless that is by the paper's upwind step.
+-- How each model that has been admitted is differenced, unless that is by the paper's upwind step.
 ---@type table<layerlab.Model, layerlab.Differences>
 schemes.differences = setmetatable({}, { __mode = "k" })
 
@@ -19,30 +20,58 @@ schemes.differences = setmetatable({}, { __mode = "k" })
 ---@return string scheme
 ---@return string reason
 function schemes.default(model)
-  local continuous = model.survey.jumps == 0
-  local first = classes.beyond_upwind(model) or classes.obstacles(model, continuous and "fixed" or "tracked")[1]
+  local first = classes.beyond_class(model)
   if first then
     return "adaptive", first.reason
-  elseif continuous then
+  elseif model.survey.jumps == 0 then
     return "fixed", "phi is continuous, so there is no front to track"
   end
   return "tracked", "the problem is in the paper's class"
 end
 
+-- The place of a setting in the problem's table, or in that of the first species that has it.
+---@param problem table
+---@param name string
+---@return (string|integer)[]? path
+local function setting_of(problem, name)
+  for number, species in ipairs(not problem[name] and problem.species or {}) do
+    if species[name] then
+      return { "species", number, name }
+    end
+  end
+  return problem[name] and { name } or nil
+end
+
+-- The fractions of T at which the problem wants its levels, if it says.
 ---@param model layerlab.Model
+---@param scheme "tracked"|"fixed"
+---@param M integer
+---@return number[]?
+local function steps_of(model, scheme, M)
+  return model.problem.steps and not model.steady and require("layerlab.problem.differences.placement")
+    .custom(model, classes.has_fronts(model) and "fixed" or scheme, "steps", M) or nil
+end
+
+-- A b that depends on the solution is watched during the run instead.
+---@param view layerlab.View
 ---@param theta number
 ---@param M integer
+---@param steps number[]?
 ---@param warn fun(message: string)
-local function review_growth(model, theta, M, warn)
-  local least, step = models.minimum(model, "b"), model.T / M
-  local growth = -least / (model.problem.c and least < 0 and models.minimum(model, "c") or 1)
+local function review_growth(view, theta, M, steps, warn)
+  local b = view.species[1].bound.b
+  local least = b.full and 0 or models.minimum(view, "b")
+  local step = steps and require("layerlab.problem.differences.placement").longest_step(view, M, steps) or view.T / M
+  local growth = -least / (view.own.c and least < 0 and models.minimum(view, "c") or 1)
   if theta * growth * step >= 1 then
-    fail("%s: b falls to %.6g, and %s then needs M above %.0f; the adaptive scheme chooses its own steps",
-      problems.where(model.problem, "b"), least, theta == 1 and "backward Euler" or ("theta = %g"):format(theta),
-      theta * growth * model.T // 1)
-  elseif growth > 0 and growth ^ 2 * model.T * step * math.max(math.abs(2 * theta - 1), growth * step / 6) > 0.2 then
-    warn(("%s: b falls to %.6g, and M = %d steps %s the growth of u; raise M or use the adaptive scheme"):format(
-      problems.where(model.problem, "b"), least, M, theta < 0.5 and "understate" or "overstate"))
+    fail("%s: %s falls to %.6g, and %s then needs M above %.0f; the adaptive scheme chooses its own steps",
+      problems.where(view.problem, table.unpack(b.path)), b.name, least,
+      theta == 1 and "backward Euler" or ("theta = %g"):format(theta),
+      theta * growth * (steps and step * M or view.T) // 1)
+  elseif growth > 0 and growth ^ 2 * view.T * step * math.max(math.abs(2 * theta - 1), growth * step / 6) > 0.2 then
+    warn(("%s: %s falls to %.6g, and M = %d steps %s the growth of u; raise M or use the adaptive scheme"):format(
+      problems.where(view.problem, table.unpack(b.path)), b.name, least, M,
+      theta < 0.5 and "understate" or "overstate"))
   end
 end
 
@@ -51,9 +80,9 @@ end
 ---@param options table
 ---@param scheme "tracked"|"fixed"
 ---@param warn fun(message: string)
----@return { stencil: string|function?, theta: number?, interpret: boolean? }
+---@return layerlab.SchemeChoice
 local function choice_of(problem, options, scheme, warn)
-  local choice = { interpret = options.interpret }
+  local choice = { interpret = options.interpret, overrides = options.stencil ~= nil }
   for _, name in ipairs { "stencil", "theta" } do
     local value = options[name] or problem[name]
     local message = ("%s is a setting of fixed, but the scheme is tracked, which is the paper's"):format(name)
@@ -78,27 +107,33 @@ end
 function schemes.admit(model, settings, options, M, warn)
   local problem, scheme = model.problem, settings.scheme
   for _, found in ipairs(classes.obstacles(model, scheme)) do
-    local where = problems.where(problem, found.field)
+    local where = problems.where(problem, table.unpack(found.path))
     if not found.tolerated then
       fail("%s: the %s scheme cannot solve this problem: %s. The adaptive scheme can (--scheme adaptive)%s", where,
-        scheme, found.reason, classes.beyond_differences(model) and "" or ", and so can fixed")
+        scheme, found.reason, classes.beyond_fixed(model) and "" or ", and so can fixed")
     end
     warn(("%s: %s, so the %s scheme will not converge uniformly; the adaptive scheme will")
       :format(where, found.reason, scheme))
   end
   local choice = choice_of(problem, options, scheme, warn)
   if not model.steady then
-    review_growth(model, choice.theta or 1, M, warn)
+    local steps = steps_of(model, scheme, M)
+    for _, view in ipairs(views(model)) do
+      review_growth(view, choice.theta or 1, M, steps, warn)
+    end
   elseif math.max(1, table.unpack(schema.list(options.M) or {})) > 1 then
     warn("a steady problem takes no steps, so M is not used")
   end
-  settings.stencil = type(choice.stencil) == "function" and "custom" or choice.stencil
+  choice.fronts, settings.stencil = scheme == "tracked" and classes.has_fronts(model), choice.stencil
+  for _, species in ipairs(not choice.overrides and problem.species or {}) do
+    settings.stencil = species.stencil and "custom" or settings.stencil
+  end
+  settings.stencil = type(settings.stencil) == "function" and "custom" or settings.stencil
   settings.theta = not model.steady and choice.theta or nil
-  local plain = not classes.beyond_upwind(model) and (choice.stencil or "upwind") == "upwind"
+  local plain = not choice.fronts and not classes.beyond_upwind(model) and (choice.stencil or "upwind") == "upwind"
     and (choice.theta or 1) == 1
     and (not choice.stencil or problem.mesh or require("layerlab.problem.differences.placement").outflow_alone(model))
-  schemes.differences[model] = not plain and require("layerlab.problem.differences").new(model, choice,
-    model.survey.jumps == 1 and not classes.beyond_upwind(model), warn) or nil
+  schemes.differences[model] = not plain and require("layerlab.problem.differences").new(model, choice, warn) or nil
 end
 
 -- One mesh of a difference scheme, as the core takes it.
@@ -115,12 +150,22 @@ function schemes.mesh(model, scheme, N, M)
       problem.N == N and problems.where(problem, "N") .. ": " or "",
       N, scheme, divisor, below == 0 and "is " .. divisor or ("are %d and %d"):format(below, below + divisor))
   end
-  local request = { scheme = scheme, N = N, M = M, alpha = problem.alpha,
-    nodes = problem.mesh and require("layerlab.problem.differences.placement").custom(model, scheme, N) }
+  local request = { scheme = scheme, N = N, M = M, alpha = problem.alpha, steps = steps_of(model, scheme, M),
+    leftward = require("layerlab.problem.differences.medium").flow(model) < 0,
+    nodes = problem.mesh and require("layerlab.problem.differences.placement")
+      .custom(model, differences and "fixed" or scheme, "mesh", N) }
   if differences then
     differences:complete(request)
   end
   return request
+end
+
+-- Warns of what the runs of a model have met.
+---@param model layerlab.Model
+function schemes.review_runs(model)
+  if schemes.differences[model] then
+    schemes.differences[model]:review_runs()
+  end
 end
 
 -- A setting that the scheme cannot honour is an error, unless it is the file's and the caller chose the scheme.
@@ -130,7 +175,8 @@ end
 ---@param reason string
 ---@param warn fun(message: string)
 local function refuse_unused(problem, options, scheme, reason, warn)
-  for _, name in ipairs(scheme == "adaptive" and { "N", "M", "alpha", "mesh", "stencil", "theta" } or { "tol" }) do
+  local foreign = scheme == "adaptive" and { "N", "M", "alpha", "mesh", "steps", "stencil", "theta" } or { "tol" }
+  for _, name in ipairs(foreign) do
     local message = ("%s is a setting of %s, but the scheme is %s (%s)"):format(name,
       scheme ~= "adaptive" and "adaptive" or (name == "stencil" or name == "theta") and "fixed" or "tracked and fixed",
       scheme, reason)
@@ -139,9 +185,10 @@ local function refuse_unused(problem, options, scheme, reason, warn)
       local cause = not options.scheme and (problem.scheme and "scheme" or problem.tol and not options.tol and "tol")
       fail("%s%s%s", cause and problems.where(problem, cause) .. ": " or "", message,
         cause and "; --scheme wins over the file" or "")
-    elseif problem[name] and not chosen then
-      fail("%s: %s%s", problems.where(problem, name), message,
-        name == "mesh" and not problem.tol and not problem.scheme and '; set scheme = "fixed" to use it' or "")
+    elseif setting_of(problem, name) and not chosen then
+      fail("%s: %s%s", problems.where(problem, table.unpack(setting_of(problem, name))), message,
+        (name == "mesh" or name == "steps") and not problem.tol and not problem.scheme
+        and '; set scheme = "fixed" to use it' or "")
     elseif problem[name] and (name == "N" or name == "M" or name == "tol") then
       warn(("%s: %s, so it is not used"):format(problems.where(problem, name), message))
     end
@@ -155,15 +202,15 @@ end
 ---@return string? scheme
 ---@return string? reason
 local function asked_for(problem, options)
-  local checking = options.tol and (problem.mesh or problem.stencil or problem.theta)
+  local checking = options.tol and (problem.mesh or problem.steps or setting_of(problem, "stencil") or problem.theta)
   if options.scheme or problem.scheme and not checking then
     return options.scheme or problem.scheme, "it was named"
   end
   for _, source in ipairs { options, problem } do
     if source.tol then
       return "adaptive", "a tolerance was given"
-    elseif source.stencil or source.theta then
-      return "fixed", source.stencil and "a stencil was given" or "theta was given"
+    elseif setting_of(source, "stencil") or source.theta then
+      return "fixed", setting_of(source, "stencil") and "a stencil was given" or "theta was given"
     end
   end
 end
@@ -193,6 +240,15 @@ function schemes.resolve(model, options, warn)
     schemes.admit(model, settings, options, settings.M, warn)
   end
   return settings, reason
+end
+
+-- The scheme that a study is asked for. Its tolerance is that of the reference, and so chooses none.
+---@param problem table
+---@param options layerlab.StudyOptions
+---@return string?
+function schemes.named_for_study(problem, options)
+  return options.scheme or problem.scheme
+    or (options.stencil or options.theta or setting_of(problem, "stencil") or problem.theta) and "fixed" or nil
 end
 
 return schemes

@@ -5,14 +5,19 @@ local level = require "layerlab.solve.level"
 local Queries = require "layerlab.solve.queries"
 local Reference = require "layerlab.solve.reference"
 
----@class layerlab.Crosscheck
----@field reference layerlab.Reference?
----@field excuse string? why there is none
----@field due { t: number, s: number[], u: number[] }[] of the reference, the earliest last
----@field range number of its values
+---@class layerlab.Gap of one species
+---@field name string
+---@field range number of the reference's values
 ---@field worst number the largest difference so far
 ---@field s number? where it is
 ---@field t number?
+
+---@class layerlab.Crosscheck
+---@field reference layerlab.Reference?
+---@field excuse string? why there is none
+---@field due { t: number, species: integer, s: number[], u: number[] }[] of the reference, the earliest last
+---@field gaps layerlab.Gap[] by species
+---@field range number that of the first
 local Crosscheck = {}
 Crosscheck.__index = Crosscheck
 
@@ -45,24 +50,30 @@ end
 ---@param M integer
 ---@param tol number
 function Crosscheck:solve_reference(model, M, tol)
-  local reference, low, high = Reference.solve(model, tol), math.huge, -math.huge
+  local reference, lows, highs = Reference.solve(model, tol), {}, {}
   local levels = reference.levels
   self.due = {}
-  for index, t in ipairs(times_to_compare(levels, M)) do
-    local now = level.at_time(levels, t)
-    self.due[index] = { t = t, s = now.s, u = now.u }
-    for _, u in ipairs(now.u) do
-      low, high = u < low and u or low, u > high and u or high
+  for _, t in ipairs(times_to_compare(levels, M)) do
+    for index, species in ipairs(model.species) do
+      local now = level.of_species(level.at_time(levels, t), species)
+      local low, high = lows[index] or math.huge, highs[index] or -math.huge
+      for _, u in ipairs(now.u) do
+        low, high = u < low and u or low, u > high and u or high
+      end
+      self.due[#self.due + 1], lows[index], highs[index] = { t = t, species = index, s = now.s, u = now.u }, low, high
     end
   end
-  self.reference, self.range = reference, high - low
+  for index, species in ipairs(model.species) do
+    self.gaps[index] = { name = species.name, range = highs[index] - lows[index], worst = 0 }
+  end
+  self.reference, self.range = reference, self.gaps[1].range
 end
 
 ---@param model layerlab.Model
 ---@param M integer
 ---@return layerlab.Crosscheck
 function Crosscheck.new(model, M)
-  local self = setmetatable({ due = {}, worst = 0 }, Crosscheck)
+  local self = setmetatable({ due = {}, gaps = {} }, Crosscheck)
   -- A fault in the problem is left for the run itself to meet and report.
   local ok = pcall(self.solve_reference, self, model, M, TOL)
   if ok and self.reference.estimate > GOOD_ENOUGH * self.range then
@@ -80,12 +91,13 @@ function Crosscheck:abandon(why)
   self.reference, self.due, self.excuse = nil, {}, self.excuse or why
 end
 
+---@param gap layerlab.Gap
 ---@param difference number
 ---@param s number
 ---@param t number
-function Crosscheck:note(difference, s, t)
-  if difference > self.worst then
-    self.worst, self.s, self.t = difference, s, t
+local function note(gap, difference, s, t)
+  if difference > gap.worst then
+    gap.worst, gap.s, gap.t = difference, s, t
   end
 end
 
@@ -94,10 +106,8 @@ function Crosscheck:answer(levels)
   while self.due[1] and self.due[#self.due].t <= levels:time(levels.newest) do
     local due = table.remove(self.due)
     local before, after, t = levels:moment(due.t)
-    for index, u in ipairs(levels.run:values(before, after, t, 1, due.s)) do
-      if math.abs(u - due.u[index]) > self.worst then
-        self:note(math.abs(u - due.u[index]), due.s[index], t)
-      end
+    for index, u in ipairs(levels.run:values(before, after, t, due.species, due.s)) do
+      note(self.gaps[due.species], math.abs(u - due.u[index]), due.s[index], t)
     end
   end
 end
@@ -122,33 +132,51 @@ function Crosscheck:measure(solution)
   return discrepancies.of(solution, self.reference, is_level)
 end
 
+-- What follows the name of the mesh in a warning, if one species is too far off.
+---@param gap layerlab.Gap
+---@param solution layerlab.Solution
+---@return string?
+function Crosscheck:complaint(gap, solution)
+  return gap.worst > TOO_LARGE * gap.range + self.reference.rounding
+    and (" is too coarse for this problem: %s is off by %.2g, or %.0f%% of its range, at s = %.6g%s; give --tol 1e-6")
+      :format(gap.name, gap.worst, 100 * gap.worst / gap.range, gap.s,
+        solution.T and (", t = %.3g"):format(gap.t) or "")
+    or nil
+end
+
 -- Sets the estimates of the solution and its points. If they are large, it warns, and puts the reference beside it.
+-- With species, there is only the estimate of the whole, and the warning.
 ---@param solution layerlab.Solution
 ---@param warn fun(message: string)
 function Crosscheck:conclude(solution, warn)
   local mesh = ("the default mesh of the %s scheme, N = %d,"):format(solution.settings.scheme, solution.settings.N)
   if not self.reference then
     return warn(("%s was not checked, since %s; give --tol for an error estimate"):format(mesh, self.excuse))
+  elseif self.reference.levels.model.problem.species then
+    local complaint
+    for _, gap in ipairs(self.gaps) do
+      solution.error_estimate = math.max(solution.error_estimate or 0, gap.worst)
+      complaint = complaint or self:complaint(gap, solution)
+    end
+    return complaint and warn(mesh .. complaint)
   end
-  local name, all, worst = self.reference.levels.model.names[1], self:measure(solution)
+  local gap, all, worst = self.gaps[1], self:measure(solution)
   for _, found in ipairs(all) do
     if not found.quantity and type(found.accurate) == "number" then
       found.entry.error_estimate = math.abs(found.given - found.truth)
-      self:note(found.entry.error_estimate, found.s, found.entry.t)
+      note(gap, found.entry.error_estimate, found.s, found.entry.t)
     end
   end
-  solution.error_estimate = self.worst
-  if self.worst > TOO_LARGE * self.range + self.reference.rounding then
-    warn(("%s is too coarse for this problem: %s is off by %.2g, or %.0f%% of its range, at s = %.6g%s; give "
-      .. "--tol 1e-6"):format(mesh, name, self.worst, 100 * self.worst / self.range, self.s,
-        solution.T and (", t = %.3g"):format(self.t) or ""))
+  solution.error_estimate = gap.worst
+  if self:complaint(gap, solution) then
+    warn(mesh .. self:complaint(gap, solution))
   elseif worst then
-    warn(("%s is too coarse for %s; give --tol 1e-6"):format(mesh, discrepancies.describe(worst, name)))
+    warn(("%s is too coarse for %s; give --tol 1e-6"):format(mesh, discrepancies.describe(worst, gap.name)))
   else
     return
   end
   solution.accurate = self.reference:beside(solution)
-  solution.rough = { error = self.worst, range = self.range, accurate_to = self.reference.estimate }
+  solution.rough = { error = gap.worst, range = self.range, accurate_to = self.reference.estimate }
   for _, found in ipairs(all) do
     found.entry[Queries.accurate_key(found.quantity)] = found.accurate
   end

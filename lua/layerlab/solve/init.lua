@@ -153,7 +153,7 @@ return function(problem, options)
     announce(hooks.start, model, settings)
     model, settings, reason = prepare()
   end
-  local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep)
+  local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep, #model.species)
   local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M)
     or { scheme = "adaptive", tol = settings.tol, superposes = true, keep = slabs_to_keep(options, hooks),
       wanted = queries:wanted() }
@@ -162,10 +162,11 @@ return function(problem, options)
   local levels = Levels.new(run, first, model, settings.M, stride)
   local default_mesh = settings.N and not (options.N or options.M or problem.N or problem.M)
   local crosscheck = default_mesh and require("layerlab.solve.crosscheck").new(model, settings.M) or nil
-  if settings.scheme == "tracked" and not crosscheck then
+  if settings.scheme == "tracked" and not request.fronts and not crosscheck then
     review_outflow(levels, settings.N, warn)
   end
   local finished, true_errors = models.located(model, march, levels, queries, hooks.step, crosscheck)
+  schemes.review_runs(model)
   local stations = schema.list(options.breakthrough)
   local solution = solutions.new({
     name = problems.name(problem), settings = settings, reason = reason, domain = { model.from, model.to },

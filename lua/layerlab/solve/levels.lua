@@ -5,8 +5,8 @@ local limits = require "layerlab.base.limits"
 ---@class layerlab.Levels
 ---@field run userdata
 ---@field model layerlab.Model
----@field M integer? nil for the adaptive scheme, whose times are listed
----@field times table<integer, number>
+---@field M integer? nil for the adaptive scheme
+---@field times table<integer, number> unless the steps are even
 ---@field stride integer every level whose j is a multiple of this is kept; 0 for none, as for the adaptive
 ---scheme, which stores its own slabs
 ---@field kept table<integer, userdata>
@@ -20,12 +20,13 @@ local SMALL_BYTES = 4 << 20
 
 ---@param settings layerlab.Settings
 ---@param keep boolean?
+---@param species integer how many there are
 ---@return integer
-function Levels.stride_for(settings, keep)
+function Levels.stride_for(settings, keep, species)
   if not settings.N then
     return 0
   end
-  local bytes = 8 * (settings.N + 32)
+  local bytes = 8 * (settings.N + 32) * species
   local stride = keep == false and 0 or (keep or bytes * settings.M <= SMALL_BYTES) and 1
     or math.ceil(math.sqrt(settings.M))
   local stored = stride > 0 and bytes * (settings.M // stride + stride) or 0
@@ -51,7 +52,7 @@ end
 ---@param j integer
 ---@return number
 function Levels:time(j)
-  return self.M and self.model.T * (j / self.M) or self.times[j]
+  return self.times[j] or self.model.T * (j / self.M)
 end
 
 -- Takes one step. The two newest levels are always kept.
@@ -63,7 +64,7 @@ function Levels:advance(shared)
     spare, self.kept[j - 1] = not shared and self.kept[j - 1] or nil, nil
   end
   local level, t, last = self.run:advance(self.kept[j], spare)
-  self.newest, self.kept[j + 1], self.times[j + 1] = j + 1, level, not self.M and t or nil
+  self.newest, self.kept[j + 1], self.times[j + 1] = j + 1, level, (not self.M or self.model.problem.steps) and t or nil
   return last
 end
 

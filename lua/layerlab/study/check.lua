@@ -36,12 +36,14 @@ return function(problem, options)
   for _, scheme in ipairs { "tracked", "fixed" } do
     obstacles[scheme] = (classes.obstacles(model, scheme)[1] or {}).reason
   end
-  local stencil = differences and differences.stencil
-  functions[#functions + 1] = stencil and stencil.own
-    and { name = "stencil", compiled = not stencil.reason, reason = stencil.reason } or nil
+  for number, stencil in ipairs(differences and differences.stencils or {}) do
+    functions[#functions + 1] = stencil.own
+      and { name = model.species[number].prefix .. "stencil", compiled = not stencil.reason, reason = stencil.reason }
+      or nil
+  end
   return create { name = problems.name(problem), settings = settings, reason = reason, found = found,
     sampled = findings.sampled(model), matrix = settings.scheme == "fixed" and inspect(model, request) or nil,
-    mesh = not classes.beyond_differences(model) and settings.scheme ~= "tracked"
+    mesh = not classes.beyond_fixed(model) and (settings.scheme ~= "tracked" or request.fronts)
       and placement.describe(model, not differences and not classes.beyond_upwind(model)) or nil,
     functions = functions, obstacles = obstacles, assumptions = assumptions(model, found),
     tables = coverage.sources(problem), help = (loader.origins[problem] or {}).help }

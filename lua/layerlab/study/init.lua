@@ -1,8 +1,9 @@
--- Convergence studies: a row for each eps, a column for each mesh.
+-- Convergence studies: a row for each eps or each value of a parameter, a column for each mesh.
 local classes = require "layerlab.problem.differences.classes"
 local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
+local merged = require "layerlab.base.merged"
 local models = require "layerlab.problem.model"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
@@ -10,6 +11,7 @@ local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
 local schemes = require "layerlab.problem.schemes"
 local stall = require "layerlab.study.stall"
+local text = require "layerlab.input.text"
 local validate = require "layerlab.problem.validate"
 
 local studies = {}
@@ -59,13 +61,13 @@ local function add_constants(uniform, settings)
 end
 
 ---@param name string
----@param settings table with the eps of these rows
+---@param settings table with the eps of these rows, or else their `rows`
 ---@param D number[][]
 ---@param source fun(): table?
 ---@return layerlab.Study
 function studies.assemble(name, settings, D, source)
   local study = { name = name, settings = settings, eps = settings.eps, N = settings.N, M = settings.M, D = D, P = {},
-    uniform = { D = {} }, warnings = {} }
+    rows = settings.rows, uniform = { D = {} }, warnings = {} }
   for row, differences in ipairs(D) do
     study.P[row] = orders(differences, settings, settings.log_orders)
     for column, difference in ipairs(differences) do
@@ -115,7 +117,7 @@ end
 local function prepare_row(model, settings)
   local differences = schemes.differences[model]
   local row = { model = model.core, meshes = {}, doubled = {},
-    interpreted = differences and not differences.stencil.program }
+    interpreted = differences and not differences:is_compiled() }
   for column, N in ipairs(settings.N) do
     local M = settings.M[column]
     local before = row.doubled[column - 1]
@@ -131,16 +133,123 @@ end
 ---@param options layerlab.StudyOptions
 ---@return table settings without the eps, and without the scheme if none is asked for
 local function settings_of(problem, options)
-  local against = options.against or "two-mesh"
+  local against, norm = options.against or "two-mesh", options.norm ~= "max" and options.norm or nil
   local settings = { against = against, params = problems.params(problem), T = options.T,
     steady = options.steady or problem.steady or nil, extrapolate = options.extrapolate,
-    nodal = (options.nodal or options.extrapolate or against == "bisected") and true or nil,
+    norm = norm, nodal = (options.nodal or norm or options.extrapolate or against == "bisected") and true or nil,
     log_orders = options.log_orders or nil, constants = options.constants or nil,
     tol = against == "adaptive" and (options.tol or REFERENCE_TOL) or nil }
-  settings.scheme = options.scheme or problem.scheme
-    or (options.stencil or options.theta or problem.stencil or problem.theta) and "fixed" or nil
+  settings.scheme = schemes.named_for_study(problem, options)
   settings.N, settings.M = columns_of(options, settings.steady)
   return settings
+end
+
+-- One problem at one eps.
+---@class layerlab.StudyCase
+---@field problem table
+---@field eps number
+---@field row integer of the table
+---@field label string with which a message about it begins
+---@field model layerlab.Model?
+---@field task table? as the core takes it
+---@field stencil string? as in the settings
+---@field theta number?
+
+---@param problem layerlab.Problem
+---@param rows { name: string, values: any[] }?
+---@param eps number[]
+---@return layerlab.StudyCase[] cases row by row
+local function cases_of(problem, rows, eps)
+  if rows and not loader.source_of(problem) then
+    fail("%s: rows runs the problem's file again for each value, so it takes what layerlab.load gave, unchanged",
+      schema.caller())
+  end
+  local cases = {}
+  for row, value in ipairs(rows and rows.values or { false }) do
+    local variant = rows and loader.again(problem, { [rows.name] = value }) or problem
+    local prefix = rows and text.line(("%s = %s, "):format(rows.name, value)) or ""
+    validate(variant)
+    for index, each in ipairs(eps) do
+      cases[#cases + 1] = { problem = variant, eps = each, row = rows and row or index,
+        label = prefix .. "eps = " .. numbers.label(each) }
+    end
+  end
+  return cases
+end
+
+---@param problem table
+local function check_exact(problem)
+  for number, fields in ipairs(problem.species or { problem }) do
+    if not fields.exact then
+      fail("%s: --against exact needs the field 'exact'%s; without one, use --against adaptive",
+        problem.species and problems.where(problem, "species", number) or problems.where(problem),
+        problem.species and " in each species" or "")
+    end
+  end
+end
+
+-- The cases of a study must have the same settings, since it states them once.
+---@param case layerlab.StudyCase
+---@param settings table
+---@param options layerlab.StudyOptions
+---@param warn fun(message: string)
+local function prepare_case(case, settings, options, warn)
+  local problem = case.problem
+  local named = schemes.named_for_study(problem, options)
+  local model = models.new(problem, case.eps,
+    { T = options.T, steady = options.steady, interpret = options.interpret, warn = warn })
+  local own = { scheme = named or choose_scheme(model) }
+  settings.scheme = settings.scheme or own.scheme
+  if own.scheme ~= settings.scheme then
+    fail("%s: the %s scheme suits the rows before, but not this one; name one with --scheme",
+      problems.where(problem), settings.scheme)
+  elseif model.steady ~= (settings.steady or false) then
+    fail("%s: the rows of a study must all be steady, or none", problems.where(problem, "steady"))
+  elseif settings.against == "exact" then
+    check_exact(problem)
+  end
+  schemes.admit(model, own, options, math.min(table.unpack(settings.M)), warn)
+  case.model, case.task, case.stencil, case.theta = model, prepare_row(model, settings), own.stencil, own.theta
+end
+
+-- Each entry is the largest over the cases of its row. A row is left out unless all of them are done.
+---@param cases layerlab.StudyCase[]
+---@return number[][] D
+---@return layerlab.StudyCase[] firsts the first case of each row
+local function finished_rows(cases)
+  local D, firsts, first, largest = {}, {}, nil, nil
+  for index, case in ipairs(cases) do
+    if not first or first.row ~= case.row then
+      first, largest = case, {}
+    end
+    largest = case.task.D and largest
+    for column, value in ipairs(largest and case.task.D or {}) do
+      largest[column] = math.max(largest[column] or 0, value)
+    end
+    if largest and (index == #cases or cases[index + 1].row ~= case.row) then
+      D[#D + 1], firsts[#D + 1] = largest, first
+    end
+  end
+  return D, firsts
+end
+
+---@param cases layerlab.StudyCase[]
+---@param settings table
+---@param options layerlab.StudyOptions
+local function run_cases(cases, settings, options)
+  local tasks = {}
+  for index, case in ipairs(cases) do
+    tasks[index] = case.task
+  end
+  local failed, message = core.study(tasks, { scheme = settings.scheme, against = settings.against, tol = settings.tol,
+    norm = settings.norm, nodal = settings.nodal, extrapolate = settings.extrapolate,
+    threads = options.threads or core.cores(), progress = options.progress })
+  if failed then
+    local mesh, cause = message:match("^(N = %d+: )(.*)")
+    local located = (cause or message):find("^%S+: ")
+      and select(2, pcall(models.located, cases[failed].model, error, cause or message, 0))
+    fail("%s, %s%s", cases[failed].label, mesh or "", located or cause or message)
+  end
 end
 
 -- A study in two parts, so that the rows that are finished can be had after an interruption.
@@ -152,63 +261,50 @@ function studies.prepare(problem, options)
   validate(problem)
   options = schema.check_options(options or {}, schema.study, "study")
   local warn, warnings = models.warner(options.warn)
-  local rows, row_models = {}, {}
   local settings = settings_of(problem, options)
-  local eps, named = schema.list(options.eps) or numbers.parse_list(DEFAULT_EPS), settings.scheme
+  local eps = schema.list(options.eps) or numbers.parse_list(DEFAULT_EPS)
   if #eps == 0 then
     fail("a study needs at least one eps")
-  elseif named == "adaptive" then
+  elseif settings.scheme == "adaptive" then
     fail("%s: a study needs --scheme tracked or fixed; the adaptive scheme has no N", problems.where(problem, "scheme"))
   elseif options.tol and not settings.tol then
     fail("in a study, tol is the tolerance of the reference solution, and needs --against adaptive")
-  elseif settings.against == "exact" and not problem.exact then
-    fail("%s: --against exact needs the field 'exact'; without one, use --against adaptive", problems.where(problem))
   end
-  for index, value in ipairs(eps) do
-    local ok, message = pcall(function()
-      local model = models.new(problem, value,
-        { T = options.T, steady = options.steady, interpret = options.interpret, warn = warn })
-      settings.scheme = settings.scheme or choose_scheme(model)
-      if not named and choose_scheme(model) ~= settings.scheme then
-        fail("%s: the %s scheme suits the rows before, but not this one; name one with --scheme",
-          problems.where(problem), settings.scheme)
-      end
-      schemes.admit(model, settings, options, math.min(table.unpack(settings.M)), warn)
-      rows[index], row_models[index] = prepare_row(model, settings), model
-    end)
+  local cases = cases_of(problem, options.rows, eps)
+  for index, case in ipairs(cases) do
+    local ok, message = pcall(prepare_case, case, settings, options, warn)
     if not ok then
-      fail("eps = %s, N = %d: %s", numbers.label(value), settings.N[1], message)
+      fail("%s, N = %d: %s", case.label, settings.N[1], message)
     end
-  end
-  local function run()
-    local failed, message = core.study(rows, { scheme = settings.scheme, against = settings.against, tol = settings.tol,
-      nodal = settings.nodal, extrapolate = settings.extrapolate, threads = options.threads or core.cores(),
-      progress = options.progress })
-    if failed then
-      local located = message:gsub("^(N = %d+: )(%a+): ", function(mesh, field)
-        return problem[field] and ("%s%s: %s: "):format(mesh, problems.where(problem, field), field)
-      end)
-      fail("eps = %s, %s", numbers.label(eps[failed]), located)
+    for _, key in ipairs { "stencil", "theta" } do
+      settings[key] = (index == 1 or settings[key] == case[key]) and case[key] or nil
     end
   end
   -- A study that was interrupted can solve no more, and so is not judged.
   local function judge(study, found)
-    for index, row in ipairs(#study.D == #rows and rows or {}) do
-      if row.D[found.fine] == study.uniform.D[found.fine] then
-        return stall.judge(study, found, row_models[index], row.meshes[found.coarse])
+    for _, case in ipairs(#study.D == cases[#cases].row and cases or {}) do
+      if case.task.D[found.fine] == study.uniform.D[found.fine] then
+        return stall.judge(study, found, case.model, case.task.meshes[found.coarse])
       end
     end
   end
   local function finished()
-    local D = {}
-    settings.eps = {}
-    for index, row in ipairs(rows) do
-      settings.eps[#D + 1], D[#D + 1] = row.D and eps[index] + 0.0, row.D
+    local D, firsts = finished_rows(cases)
+    local name, labels = options.rows and options.rows.name, {}
+    for row, case in ipairs(firsts) do
+      labels[row] = not name and case.eps + 0.0 or problems.params(case.problem)[name]
+    end
+    settings.eps, settings.rows = name and merged(eps) or labels, name and { name = name, values = labels }
+    if name then
+      settings.params[name] = nil
+    end
+    for _, case in ipairs(cases) do
+      schemes.review_runs(case.model)
     end
     local study = studies.assemble(problems.name(problem), settings, D, function() return loader.source_of(problem) end)
     return stall.review(study, judge, warn, warnings)
   end
-  return run, finished
+  return function() run_cases(cases, settings, options) end, finished
 end
 
 ---@param problem layerlab.Problem

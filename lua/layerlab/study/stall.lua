@@ -60,8 +60,10 @@ local function range_of(model, request)
   repeat
     local last = levels:advance(false)
     local due = last or (levels.newest - 1) % (1 + request.M // LEVELS) == 0
-    for _, u in ipairs(due and level.newest(levels).u or {}) do
-      low, high = math.min(low, u), math.max(high, u)
+    for _, species in ipairs(due and model.species or {}) do
+      for _, u in ipairs(level.of_species(level.newest(levels), species).u) do
+        low, high = math.min(low, u), math.max(high, u)
+      end
     end
   until last
   return low, high
@@ -72,7 +74,7 @@ end
 ---@return string? cause what the problem has that keeps a difference scheme from converging uniformly
 local function cause_in(model, scheme)
   local survey, obstacle = model.survey, classes.obstacles(model, scheme)[1]
-  if obstacle or model.steady or survey.jumps == 0 then
+  if obstacle or model.steady or survey.jumps == 0 or scheme == "tracked" and classes.has_fronts(model) then
     return obstacle and obstacle.reason
   elseif classes.beyond_upwind(model) then
     return "phi has a jump, and the mesh does not resolve the layer that grows from it"

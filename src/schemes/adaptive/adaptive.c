@@ -211,17 +211,19 @@ MassBalance adaptive_balance(const Solver *solver, size_t species)
 
 static bool sample_solution(void *context, const Row *row, double *values, Error *error)
 {
-    const Direct *direct = direct_of(context);
+    const AdaptiveSpecies *view = context;
+    const Direct *direct = direct_of(view->solver);
     const StoredSlab *slab =
         direct_slab(direct, history_find(&direct->best.pass.accepted.history, row->other));
     if (!slab)
         return error_set(error, "the reference solution passes the limit of %d MB; raise its tol",
                          MOST_BYTES >> 20);
-    stored_evaluate(slab, &direct->plan.method, 0, row->other, row->at, row->count, false, values);
+    stored_evaluate(slab, &direct->plan.method, view->species, row->other, row->at, row->count, false,
+                    values);
     return true;
 }
 
-Function adaptive_as_function(Solver *solver)
+Function adaptive_as_function(AdaptiveSpecies *view)
 {
-    return (Function){.sample = sample_solution, .context = solver, .varies = {true, true}};
+    return (Function){.sample = sample_solution, .context = view, .varies = {true, true}};
 }

@@ -28,5 +28,10 @@ Level adaptive_level(const Solver *solver, size_t j);
 /* Searches the data again, after a hook has changed them. The solver must be steered. */
 bool adaptive_revise(Solver *solver, Error *error);
 
-/* The first species as a function of (s, t > 0), along s. The solver must not be steered, nor superpose. */
-Function adaptive_as_function(Solver *solver);
+typedef struct {
+    Solver *solver; /* it must not be steered, nor superpose */
+    size_t species;
+} AdaptiveSpecies;
+
+/* One species as a function of (s, t > 0), along s. The view must outlive it. */
+Function adaptive_as_function(AdaptiveSpecies *view);

@@ -13,5 +13,37 @@ typedef struct {
     double gathers; /* the domain over the half cell, if the flow drives u against a given flux; else 0 */
 } EndRow;
 
+/* The data of an end that may depend on the solution. Two are taken at the middle of the end's cell. */
+typedef enum {
+    END_A,
+    END_B,
+    END_C,
+    END_F,
+    END_V,
+    END_K,
+    END_G,
+    END_V_INSIDE,
+    END_K_INSIDE,
+    END_DATA
+} EndDatum;
+
+/* What the row is made from. */
+typedef struct {
+    Side side;
+    double width, p, q;
+    double next_speed; /* of the flow at the next node */
+    double singular;   /* the part that is taken out of u */
+    double datum[END_DATA];
+    /* If a datum depends on the solution: its function, and its derivative in each slot, `stride` apart. */
+    struct {
+        const Function *full;
+        const double *slopes;
+        size_t stride;
+    } source[END_DATA];
+    double k[1 + MOST_INPUTS], g[1 + MOST_INPUTS];
+} EndData;
+
 /* `node` is 0 or N. */
-bool end_row(EndRow *row, const Operator *op, const Differences *differences, size_t node, Error *error);
+bool end_sample(EndData *data, const Operator *op, const Differences *differences, size_t node, Known *known,
+                Error *error);
+EndRow end_row(const EndData *data, const Differences *differences);

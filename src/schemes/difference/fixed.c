@@ -1,10 +1,12 @@
-/* A mesh that stays. Without a stencil, this is the tracked scheme without its map. */
-#include "schemes/difference/theta.h"
+/* A mesh that stays. Without stencils, this is the tracked scheme without its map. */
+#include "schemes/difference/coupled/coupled.h"
+#include "schemes/difference/linear.h"
 #include "schemes/difference/upwind.h"
 
 static void release(Solver *solver)
 {
-    theta_free(((Grid *)solver)->theta);
+    linear_free(((Grid *)solver)->linear);
+    coupled_free(((Grid *)solver)->coupled);
     grid_free(solver);
 }
 
@@ -12,7 +14,8 @@ static Solver *create(const Problem *problem, const Survey *survey, const Settin
 {
     Solver *solver =
         grid_create(&(Solver){&fixed_scheme, problem, survey, 0}, settings, mesh_two_piece, false, error);
-    if (!solver || !settings->stencil || theta_create((Grid *)solver, settings, error))
+    if (!solver || !settings->stencils ||
+        (settings->coupled ? coupled_create : linear_create)((Grid *)solver, settings, error))
         return solver;
     release(solver);
     return NULL;
@@ -20,8 +23,10 @@ static Solver *create(const Problem *problem, const Survey *survey, const Settin
 
 static bool step(Solver *solver, const Level *from, Level *to, Error *error)
 {
-    Theta *theta = ((Grid *)solver)->theta;
-    return theta ? theta_step(theta, from, to, error) : upwind_step(solver, from, to, error);
+    Grid *grid = (Grid *)solver;
+    if (grid->coupled)
+        return coupled_step(grid->coupled, from, to, error);
+    return grid->linear ? linear_step(grid->linear, from, to, error) : upwind_step(solver, from, to, error);
 }
 
 const Scheme fixed_scheme = {"fixed",       create,     grid_start, step,

@@ -58,12 +58,30 @@ static bool check_mesh(Grid *grid, bool mapped, Error *error)
     return !mapped || grid->front_node || error_set(error, "the mesh has no node at d");
 }
 
-/* Nodes 1 to N end in the last slot. Spare slots come first, and each copies the left boundary value on. */
-static bool lay_out_sweep(Grid *grid, Error *error)
+static bool lay_out_times(Grid *grid, const Settings *settings, Error *error)
+{
+    double *times = grid->times = row_create(grid->M + 1);
+    if (!times)
+        return error_no_memory(error);
+    size_t gap = (size_t)1 << settings->halvings;
+    for (size_t j = 0; j <= grid->M; j += gap)
+        times[j] = grid->info.T * settings->steps[j / gap];
+    for (gap /= 2; gap > 0; gap /= 2)
+        for (size_t j = gap; j < grid->M; j += 2 * gap)
+            times[j] = (times[j - gap] + times[j + gap]) / 2;
+    for (size_t j = 1; j <= grid->M; j++)
+        if (!(grid_step(grid, j) > 1e-100 * grid->info.T))
+            return error_set(error, "steps: step %zu of %zu is too short for double precision", j, grid->M);
+    return true;
+}
+
+/* Nodes 1 to N end in the last slot. Spare slots come first, and each copies the left boundary value on.
+ * There are at least `least_spare`. */
+static bool lay_out_sweep(Grid *grid, size_t least_spare, Error *error)
 {
     const Mesh *mesh = &grid->mesh;
     Sweep *sweep = &grid->sweep;
-    size_t run = (mesh->N + CHUNKS - 1) / CHUNKS, slots = (run < 2 ? 2 : run) * CHUNKS,
+    size_t run = (mesh->N + least_spare + CHUNKS - 1) / CHUNKS, slots = (run < 2 ? 2 : run) * CHUNKS,
            spare = slots - mesh->N;
     /* The gap keeps the arrays off each other's cache sets. */
     size_t stride = slots + 24;
@@ -79,7 +97,8 @@ static bool lay_out_sweep(Grid *grid, Error *error)
     sweep->slots = slots;
     run = slots / CHUNKS;
     grid->slot[0] = (unsigned)slots;
-    grid->solver.level_size = slots + 1;
+    grid->stride = slots + 1;
+    grid->solver.level_size = grid->solver.problem->species_count * grid->stride;
     for (size_t place = 0; place < slots; place++) {
         size_t slot = place % run * CHUNKS + place / run, node = place < spare ? 0 : place - spare + 1;
         sweep->diffusion[slot] = sweep->behind[slot] = 1;
@@ -105,8 +124,8 @@ Solver *grid_create(const Solver *base, const Settings *settings, void (*own_mes
     Grid *grid = malloc(sizeof *grid);
     if (!grid)
         return (void)error_no_memory(error), NULL;
-    Side inflow = survey->direction < 0 ? RIGHT : LEFT;
-    bool subtracts = survey->jumps && (!settings->stencil || settings->subtracts);
+    Side inflow = settings->leftward ? RIGHT : LEFT;
+    bool subtracts = survey->jumps && (!settings->stencils || settings->subtracts);
     *grid = (Grid){.solver = *base,
                    .info = grid_mesh_info(problem, survey, settings->alpha),
                    .M = settings->M,
@@ -118,7 +137,7 @@ Solver *grid_create(const Solver *base, const Settings *settings, void (*own_mes
                    .path = survey_path(survey, problem),
                    .kernels = ISA_SELECT(isa_choose(), sweep_kernels),
                    .steered = settings->steered,
-                   .from_both_ends = settings->stencil != NULL};
+                   .from_both_ends = settings->stencils != NULL};
     erfcx_fit(&grid->erfcx, FRONT_REACH);
     bool ok = !subtracts || path_integrate(&grid->path, 0, error);
     if (ok && subtracts)
@@ -130,7 +149,11 @@ Solver *grid_create(const Solver *base, const Settings *settings, void (*own_mes
         own_mesh(&grid->mesh, &grid->info);
     for (unsigned k = 0; ok && k < settings->halvings; k++)
         ok = mesh_bisect(&grid->mesh, error);
-    if (ok && check_mesh(grid, mapped, error) && lay_out_sweep(grid, error))
+    /* A coupled step solves for node 0 too, unless that is node N. */
+    if (ok && check_mesh(grid, mapped, error) &&
+        lay_out_sweep(grid, settings->coupled && !problem->periodic, error) &&
+        (!settings->steps || lay_out_times(grid, settings, error)) &&
+        (!settings->fronts || fronts_create(&grid->fronts, problem, survey, error)))
         return &grid->solver;
     grid_free(&grid->solver);
     return NULL;
@@ -142,6 +165,8 @@ void grid_free(Solver *solver)
     mesh_free(&grid->mesh);
     path_free(&grid->path);
     free(grid->sweep.offset);
+    fronts_free(&grid->fronts);
+    free(grid->times);
     free(grid->slot);
     free(grid);
 }
@@ -164,6 +189,8 @@ static bool foresee(Grid *grid, size_t j, Error *error)
 bool grid_follow_steering(Grid *grid, const Level *from, Error *error)
 {
     size_t j = from->j + 1;
+    if (grid->steered && !fronts_check(&grid->fronts, grid_time(grid, j), error))
+        return false;
     if (!grid->steered || grid->half_jump == 0 || j < grid->foreseen_level)
         return true;
     double expected[] = {grid->foreseen[0], grid->foreseen[1]};

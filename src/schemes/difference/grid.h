@@ -5,6 +5,7 @@
  * no one direction, x runs from the left end. */
 #pragma once
 
+#include "schemes/difference/fronts.h"
 #include "schemes/difference/mesh.h"
 #include "schemes/difference/sweep.h"
 #include "schemes/scheme.h"
@@ -14,22 +15,26 @@ typedef struct {
     Mesh mesh;
     MeshInfo info;
     size_t M;
+    double *times; /* of the levels; NULL if the steps are even */
     Side inflow;
     double start, span; /* s = start + span x, before the map */
     double half_jump;   /* in the direction of the flow; 0 if there is no singular part */
     Path path;          /* if there is a jump */
+    Fronts fronts;      /* the singular parts, if they are not the paper's one */
     size_t front_node;  /* the node that the map keeps on the front; 0 without the map */
     double anchor;      /* the x that offsets are measured from */
     const SweepKernels *kernels;
     ErfcxFit erfcx;
     Sweep sweep;
     unsigned *slot;                /* by node; node 0 is stored after the sweep's slots */
+    size_t stride;                 /* from one species to the next in a level */
     size_t window_from, window_to; /* outside these nodes the sweep's psi0 is constant */
     bool steered;
     size_t foreseen_level; /* a and b on the front at this level, as sampled a step before */
     double foreseen[2];
-    bool from_both_ends; /* positions keep their digits near x = 0 too */
-    struct Theta *theta; /* the steps with a stencil, or NULL */
+    bool from_both_ends;   /* positions keep their digits near x = 0 too */
+    struct Linear *linear; /* with stencils, one of these two takes the steps */
+    struct Coupled *coupled;
 } Grid;
 
 /* The front and the map at one time. */
@@ -55,7 +60,13 @@ double grid_position(const Grid *grid, const Frame *frame, size_t node);
 
 static inline double grid_time(const Grid *grid, size_t j)
 {
-    return grid->info.T * ((double)j / (double)grid->M);
+    return grid->times ? grid->times[j] : grid->info.T * ((double)j / (double)grid->M);
+}
+
+/* The length of the step to level j. */
+static inline double grid_step(const Grid *grid, size_t j)
+{
+    return grid->times ? grid->times[j] - grid->times[j - 1] : grid_time(grid, 1);
 }
 
 /* a and b at d(t). */
@@ -69,6 +80,9 @@ bool grid_start(Solver *solver, Level *level, Error *error);
 void grid_evaluate(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
                    double *values);
 bool grid_nodes(const Solver *solver, const Moment *moment, bool layers, Numbers *s, Error *error);
+
+/* Adds the singular part of u, or of u_s, for t > 0. */
+void grid_add_singular(const Grid *grid, double t, const double *s, size_t count, bool slope, double *values);
 
 /* The interpolant of y in time, at a node. */
 double grid_y(const Grid *grid, const Moment *moment, size_t node);

@@ -4,30 +4,43 @@
 
 enum { BLOCK = 256, FRONT_POINTS = 24 };
 
-bool grid_start(Solver *solver, Level *level, Error *error)
+static bool start_species(const Grid *grid, size_t species, double *level, Error *error)
 {
-    const Grid *grid = (const Grid *)solver;
-    const Survey *survey = solver->survey;
+    const Problem *problem = grid->solver.problem;
+    const Survey *survey = &grid->solver.survey[species];
     const Frame frame = grid_frame(grid, 0);
     bool rightward = grid->inflow == LEFT;
     size_t N = grid->mesh.N;
     for (size_t node = 0; node <= N; node++) {
-        double s = grid_position(grid, &frame, node), *y = &level->y[grid->slot[node]];
+        double s = grid_position(grid, &frame, node), *y = &level[grid->slot[node]];
         double past = (s - survey->front.at) * survey->direction;
-        if (node == 0 || node == N) {
+        s = fronts_snap_place(&grid->fronts, s);
+        if ((node == 0 || node == N) && problem->periodic) {
+            *y = (survey->phi.first + survey->phi.last) / 2;
+        } else if (node == 0 || node == N) {
             *y = (node == 0) == rightward ? survey->phi.first : survey->phi.last;
         } else if (grid->half_jump != 0 && fabs(past) <= resolution(s, fabs(grid->span))) {
             *y = rightward ? survey->front.below : survey->front.above;
             continue;
-        } else if (!solution_initial(solver, 0, s, y, error)) {
+        } else if (!solution_initial(&grid->solver, species, s, y, error)) {
             return false;
         }
         *y -= past > 0 ? 2 * grid->half_jump : 0;
+        *y -= fronts_initial(&grid->fronts, s);
         /* The spare slots keep this copy of the boundary value. */
         for (size_t slot = 0; node == 0 && slot < grid->sweep.slots; slot++)
-            level->y[slot] = *y;
+            level[slot] = *y;
     }
+    return true;
+}
+
+bool grid_start(Solver *solver, Level *level, Error *error)
+{
+    const Grid *grid = (const Grid *)solver;
     *level = (Level){.y = level->y};
+    for (size_t species = 0; species < solver->problem->species_count; species++)
+        if (!start_species(grid, species, level->y + species * grid->stride, error))
+            return false;
     return true;
 }
 
@@ -38,14 +51,15 @@ static double lateness(const Moment *moment)
     return step > 0 ? (moment->t - moment->before->t) / step : 1;
 }
 
-static double blend(const Moment *moment, double late, unsigned slot)
+static double blend(const Grid *grid, const Moment *moment, double late, size_t node)
 {
+    size_t slot = moment->species * grid->stride + grid->slot[node];
     return (1 - late) * moment->before->y[slot] + late * moment->after->y[slot];
 }
 
 double grid_y(const Grid *grid, const Moment *moment, size_t node)
 {
-    return blend(moment, lateness(moment), grid->slot[node]);
+    return blend(grid, moment, lateness(moment), node);
 }
 
 static void add_singular_part(const Grid *grid, const Frame *frame, const double *s, size_t count, bool slope,
@@ -68,6 +82,14 @@ static void add_singular_part(const Grid *grid, const Frame *frame, const double
             frame->amplitude * (slope ? M_2_SQRTPI * frame->sharpness * gaussian[k] : psi0[k]);
 }
 
+void grid_add_singular(const Grid *grid, double t, const double *s, size_t count, bool slope, double *values)
+{
+    const Frame frame = grid_frame(grid, t);
+    for (size_t start = 0; frame.amplitude != 0 && start < count; start += BLOCK)
+        add_singular_part(grid, &frame, s + start, size_min(BLOCK, count - start), slope, values + start);
+    fronts_add(&grid->fronts, t, s, count, slope, values);
+}
+
 void grid_evaluate(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
                    double *values)
 {
@@ -85,13 +107,22 @@ void grid_evaluate(const Solver *solver, const Moment *moment, const double *s, 
         else if (grid->front_node)
             back = x - 1;
         point = mesh_locate(&grid->mesh, x, back, point.cell);
-        double first = blend(moment, late, grid->slot[point.cell]);
-        double rise = blend(moment, late, grid->slot[point.cell + 1]) - first;
+        double first = blend(grid, moment, late, point.cell);
+        double rise = blend(grid, moment, late, point.cell + 1) - first;
         values[i] = slope ? rise * shrink[downstream] / mesh_width(&grid->mesh, point.cell)
                           : first + point.fraction * rise;
     }
-    for (size_t start = 0; frame.amplitude != 0 && start < count; start += BLOCK)
-        add_singular_part(grid, &frame, s + start, size_min(BLOCK, count - start), slope, values + start);
+    grid_add_singular(grid, moment->t, s, count, slope, values);
+}
+
+static bool push_across(const Problem *problem, double front, double sharpness, Numbers *s, Error *error)
+{
+    for (int k = -FRONT_POINTS; k <= FRONT_POINTS; k++) {
+        double at = front + FRONT_REACH * k / FRONT_POINTS / sharpness;
+        if (at > problem->from && at < problem->to && !list_push(s, at, error))
+            return false;
+    }
+    return true;
 }
 
 bool grid_nodes(const Solver *solver, const Moment *moment, bool layers, Numbers *s, Error *error)
@@ -103,9 +134,13 @@ bool grid_nodes(const Solver *solver, const Moment *moment, bool layers, Numbers
         return false;
     for (size_t node = 0; node <= grid->mesh.N; node++)
         s->item[s->count++] = grid_position(grid, &frame, node);
-    for (int k = -FRONT_POINTS; layers && grid->half_jump != 0 && k <= FRONT_POINTS; k++) {
-        double at = grid->path.d + frame.moved + FRONT_REACH * k / FRONT_POINTS / frame.sharpness;
-        if (at > problem->from && at < problem->to && !list_push(s, at, error))
+    if (layers && grid->half_jump != 0 &&
+        !push_across(problem, grid->path.d + frame.moved, frame.sharpness, s, error))
+        return false;
+    for (size_t k = 0; layers && k < grid->fronts.count; k++) {
+        double at, width;
+        if (fronts_locate(&grid->fronts, k, moment->t, &at, &width) &&
+            !push_across(problem, at, 1 / width, s, error))
             return false;
     }
     return true;

@@ -20,13 +20,13 @@ void growth_observe(Growth *growth, const Operator *op, const EndRow *ends, cons
             load += terms->w[j][i] * (terms->f + i)[(ptrdiff_t)(j - CENTRE) * CHUNKS];
         }
         double rounding = 1e-14 * fabs(terms->l[CENTRE][i]);
-        if (layout->index[i] != 0 && w != 0)
+        if (layout->index[i] >= 0 && w != 0)
             observe_row(growth, terms->c[i], terms->b[i] + (fabs(l) > rounding ? l / w : 0), load / w);
     }
     for (const EndRow *end = ends; end < ends + 2; end++) {
         growth->data = larger(growth->data, fabs(end->value));
         growth->gathers = larger(growth->gathers, end->gathers);
-        if (!end->given)
+        if (!end->given && !layout->grid->solver.problem->periodic)
             observe_row(growth, end->capacity, end->gathers > 0 ? 0 : end->own + end->next + end->inflow,
                         fabs(end->load) + fabs(end->inflow_load));
     }

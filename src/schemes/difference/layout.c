@@ -11,6 +11,8 @@ static size_t node_in(const Layout *layout, ptrdiff_t row, ptrdiff_t run)
 {
     ptrdiff_t N = (ptrdiff_t)layout->grid->mesh.N, slots = (ptrdiff_t)layout->slots;
     ptrdiff_t node = run * (slots / CHUNKS) + row + 1 - (slots - N);
+    if (layout->grid->solver.problem->periodic)
+        return (size_t)(node <= 0 ? N : node > N ? 1 : node);
     return (size_t)(node < 0 ? 0 : node > N ? N : node);
 }
 
@@ -35,11 +37,31 @@ bool layout_arrays(Layout *layout, double **const *arrays, size_t count, Error *
     return true;
 }
 
+static double position(const Layout *layout, size_t node)
+{
+    return grid_position(layout->grid, &(Frame){.root = {1, 1}}, node);
+}
+
 NodeName layout_name(const Layout *layout, size_t node)
 {
     const Grid *grid = layout->grid;
-    return (NodeName){grid->inflow == LEFT ? node : grid->mesh.N - node,
-                      grid_position(grid, &(Frame){.root = {1, 1}}, node)};
+    if (grid->solver.problem->periodic && node % grid->mesh.N == 0)
+        return (NodeName){0, grid->solver.problem->from};
+    return (NodeName){grid->inflow == LEFT ? node : grid->mesh.N - node, position(layout, node)};
+}
+
+size_t layout_worst(const Layout *layout, double first, const double *y)
+{
+    size_t worst = 0;
+    double largest = fabs(first);
+    for (size_t node = 1; node <= layout->grid->mesh.N && isfinite(largest); node++) {
+        double size = fabs(y[layout->grid->slot[node]]);
+        if (!(size <= largest)) {
+            worst = node;
+            largest = size;
+        }
+    }
+    return worst;
 }
 
 bool layout_create(Layout *layout, const Grid *grid, Error *error)
@@ -58,12 +80,16 @@ bool layout_create(Layout *layout, const Grid *grid, Error *error)
             NodeName name = layout_name(layout, node);
             /* The data need have no value at the ends themselves. */
             layout->s[place] = clamp(name.s, problem_inside(problem, LEFT), problem_inside(problem, RIGHT));
-            layout->middle[place] = (layout_name(layout, behind).s + layout_name(layout, behind + 1).s) / 2;
+            layout->middle[place] = (position(layout, behind) + position(layout, behind + 1)) / 2;
             layout->behind[place] = fabs(grid->span) * mesh_width(&grid->mesh, behind);
-            layout->ahead[place] = fabs(grid->span) * mesh_width(&grid->mesh, size_min(node, N - 1));
-            layout->index[place] = (double)(name.i % N);
+            layout->ahead[place] =
+                fabs(grid->span) *
+                mesh_width(&grid->mesh, problem->periodic ? node % N : size_min(node, N - 1));
+            layout->index[place] = layout_is_inner(layout, node) ? (double)name.i : -1;
             layout->cells[place] = (double)N;
         }
+    for (size_t place = 0; place < layout_spare(layout); place++)
+        layout->index[layout_slot(layout, place)] = -1;
     return true;
 }
 
@@ -74,21 +100,26 @@ void layout_free(Layout *layout)
     free((void *)layout->arrays.item);
 }
 
+void layout_fill_halo(const Layout *layout, double first, double *haloed)
+{
+    size_t slots = layout->slots, beyond = layout->grid->solver.problem->periodic ? 1 : layout->grid->mesh.N;
+    memcpy(haloed - CHUNKS + 1, haloed + slots - CHUNKS, (CHUNKS - 1) * sizeof *haloed);
+    memcpy(haloed + slots, haloed + 1, (CHUNKS - 1) * sizeof *haloed);
+    haloed[-CHUNKS] = first;
+    haloed[slots + CHUNKS - 1] = haloed[layout->grid->slot[beyond]];
+}
+
 void layout_spread(const Layout *layout, const double *y, double *haloed)
 {
-    size_t slots = layout->slots;
-    memcpy(haloed, y, slots * sizeof *y);
-    memcpy(haloed - CHUNKS + 1, y + slots - CHUNKS, (CHUNKS - 1) * sizeof *y);
-    memcpy(haloed + slots, y + 1, (CHUNKS - 1) * sizeof *y);
-    haloed[-CHUNKS] = y[slots];
-    haloed[slots + CHUNKS - 1] = y[slots - 1];
+    memcpy(haloed, y, layout->slots * sizeof *y);
+    layout_fill_halo(layout, y[layout->slots], haloed);
 }
 
 void layout_set_ends(const Layout *layout, double first, double last, double *y)
 {
-    size_t slots = layout->slots, rows = slots / CHUNKS;
-    for (size_t place = 0; place < slots - layout->grid->mesh.N; place++)
-        y[place % rows * CHUNKS + place / rows] = first;
+    size_t slots = layout->slots;
+    for (size_t place = 0; place < layout_spare(layout); place++)
+        y[layout_slot(layout, place)] = first;
     y[slots] = first;
     y[slots - 1] = last;
 }

@@ -10,7 +10,7 @@ typedef struct {
     size_t slots, haloed;   /* the lengths of an array without and with a halo */
     double *s, *middle;     /* with halos: the node, and the midpoint of the cell behind it */
     double *behind, *ahead; /* the widths of the two cells, in s */
-    double *index, *cells;  /* the stencil's i and N */
+    double *index, *cells;  /* the stencil's i and N; i is -1 in a slot that has no stencil */
     LIST(double *) arrays;
 } Layout;
 
@@ -29,6 +29,24 @@ static inline ptrdiff_t layout_place(const Layout *layout, size_t node)
     return node ? (ptrdiff_t)layout->grid->slot[node] : -CHUNKS;
 }
 
+/* Whether a node has two neighbours. With periodic ends node N has, and node 0 is a copy of it. */
+static inline bool layout_is_inner(const Layout *layout, size_t node)
+{
+    return node > 0 && (node < layout->grid->mesh.N || layout->grid->solver.problem->periodic);
+}
+
+/* The slot of the node that comes `place` after the first spare one. */
+static inline size_t layout_slot(const Layout *layout, size_t place)
+{
+    size_t rows = layout->slots / CHUNKS;
+    return place % rows * CHUNKS + place / rows;
+}
+
+static inline size_t layout_spare(const Layout *layout) { return layout->slots - layout->grid->mesh.N; }
+
+/* Fills the halo from the slots, and from the value at node 0. */
+void layout_fill_halo(const Layout *layout, double first, double *haloed);
+
 /* Copies a level, and fills the halo. */
 void layout_spread(const Layout *layout, const double *y, double *haloed);
 
@@ -42,6 +60,9 @@ typedef struct {
 } NodeName;
 
 NodeName layout_name(const Layout *layout, size_t node);
+
+/* The first node at which abs(y) is largest, or is not finite. `first` is y at node 0. */
+size_t layout_worst(const Layout *layout, double first, const double *y);
 
 /* Fails with the message "WHAT at node i of N (s = ..), t = ..; ADVICE". `what` begins with the field at
  * fault. */

@@ -3,6 +3,9 @@
 
 static Solver *create(const Problem *problem, const Survey *survey, const Settings *settings, Error *error)
 {
+    /* The map cannot follow a front that starts at a wall, and is not needed for one that stays. */
+    if (settings->fronts)
+        return fixed_scheme.create(problem, survey, settings, error);
     return grid_create(&(Solver){&tracked_scheme, problem, survey, 0}, settings, mesh_five_piece, true,
                        error);
 }

@@ -70,12 +70,14 @@ static void update_window(Grid *grid, const Frame *frame)
     }
 }
 
-static bool prepare_level(Grid *grid, const Frame *frame, double t, SweepLevel *level, Error *error)
+static bool prepare_level(Grid *grid, const Frame *frame, size_t j, SweepLevel *level, Error *error)
 {
-    *level = (SweepLevel){.centre = grid->start + grid->span * grid->anchor,
-                          .span = grid->span,
-                          .root = {frame->root[0], frame->root[1]},
-                          .inverse_step = (double)grid->M / grid->info.T};
+    double t = grid_time(grid, j);
+    *level =
+        (SweepLevel){.centre = grid->start + grid->span * grid->anchor,
+                     .span = grid->span,
+                     .root = {frame->root[0], frame->root[1]},
+                     .inverse_step = grid->times ? 1 / grid_step(grid, j) : (double)grid->M / grid->info.T};
     if (grid->half_jump == 0)
         return true;
     double front[2];
@@ -138,7 +140,7 @@ bool upwind_step(Solver *solver, const Level *from, Level *to, Error *error)
     Frame frame = grid_frame(grid, to->t);
     SweepLevel level;
     double end[2];
-    if (!prepare_level(grid, &frame, to->t, &level, error) || !eliminate(grid, &level, from, to, error) ||
+    if (!prepare_level(grid, &frame, j, &level, error) || !eliminate(grid, &level, from, to, error) ||
         !boundary_value(grid, &frame, LEFT, to->t, &end[LEFT], error) ||
         !boundary_value(grid, &frame, RIGHT, to->t, &end[RIGHT], error))
         return false;

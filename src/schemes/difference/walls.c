@@ -16,10 +16,10 @@ static double interpolant(const Grid *grid, const Moment *moment, Side side)
     return u;
 }
 
-static bool prescribed(const Grid *grid, Side side, double t, double *u, Error *error)
+static bool prescribed(const Grid *grid, const End *end, double t, double *u, Error *error)
 {
     double part[PARTS];
-    if (!end_parts(&grid->solver.problem->species->end[side], t, part, error))
+    if (!end_parts(end, fronts_snap_time(&grid->fronts, t), part, error))
         return false;
     *u = part[PART_G] / part[PART_P];
     return true;
@@ -28,11 +28,11 @@ static bool prescribed(const Grid *grid, Side side, double t, double *u, Error *
 /* The least and the greatest of phi and the wall's own values. */
 static Interval data_range(const Grid *grid, const Moment *moment, Side side)
 {
-    const Features *phi = &grid->solver.survey->phi;
+    const Features *phi = &grid->solver.survey[moment->species].phi;
     Interval range = {phi->low, phi->high};
     const Level *levels[] = {moment->before, moment->after};
     for (size_t k = 0; k < 2; k++) {
-        double u = interpolant(grid, &(Moment){levels[k], levels[k], levels[k]->t, 0}, side);
+        double u = interpolant(grid, &(Moment){levels[k], levels[k], levels[k]->t, moment->species}, side);
         range = (Interval){smaller(range.from, u), larger(range.to, u)};
     }
     return range;
@@ -44,12 +44,13 @@ static bool wall_value(const Grid *grid, const Moment *moment, Side side, double
                        Error *error)
 {
     const Level *before = moment->before, *after = moment->after;
-    double last = interpolant(grid, &(Moment){after, after, after->t, 0}, side);
-    if (!prescribed(grid, side, after->t, u, error))
+    const End *end = &grid->solver.problem->species[moment->species].end[side];
+    double last = interpolant(grid, &(Moment){after, after, after->t, moment->species}, side);
+    if (!prescribed(grid, end, after->t, u, error))
         return false;
     if (fabs(*u - last) <= rounding)
-        return prescribed(grid, side, moment->t, u, error);
-    double first = interpolant(grid, &(Moment){before, before, before->t, 0}, side);
+        return prescribed(grid, end, moment->t, u, error);
+    double first = interpolant(grid, &(Moment){before, before, before->t, moment->species}, side);
     *u = first + (last - first) * (moment->t - before->t) / (after->t - before->t);
     return true;
 }
@@ -68,7 +69,8 @@ static bool layer_width(const Grid *grid, const Moment *moment, Side side, doubl
 {
     const Problem *problem = grid->solver.problem;
     Medium medium;
-    if (!medium_at(problem, problem->species, problem_inside(problem, side), moment->t, NULL, &medium, error))
+    if (!medium_at(problem, &problem->species[moment->species], problem_inside(problem, side), moment->t,
+                   NULL, &medium, error))
         return false;
     double out = outward(side) * medium.velocity, rate = medium.capacity / (moment->t - moment->before->t);
     double root = hypot(out, 2 * sqrt(medium.diffusion * rate));
@@ -108,8 +110,9 @@ bool grid_hold_walls(const Solver *solver, const Moment *moment, const double *s
     if (moment->t <= moment->before->t || moment->t >= moment->after->t)
         return true;
     for (Side side = LEFT; side <= RIGHT; side++) {
-        const EndSurvey *end = &solver->survey->end[side];
-        if (end->dirichlet && !end->ignored &&
+        const EndSurvey *end = &solver->survey[moment->species].end[side];
+        bool dependent = solver->problem->species[moment->species].end[side].part[PART_G].full != NULL;
+        if (end->dirichlet && !end->ignored && !dependent &&
             !hold_wall((const Grid *)solver, moment, side, s, count, slope, values, error))
             return false;
     }

@@ -32,17 +32,18 @@ end
 
 -- The largest value is at the top, and powers of two are given by their exponents.
 ---@param figure layerlab.Figure
----@param list number[] of eps
+---@param name string
+---@param list number[] of eps, or of the rows' parameter
 ---@return number[] shades
-local function colour_bar(figure, list)
+local function colour_bar(figure, name, list)
   local sorted, values, shades, binary = numbers.sorted(list), {}, {}, true
   for _, eps in ipairs(sorted) do
-    binary = binary and numbers.power_of_two(eps) ~= nil
+    binary = binary and eps > 0 and numbers.power_of_two(eps) ~= nil
   end
   for rank, eps in ipairs(sorted) do
     values[rank] = heading.value(binary and numbers.power_of_two(eps) or eps)
   end
-  figure:colours { name = binary and "log₂ ε" or "ε", values = values, downward = true }
+  figure:colours { name = binary and "log₂ " .. name or name, values = values, downward = true }
   local steps = Figure.steps(#sorted)
   for row, eps in ipairs(list) do
     shades[row] = steps[numbers.count_below(sorted, eps) + 1]
@@ -50,29 +51,36 @@ local function colour_bar(figure, list)
   return shades
 end
 
--- Adds a curve for each eps, their maximum, and a line of first order just above that.
+-- Adds a curve for each row, their maximum, and a line of first order just above that.
 ---@param figure layerlab.Figure
 ---@param study layerlab.Study
 ---@param name "N"|"M"
 ---@param uniform layerlab.Curve
 ---@return layerlab.Curve[] drawn
 local function add_curves(figure, study, name, uniform)
-  local drawn, constant, keyed = {}, 0, #study.eps <= MOST_IN_KEY
-  local shades = keyed and Figure.shades(#study.eps) or colour_bar(figure, study.eps)
+  local rows, drawn, constant = study.rows, {}, 0
+  local values, title = rows and rows.values or study.eps, rows and heading.plain(rows.name) or "ε"
+  local keyed = #values <= MOST_IN_KEY
+  for _, value in ipairs(values) do
+    keyed = keyed or type(value) ~= "number"
+  end
+  local shades = keyed and Figure.shades(#values) or colour_bar(figure, title, values)
   if keyed then
     figure:colours()
   end
   -- The maximum is a band below the curves, since it lies on one of them everywhere.
-  if #study.eps > 1 then
-    figure:item(uniform, "with linespoints lw 7 pt 7 ps 1.2 lc rgb '#d0d0d0' title 'maximum over ε'")
+  if #values > 1 then
+    figure:item(uniform, "with linespoints lw 7 pt 7 ps 1.2 lc rgb '#d0d0d0' title ? noenhanced",
+      "maximum over " .. title)
   end
-  for row, eps in ipairs(study.eps) do
+  for row, value in ipairs(values) do
     local points = positive(study[name], study.D[row])
-    local dash, width = figure.stroke(row, #study.eps)
+    local dash, width = figure.stroke(row, #values)
     if points[1] then
       table.insert(drawn, points)
-      figure:item(points, "with linespoints lw ? dt ? pt 7 ps 0.45 lc palette frac ? title ?", keyed and width or 1.1,
-        keyed and dash or 1, shades[row], keyed and heading.eps(eps) or "")
+      figure:item(points, "with linespoints lw ? dt ? pt 7 ps 0.45 lc palette frac ? title ? noenhanced",
+        keyed and width or 1.1, keyed and dash or 1, shades[row],
+        keyed and heading.setting(rows and rows.name or "eps", value) or "")
     end
   end
   for _, point in ipairs(uniform) do
@@ -114,7 +122,7 @@ return function(study, options, page)
     figure:add("set xtics add (? ?)", ("%d"):format(size), size)
   end
   figure:add("set xlabel ?; set ylabel ?", name == "M" and ("M (N = %d)"):format(study.N[1]) or name,
-    MEASURES[study.settings.against])
+    MEASURES[study.settings.against] .. (study.settings.norm and (", %s norm"):format(study.settings.norm) or ""))
   figure:draw("plot")
   return figure
 end

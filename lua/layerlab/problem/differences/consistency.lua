@@ -1,6 +1,7 @@
 -- Tries a stencil on some nodes of a mesh before the run: is it consistent, and are the steps short enough for it?
 local fail = require "layerlab.base.fail"
-local medium_at = require "layerlab.problem.differences.medium"
+local media = require "layerlab.problem.differences.medium"
+local merged = require "layerlab.base.merged"
 local stencil = require "layerlab.problem.differences.stencil"
 
 local consistency = {}
@@ -12,24 +13,24 @@ local MOST_NODES, MOST_BY_INDEX = 128, 512
 -- fraction of diffusion over one of them.
 local SLACK, TINY = 1e-2, 1e-4
 
--- A stencil's arguments at one node, and the capacity there.
+-- A stencil's arguments at one node, and the capacity there. `regular` is 1 for the evenly spread ones, and else 0.
 ---@alias layerlab.Site table<string, number>
 
----@param model layerlab.Model
+---@param model layerlab.View
 ---@param bound layerlab.BoundStencil
 ---@param request table the mesh, as the core takes it
 ---@return fun(): layerlab.Site
 local function sites(model, bound, request)
-  local N, x, length, reflected = request.N, request.nodes, model.to - model.from, model.survey.direction < 0
+  local N, x, length, reflected = request.N, request.nodes, model.to - model.from, request.leftward
   local function width(i) return length * (reflected and x[N - i + 1] - x[N - i] or x[i + 2] - x[i + 1]) end
-  local function site(i, t)
+  local function site(i, t, regular)
     local s = reflected and model.to - length * x[N - i + 1] or model.from + length * x[i + 1]
-    local at = { i = i, N = N, s = s, t = t, h_left = width(i - 1), h_right = width(i) }
-    local function flow(medium) return medium.a + (request.flux_form and 0 or medium.v) end
-    local here = medium_at(model, s, t)
+    local at = { i = i, N = N, s = s, t = t, h_left = width(i - 1), h_right = width(i), regular = regular }
+    local function flow(medium) return medium.a + (bound.flux_form and 0 or medium.v) end
+    local here = media.at(model, s, t)
     at.a, at.b, at.c = flow(here), here.b, here.c
-    at.a_left, at.a_right = flow(medium_at(model, s - at.h_left, t)), flow(medium_at(model, s + at.h_right, t))
-    at.k_left, at.k_right = medium_at(model, s - at.h_left / 2, t).k, medium_at(model, s + at.h_right / 2, t).k
+    at.a_left, at.a_right = flow(media.at(model, s - at.h_left, t)), flow(media.at(model, s + at.h_right, t))
+    at.k_left, at.k_right = media.at(model, s - at.h_left / 2, t).k, media.at(model, s + at.h_right / 2, t).k
     return at
   end
   return coroutine.wrap(function()
@@ -37,7 +38,8 @@ local function sites(model, bound, request)
     for _, j in ipairs(request.M > 2 and { 1, (request.M + 1) // 2, request.M } or { request.M }) do
       for i = 1, N - 1 do
         if i % stride == 0 or i == 1 or i == N - 1 or math.abs(width(i) / width(i - 1) - 1) > 0.25 then
-          coroutine.yield(site(i, model.T * (j / request.M)))
+          coroutine.yield(site(i, model.T * (request.steps and request.steps[j + 1] or j / request.M),
+            i % stride == 0 and 1 or 0))
         end
       end
     end
@@ -81,18 +83,20 @@ local ADVICE = {
 
 -- A stencil passes if each moment is right on this mesh or on a finer one. One that has 1 / N for h needs more nodes
 -- for that. Those also move it off any node that it singles out, which shows as a fault that vanishes all at once.
----@param model layerlab.Model
+---@param model layerlab.View
 ---@param bound layerlab.BoundStencil
 ---@param at layerlab.Site
----@param warn fun(message: string)
 ---@return boolean balanced the l add up to 0 on this mesh
-local function try_node(model, bound, at, warn)
+---@return string? fault
+---@return boolean? slight the fault is in a term that hardly counts there
+local function try_node(model, bound, at)
   local length, h = model.to - model.from, (at.h_left + at.h_right) / 2
   local diffusion, drift = model.eps * (at.k_left + at.k_right) / 2, model.eps * (at.k_right - at.k_left) / h
   local speed = math.abs(at.a) + math.abs(drift) + diffusion / length
   local found, size = moments(bound, at, 1, 1)
   if not found then
-    fail("%s: the stencil is singular %s: its three w add up to 0", bound.place, stencil.locate(model, at))
+    return true, ("%s: the stencil is singular %s: its three w add up to 0")
+      :format(bound.place, stencil.locate(model, at))
   end
   local wanted = { 0, at.a - drift, -diffusion }
   local slack = { SLACK * (math.abs(at.b) + speed / length) + 1e-12 * size, SLACK * speed + 1e-12 * size * h,
@@ -116,35 +120,53 @@ local function try_node(model, bound, at, warn)
         .. "%.4g; %s"):format(bound.place, stencil.locate(model, at), TERMS[order], limit + 0.0, wanted[order],
         ADVICE[order])
       -- Some schemes leave diffusion out of the cells in which it hardly counts.
-      if order < 3 or math.abs(limit + diffusion) > SLACK * math.abs(at.a) * h then
-        fail("%s", message)
-      end
-      warn(message)
+      return balanced, message, order == 3 and math.abs(limit + diffusion) <= SLACK * math.abs(at.a) * h
     end
   end
   return balanced
 end
 
--- Fails for a stencil that is not consistent.
----@param model layerlab.Model
+-- Whether the three w are 0, so that the row is a condition of the node's own.
+---@param bound layerlab.BoundStencil
+---@param at layerlab.Site
+---@return boolean
+local function is_own_row(bound, at)
+  local w_left, w, w_right = select(4, weights(bound, at, 1, 1))
+  return w_left == 0 and w == 0 and w_right == 0
+end
+
+-- Fails for a stencil that is not consistent at most nodes at one time. Many schemes converge although they are
+-- consistent only between cells of one width, so that fault is never counted.
+---@param model layerlab.View
 ---@param bound layerlab.BoundStencil
 ---@param request table
----@param warn fun(message: string)
 ---@return boolean balanced the l add up to 0 at every node that was tried
-function consistency.check(model, bound, request, warn)
-  local balanced, first = true, nil
+---@return string? warning about the first node at which it is not consistent
+function consistency.check(model, bound, request)
+  local balanced, warning, times = true, nil, {}
   for at in sites(model, bound, request) do
-    balanced = try_node(model, bound, at, function(message) first = first or message end) and balanced
+    local sums_to_0, fault, slight = try_node(model, bound, at)
+    if not times[1] or times[#times].t ~= at.t then
+      times[#times + 1] = { t = at.t, tried = 0, wrong = 0 }
+    end
+    local time, h = times[#times], (at.h_left + at.h_right) / 2
+    if fault and not slight and select(2, try_node(model, bound, merged(at, { h_left = h, h_right = h }))) then
+      time.wrong, time.fault = time.wrong + at.regular, time.fault or fault
+    end
+    time.tried, balanced = time.tried + at.regular, balanced and sums_to_0
+    warning = warning or fault and not is_own_row(bound, at) and fault or nil
   end
-  if first then
-    warn(first)
+  for _, time in ipairs(times) do
+    if 2 * time.wrong > time.tried then
+      fail("%s", time.fault)
+    end
   end
-  return balanced
+  return balanced, warning
 end
 
 -- Von Neumann's condition, with the coefficients frozen at each node: a wave whose rate of change is -z does not grow
 -- if (1 - 2 theta) tau abs(z)^2 <= 2 Re z. Growth that comes to less than a factor e by T is let pass.
----@param model layerlab.Model
+---@param model layerlab.View
 ---@param bound layerlab.BoundStencil
 ---@param request table
 ---@return number step the longest that is stable
@@ -161,7 +183,7 @@ function consistency.longest_step(model, bound, request)
       local real = ((l_real * w_real + l_imaginary * w_imaginary) / norm + math.max(at.b, 0)) / at.c
       local imaginary = (l_imaginary * w_real - l_real * w_imaginary) / norm / at.c
       local step = 2 * (math.max(real, 0) + 1 / model.T) / ((1 - 2 * request.theta) * (real ^ 2 + imaginary ^ 2))
-      if step < longest then
+      if norm > 0 and step < longest then
         longest, where = step, at
       end
     end

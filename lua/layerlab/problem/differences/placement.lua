@@ -1,12 +1,14 @@
--- Places the nodes of a difference scheme, in x: by the problem's `mesh`, or to suit its layers.
+-- Places the nodes of a difference scheme, in x: by the problem's `mesh`, or to suit its layers. Also its levels in t.
 local fail = require "layerlab.base.fail"
 local layers = require "layerlab.problem.differences.layers"
 local loader = require "layerlab.problem.file.loader"
+local media = require "layerlab.problem.differences.medium"
 local meshes = require "layerlab.problem.differences.meshes"
 local models = require "layerlab.problem.model"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
 local text = require "layerlab.input.text"
+local views = require "layerlab.problem.differences.views"
 
 local placement = {}
 
@@ -41,7 +43,7 @@ local function layers_in_x(model, scheme, info)
   end
   for index, layer in ipairs(found) do
     local below, above = in_x(layer, layer.below), in_x(layer, layer.above)
-    if model.survey.direction < 0 then
+    if media.flow(model) < 0 then
       list[#found + 1 - index] = { at = (model.to - layer.s) / length, before = above, after = below }
     else
       list[index] = { at = (layer.s - model.from) / length, before = below, after = above }
@@ -56,7 +58,9 @@ end
 ---@return layerlab.MeshInfo
 local function info_of(model, scheme)
   local info = model.core:mesh_info(model.problem.alpha)
-  info.delta = model.survey.delta
+  local direction, speed = media.flow(model)
+  info.delta, info.alpha = model.survey.delta, (model.problem.alpha or speed) / (model.to - model.from)
+  info.d = info.d and (direction < 0) ~= (model.survey.direction < 0) and 1 - info.d or info.d
   if info.alpha == 0 and model.problem.v and not model.problem.a then
     info.alpha = math.max(0, models.minimum(model, "v"), models.minimum(model, "v", -1)) / (model.to - model.from)
   end
@@ -72,49 +76,67 @@ local function ready_made(fn)
   return fn == meshes.shishkin or fn == meshes.bakhvalov or fn == meshes.vulanovic
 end
 
+local NAMES = { mesh = { count = "N", point = "node" }, steps = { count = "M", point = "fraction" } }
+
+-- The increasing points from 0 to 1 that the problem's `mesh` or `steps` gives.
 ---@param model layerlab.Model
----@param scheme "tracked"|"fixed"
----@param N integer
+---@param scheme "tracked"|"fixed" whose mesh it is
+---@param field "mesh"|"steps"
+---@param count integer of the cells or the steps
 ---@return number[]
-function placement.custom(model, scheme, N)
-  local problem = model.problem
-  local d = model.core:mesh_info(problem.alpha).d
-  local nodes, nearest = {}, 2
-  local place = not ready_made(problem.mesh) and problems.place_of(problem.mesh) or problems.where(problem, "mesh")
+function placement.custom(model, scheme, field, count)
+  local fn, name, info = model.problem[field], NAMES[field], info_of(model, scheme)
+  local d, points, nearest = field == "mesh" and scheme == "tracked" and info.d, {}, 2
+  local place = not ready_made(fn) and problems.place_of(fn) or problems.where(model.problem, field)
   local function refuse(format, ...)
-    fail("%s: mesh(%d, info) %s", place, N, format:format(...))
+    fail("%s: %s(%d, info) %s", place, field, count, format:format(...))
   end
-  local ok, given = pcall(loader.call, problem.mesh, N, info_of(model, scheme))
+  local ok, given = pcall(loader.call, fn, count, info)
   if not ok then
     -- `return meshes.piecewise(...)` is a tail call, which leaves no trace of the user's line.
     local own = given:match(": (meshes%.%a+: .*)")
     fail("%s", own and not given:find(place:match("^.*:") or place, 1, true) and place .. ": " .. own or given)
   elseif type(given) ~= "table" then
-    refuse("returned %s; it must return a list of N + 1 nodes", text.show(given))
+    refuse("returned %s; it must return a list of %s + 1 %ss", text.show(given), name.count, name.point)
   end
   local first = given[0] ~= nil and 0 or 1
-  if #given - first ~= N then
-    refuse("returned %d nodes; it must return N + 1 = %d", #given - first + 1, N + 1)
+  if #given - first ~= count then
+    refuse("returned %d %ss; it must return %s + 1 = %d", #given - first + 1, name.point, name.count, count + 1)
   end
-  for index = 1, N + 1 do
+  for index = 1, count + 1 do
     local x = given[index - 1 + first]
-    nodes[index] = numbers.is_finite(x) and x or refuse("gave %s as node %d", text.show(x), index - 1 + first)
-    nearest = d and index > 1 and index <= N and math.abs(x - d) < math.abs(nodes[nearest] - d) and index or nearest
+    points[index] = numbers.is_finite(x) and x
+      or refuse("gave %s as %s %d", text.show(x), name.point, index - 1 + first)
+    nearest = d and index > 1 and index <= count and math.abs(x - d) < math.abs(points[nearest] - d) and index
+      or nearest
   end
-  local pins = { { 1, 0, "must begin at 0" }, { N + 1, 1, "must end at 1" } }
-  pins[3] = scheme == "tracked" and { nearest, d, ("must have a node at info.d = %.15g"):format(d) } or nil
+  local pins = { { 1, 0, "must begin at 0" }, { count + 1, 1, "must end at 1" } }
+  pins[3] = d and { nearest, d, ("must have a node at info.d = %.15g"):format(d) } or nil
   for _, pin in ipairs(pins) do
     local index, wanted, rule = table.unpack(pin)
-    nodes[index] = math.abs(nodes[index] - wanted) <= 1e-12 and wanted
-      or refuse("%s, but has %.15g", rule, nodes[index])
+    points[index] = math.abs(points[index] - wanted) <= 1e-12 and wanted
+      or refuse("%s, but has %.15g", rule, points[index])
   end
-  for index = 2, N + 1 do
-    if nodes[index] <= nodes[index - 1] then
-      refuse("must give increasing nodes, but node %d is %.17g after %.17g", index - 1 + first, nodes[index],
-        nodes[index - 1])
+  for index = 2, count + 1 do
+    if points[index] <= points[index - 1] then
+      refuse("must give increasing %ss, but %s %d is %.17g after %.17g", name.point, name.point, index - 1 + first,
+        points[index], points[index - 1])
     end
   end
-  return nodes
+  return points
+end
+
+-- The longest of M steps, with these fractions of T or else even.
+---@param model layerlab.Model
+---@param M integer
+---@param steps number[]?
+---@return number
+function placement.longest_step(model, M, steps)
+  local longest = model.T / M
+  for j = 2, steps and #steps or 0 do
+    longest = math.max(longest, model.T * (steps[j] - steps[j - 1]))
+  end
+  return longest
 end
 
 -- Whether the only layer is where a, which keeps its sign, carries u out. It gets the mesh of two pieces.
@@ -122,8 +144,12 @@ end
 ---@return boolean
 function placement.outflow_alone(model)
   local found = layers_of(model)
-  return model.survey.direction ~= 0 and not model.problem.k and not model.problem.v and #found == 1
-    and found[1].outflow == true
+  for _, view in ipairs(views(model)) do
+    if view.own.k or view.own.v then
+      return false
+    end
+  end
+  return media.flow(model) ~= 0 and #found == 1 and found[1].outflow == true
 end
 
 -- The mesh of fixed with a stencil, when the problem has none.

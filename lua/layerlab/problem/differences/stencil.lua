@@ -1,6 +1,7 @@
 -- A stencil at one eps, with its arguments bound by name: compiled if it can be, and ready for the interpreter.
 local compile = require "layerlab.compile"
 local captures = require "layerlab.compile.captures"
+local derivative = require "layerlab.compile.derivative"
 local fail = require "layerlab.base.fail"
 local named = require "layerlab.problem.differences.stencils"
 local numbers = require "layerlab.input.numbers"
@@ -12,6 +13,9 @@ local text = require "layerlab.input.text"
 ---@field place string the user's line, with which a message begins
 ---@field own boolean it is the user's function, and not a named one
 ---@field weights fun(...: number): number, number, number, number, number, number from the arguments but eps, in order
+---@field results fun(...: number): ... what the program gives, from the core's inputs and then s and t
+---@field moving integer[] the places of the arguments that it takes, and that depend on the solution
+---@field flux_form boolean? v is differenced as a flux
 ---@field program userdata?
 ---@field reason string? why there is no program
 ---@field outdated fun(): boolean whether what the program rests on has changed
@@ -30,6 +34,15 @@ local PLACE = {}
 for place, name in ipairs(ARGUMENTS) do
   PLACE[name] = place
 end
+
+-- The core's inputs go on with U at the three nodes.
+local INPUTS, U_LEFT = 13, 11
+
+-- The term behind each argument that may depend on the solution.
+local TERMS = { a = "a", a_left = "a", a_right = "a", k_left = "k", k_right = "k", b = "b" }
+
+-- The interpreter's derivatives are differences over this fraction of an argument, or of the second number.
+local STEP, SMALL = 1e-7, 1e-2
 
 local ADVICE = {
   h = "the two cells have the widths h_left and h_right", k = "k_left and k_right are k at the cells' midpoints",
@@ -100,6 +113,33 @@ local function interpreter(model, fn, names, place)
   end
 end
 
+-- The weights, and then the derivative of sum l U in each moving argument. Of the differences on the two sides the
+-- smaller counts, as the other may be across a switch.
+---@param bound layerlab.BoundStencil
+---@return function
+local function interpreted_results(bound)
+  return function(...)
+    local inputs = { ... }
+    local given = { [PLACE.s] = inputs[INPUTS + 1], [PLACE.t] = inputs[INPUTS + 2] }
+    local results = { bound.weights(table.unpack(table.move(inputs, 1, PLACE.N, 1, given), 1, PLACE.t)) }
+    local weights, u_left, u, u_right = { table.unpack(results) }, table.unpack(inputs, U_LEFT, INPUTS)
+    local function slope(place, step)
+      given[place] = inputs[place] + step
+      local left, centre, right = bound.weights(table.unpack(given, 1, PLACE.t))
+      given[place] = inputs[place]
+      return ((left - weights[1]) * (u_left - u) + (right - weights[3]) * (u_right - u)
+        + (left + right + centre - (weights[1] + weights[3] + weights[2])) * u) / step
+    end
+    for index, place in ipairs(bound.moving) do
+      local step = STEP * math.max(math.abs(inputs[place]), SMALL)
+      local above = slope(place, step)
+      local below = math.abs(inputs[place]) > step and slope(place, -step) or above
+      results[(bound.lumped and 3 or 6) + index] = math.abs(below) < math.abs(above) and below or above
+    end
+    return table.unpack(results)
+  end
+end
+
 -- The results of the program. Where the function returns anything but three numbers or six, the interpreter is asked,
 -- and explains.
 ---@param bound layerlab.BoundStencil
@@ -112,11 +152,19 @@ local function results_for(bound)
     for index = 1, bound.lumped and 3 or 6 do
       results[index] = graph:number(graph:choose(index <= 3 or weighted, values[index], index == 5 and 1.0 or 0.0))
     end
+    local sum
+    for index = 1, bound.moving[1] and 3 or 0 do
+      local part = graph:node("mul", results[index], graph:input(U_LEFT + index - 2))
+      sum = sum and graph:node("add", sum, part) or part
+    end
+    for _, place in ipairs(bound.moving) do
+      results[#results + 1] = derivative.of(graph, sum, place - 1)
+    end
     return results
   end
 end
 
----@param model layerlab.Model
+---@param model layerlab.View
 ---@param given string|function
 ---@param interpret boolean?
 ---@return layerlab.BoundStencil
@@ -125,8 +173,8 @@ function stencil.bind(model, given, interpret)
   for _, known in pairs(named) do
     own = own and fn ~= known
   end
-  local place = own and problems.place_of(fn) or problems.where(model.problem, "stencil")
-  local names, arguments, takes = parameters_of(fn, place), {}, {}
+  local place = own and problems.place_of(fn) or problems.where(model.problem, table.unpack(model.path("stencil")))
+  local names, arguments, takes, moving = parameters_of(fn, place), {}, {}, {}
   for _, capture in ipairs(captures(fn).eps) do
     if capture.value ~= model.eps then
       fail("%s: the stencil uses a captured variable eps = %s, but this run has eps = %s; take eps as an argument",
@@ -136,10 +184,13 @@ function stencil.bind(model, given, interpret)
   for index, name in ipairs(names) do
     arguments[index] = name == "eps" and model.eps or (name == "s" or name == "t") and name
       or { input = PLACE[name] - 1 }
+    moving[#moving + 1] = TERMS[name] and not takes[name] and model.species[1].bound[TERMS[name]].full and PLACE[name]
+      or nil
     takes[name] = true
   end
   local bound = { place = place, own = own, weights = interpreter(model, fn, names, place), takes_t = takes.t,
-    takes_b = takes.b, takes_i = takes.i }
+    takes_b = takes.b, takes_i = takes.i, moving = moving }
+  bound.results = interpreted_results(bound)
   local compiled = interpret and { reason = "--interpret was given" } or compile(fn, arguments, results_for(bound))
   bound.program, bound.reason, bound.lumped = compiled.program, compiled.reason, compiled.program and bound.lumped
   function bound.outdated() return compiled.dependencies:changed() end

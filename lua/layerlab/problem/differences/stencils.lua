@@ -47,7 +47,8 @@ function stencils.fitted(h_left, h_right, a, k_left, k_right, eps)
       local share = 0.5 + peclet / 12
       return diffusion / h + flow * share, h * share
     end
-    local weight = -flow / expm1(-peclet)
+    -- Against a faster flow the weight is 0 all the same, and its derivative would overflow.
+    local weight = -flow / expm1(min(-peclet, 200.0))
     return weight, (weight * h - diffusion) / flow
   end
   local left, left_share = cell(a, h_left, eps * k_left)

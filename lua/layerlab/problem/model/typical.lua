@@ -8,6 +8,7 @@ local numbers = require "layerlab.input.numbers"
 ---@class layerlab.States
 ---@field [integer] table<integer, number> values by input
 ---@field sizes table<integer, number> of the data, by input
+---@field ranges number[][] the least and the largest of the data, by species
 
 local typical = {}
 
@@ -40,6 +41,7 @@ end
 ---@return layerlab.States
 function typical.states(model, all)
   local ranges, largest, states = {}, 0, { {}, {}, {}, sizes = {} }
+  states.ranges = ranges
   for number, fields in ipairs(all) do
     local range = { math.huge, -math.huge }
     widen(fields.phi or 0, model.from, model.to, model.eps, range)

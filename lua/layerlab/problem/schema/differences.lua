@@ -2,6 +2,7 @@
 local kinds = require "layerlab.problem.schema.kinds"
 local limits = require "layerlab.base.limits"
 local numbers = require "layerlab.input.numbers"
+local plots = require "layerlab.problem.schema.plots"
 
 local schema = {}
 
@@ -35,15 +36,37 @@ schema.layer = kinds.entries {
   { "after", kinds.positive, "that width on the side of larger x" },
 }
 
+local MOST_ROWS = 100
+
+local values = kinds.some(kinds.new("number|string|boolean", "", function(value)
+  return numbers.is_finite(value) or type(value) == "string" or type(value) == "boolean"
+end), MOST_ROWS)
+
+local rows = kinds.new("{ name: string, values: (number|string|boolean)[] }",
+  ("a parameter's name and 1 to %d values, as in { name = \"mu\", values = { 1, 0.1 } }"):format(MOST_ROWS),
+  function(value)
+    return type(value) == "table" and type(value.name) == "string" and type(value.values) == "table"
+      and value.values[1] ~= nil and values.accepts(value.values)
+  end,
+  function(word)
+    local name, list = word:match("^([^=]+)=(.+)$")
+    return name and { name = name, values = numbers.parse_list(list) or plots.parse_words(list) },
+      ("'%s' is not of the form NAME=LIST"):format(word)
+  end)
+
 schema.study = kinds.entries {
   { "eps", kinds.some(kinds.positive, limits.eps_values), "a row for each (default 2^0..2^-26)", flag = "--eps",
     argument = "LIST" },
+  { "rows", rows, "instead, a row for each value of a parameter, with the largest D over all eps", flag = "--rows",
+    argument = "NAME=LIST" },
   { "scheme", kinds.one_of("tracked", "fixed"), "tracked or fixed; by default the one that suits the problem",
     flag = "--scheme", argument = "S" },
   { "N", kinds.some(kinds.cells, 100), "a column for each (default 32..2048)", flag = "-N", argument = "LIST" },
   { "M", kinds.some(kinds.steps, 100), "the steps of each column (default N)", flag = "-M", argument = "LIST" },
   { "against", kinds.one_of("two-mesh", "bisected", "exact", "adaptive"),
     "two-mesh (default), bisected, exact or adaptive", flag = "--against", argument = "WHAT" },
+  { "norm", kinds.one_of("max", "l2", "energy"), "max (default), l2 or energy; the last two are nodal", flag = "--norm",
+    argument = "NORM" },
   { "nodal", kinds.switch, "measure on the nodes and levels of each mesh alone", flag = "--nodal" },
   { "extrapolate", kinds.new("number", "an order from 0.1 to 16", function(value)
     return type(value) == "number" and value >= 0.1 and value <= 16

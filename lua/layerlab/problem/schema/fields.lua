@@ -51,6 +51,7 @@ end
 
 schema.species = with_species_fields {
   { "name", kinds.of_type("string"), "what the arguments of functions and the outputs call it", required = true },
+  differences.stencil,
 }
 
 schema.problem = with_species_fields {
@@ -78,6 +79,8 @@ schema.problem = with_species_fields {
   { "alpha", kinds.positive, "the lower bound on abs(a) in the mesh formula" },
   { "mesh", kinds.of_type("function", "fun(N: integer, info: layerlab.MeshInfo): number[]"),
     "gives the N + 1 nodes in x" },
+  { "steps", kinds.of_type("function", "fun(M: integer, info: layerlab.MeshInfo): number[]"),
+    "gives the M + 1 levels, as fractions of T" },
   differences.theta,
   differences.stencil,
   { "hooks", kinds.of_type("table", "layerlab.Hooks"), "functions that are called during a solve" },
