@@ -432,6 +432,12 @@ static int run_accuracy(lua_State *L)
     set_number(L, "relative", accuracy.relative);
     set_number(L, "largest", accuracy.largest);
     set_flag(L, "met", accuracy.met);
+    if (accuracy.tip.length > 0) {
+        lua_newtable(L);
+        set_number(L, "length", accuracy.tip.length);
+        set_number(L, "error", accuracy.tip.error);
+        lua_setfield(L, -2, "tip");
+    }
     if (accuracy.short_error > 0) {
         lua_newtable(L);
         set_number(L, "from", accuracy.short_times.from);

@@ -21,10 +21,12 @@ bool nonlinear_sample(const Dependent *dependent, const Row *row, const State *s
 /* The mean of its derivative in its own species, over the range of the data. It is 0 if there is none. */
 bool nonlinear_secant(const Dependent *dependent, const Row *row, double *secants, Error *error);
 
-/* The width of a term's ramps, as a fraction. */
+/* The width of a term's ramps, as a fraction. The estimate doubles it where it can, so that what they do
+ * shows. */
 static inline double nonlinear_ramp(Term term, const Extent *extent)
 {
-    return larger(term == TERM_STORAGE ? extent->storage_ramp : extent->ramp, smaller(1, extent->homotopy));
+    return larger(extent->ramp * (extent->checking && term != TERM_STORAGE ? 2 : 1),
+                  smaller(1, extent->homotopy));
 }
 
 /* Adds to `abrupt`, `sorbed` and `rough` what a term shows at one place and time, where all inputs but one

@@ -7,9 +7,9 @@
 typedef struct {
     double size[MOST_INPUTS]; /* of abs(u), and of each other input */
     double noise;             /* the errors in u, as a fraction of that */
-    /* Of the ramps that replace jumps, as a fraction of the size of the data. The first is for the storage,
-     * and must stay as it is, since the u within such a ramp says how much is stored. */
-    double storage_ramp, ramp;
+    /* Of the ramps that replace jumps, as a fraction of the size of the data. It must stay as it is, since
+     * the u within the ramp of a storage says how much is stored. */
+    double ramp;
     /* These have not been clearly below 0. Functions are not asked for values there, as many have none, or
      * have a pole nearby, as Monod's u / (K + u) does. They go on along their tangent, or are smoothed about
      * 0, over the noise. */

@@ -27,13 +27,18 @@ static bool record(Pass *pass, const Slab *slab, Error *error)
         t = span->limit;
     pass->accepted.finished = t == problem->T;
     /* An error in one species can pass to any other. */
-    double shared = 0;
-    for (size_t k = 0; k < slab->species; k++)
-        shared += pass->accepted.totals[k].estimate.shared / (pass->errors.scale[k].floor + 1e-290);
+    double shared = 0, error_so_far = 0;
+    for (size_t k = 0; k < slab->species; k++) {
+        const Scale *scale = &pass->errors.scale[k];
+        shared += pass->accepted.totals[k].estimate.shared / (scale->floor + 1e-290);
+        error_so_far = larger(error_so_far, pass->accepted.totals[k].estimate.error /
+                                                (larger(scale->size, scale->floor) + 1e-290));
+    }
     for (size_t k = 0; k < slab->species; k++) {
         Totals *totals = &pass->accepted.totals[k];
-        GlobalError before = {.shared = slab->species > 1 ? shared * pass->errors.scale[k].floor
-                                                          : totals->estimate.shared};
+        GlobalError before = {
+            .error = error_so_far * larger(pass->errors.scale[k].size, pass->errors.scale[k].floor),
+            .shared = slab->species > 1 ? shared * pass->errors.scale[k].floor : totals->estimate.shared};
         if (!validity_update(&totals->validity, &pass->trial.samples, k, error))
             return false;
         totals->estimate =

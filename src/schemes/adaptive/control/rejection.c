@@ -69,12 +69,15 @@ static Outcome release_signs(Pass *pass, Error *error)
     return CHANGED;
 }
 
-/* Markers that Newton's method could not move are not put back in the same step. */
+/* Markers that Newton's method could not move are not put back in the same step. A newborn fan without a jump
+ * shows no crossing yet. */
 static bool may_need_markers(Pass *pass)
 {
     const LocalErrors *errors = &pass->errors;
+    Slab slab = pass_slab(pass);
     return (pass->plan->equation.switched.count || pass->plan->equation.tipped) &&
            pass->rejections.in_step[NEWTON_FAILED] <= MARKER_TRIES && pass->tolerances.extent.homotopy == 0 &&
+           (!slab_has_newborn(&slab) || pass_opens_jump(pass)) &&
            (!pass->trial.newton.converged ||
             !(larger(errors->skipped, larger(errors->in_time, errors->in_space)) <= 1));
 }

@@ -98,7 +98,7 @@ bool pass_start(Pass *pass, const Plan *plan, double relative, const double *mea
                    .tolerances = {.relative = relative,
                                   .widest = {INFINITY, INFINITY},
                                   .extent = {.noise = relative,
-                                             .storage_ramp = RAMP * relative,
+
                                              .ramp = RAMP * relative,
                                              .sloped = equation->sloped,
                                              .nonnegative = species_all(species)}},

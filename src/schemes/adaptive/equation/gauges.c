@@ -79,6 +79,8 @@ bool gauges_take(const Samples *samples, const Stages *state, Tangent *tangent, 
     const Slab *slab = &tangent->slab;
     Lanes *residual = tangent->load[FOR_RESIDUAL].item + tangent_index(tangent, slab->cells, 0);
     memset(residual, 0, slab->groups * sizeof *residual);
+    memset(tangent->load[FOR_SHARED].item + tangent_index(tangent, slab->cells, 0), 0,
+           slab->groups * sizeof *residual);
     tangent->ties.count = tangent->links.count = 0;
     for (size_t k = 0; k < slab->groups; k++)
         if (!(slab->group[k].marked ? follow_threshold(samples, state, k, tangent, residual[k], error)

@@ -10,6 +10,8 @@ static const double STEP = 0.1, SLABS = 200;
  * the exponential of this before flow or diffusion have taken it out. */
 static const double FRONT_RISE = 0.05, FRONT_GAIN = 14;
 
+/* So is the ramp beside a marked vertex, in which a disturbance gains less than this. */
+static const double RAMP_GAIN = 0.3;
 /* A value below this fraction of the size of u is a seed, if it may grow by the exponential of this before T.
  */
 static const double SEED = 1e-3, LEAST_GAIN = 5;
@@ -218,7 +220,8 @@ static void add_stage(const Samples *samples, size_t stage, Growth *growth)
             note_seeds(samples, stage, at, rate, growth);
             continue;
         }
-        if (fastest > growth->reaction && !(gain < FRONT_GAIN && is_layer(samples, stage, first, at)))
+        if (fastest > growth->reaction && !(gain < FRONT_GAIN && is_layer(samples, stage, first, at)) &&
+            !(gain < RAMP_GAIN && samples->marked))
             *growth = (Growth){fastest, fastest, samples->s[stage][peak], growth->seeded, growth->seed_rate};
         first = at + 1;
         fastest = gain = 0;

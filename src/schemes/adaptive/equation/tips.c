@@ -116,7 +116,8 @@ bool tips_hold(const Samples *samples, size_t species, size_t i, double length)
 {
     const Tip *tip = &samples->equation->dependents[species].tip;
     size_t last = samples->order->stages;
-    if (!tip->apart || samples_shape(samples, last, i)->width > WIDEST * larger(length, STRETCH * problem_length(samples->equation->problem)))
+    if (!tip->apart || samples_shape(samples, last, i)->width >
+                           WIDEST * larger(length, STRETCH * problem_length(samples->equation->problem)))
         return false;
     const double *ends = samples->of[last][species].u + samples_end(samples, i, LEFT);
     return smaller(ends[LEFT], ends[RIGHT]) <
@@ -138,13 +139,15 @@ double tips_strictness(const Samples *samples, size_t species, size_t i)
                : 1;
 }
 
+/* It fades smoothly with u, since a cell that has been left rough could not meet the usual tolerance at once.
+ */
 double tips_leniency(const Samples *samples, size_t species, size_t i)
 {
     const Extent *extent = samples->extent;
     size_t n = samples->order->n;
     double height = tips_height(samples->equation, species, extent),
-           most = largest_in(samples->of[samples->order->stages][species].u + i * n, n);
-    return most < OVER * height ? larger(1, ROUGHLY * height / (extent->noise * extent->size[species])) : 1;
+           z = largest_in(samples->of[samples->order->stages][species].u + i * n, n) / height;
+    return larger(1, ROUGHLY * height * exp(-z * z) / (extent->noise * extent->size[species]));
 }
 
 double tips_pushing(const Samples *samples, size_t species)

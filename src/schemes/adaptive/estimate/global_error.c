@@ -13,6 +13,8 @@ static const double LIKELY = 0.05;
 static const double FLAT = 1e-12;
 /* A slab leaves up to this many roundings in u, and in the place of a front that the solution moves. */
 static const double ROUNDINGS = 16;
+/* A smaller gain at a jump is within the margin of the estimate, and the next jump mostly takes it back. */
+static const double LEAST_GAIN = 4;
 /* How far the envelope may vary in one cell. */
 static const double CONTRAST = 1e3;
 
@@ -71,6 +73,10 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
         if (trial->samples.equation->nonlinear)
             added =
                 larger(added, ROUNDINGS * DBL_EPSILON * largest_in(own->u[1], slab->method->order[MAIN].n));
+        const CellErrors *local = &errors->cells.item[i * slab->species + species];
+        added =
+            larger(added, local->unseen +
+                              (local->gain > LEAST_GAIN ? local->gain * (before->error + local->unseen) : 0));
         double most =
             trial->growth.seeded >> species & 1 && errors->enveloped
                 ? ceiling * smaller(1, CONTRAST / errors->cells.item[i * slab->species + species].strictness)
@@ -91,7 +97,11 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
         after.rounding = larger(after.rounding, rounding);
         after.error = larger(after.error, whole);
     }
-    after.error += trial->newton.left[species];
+    /* The ramp of a jump in the storage is the same for CHECK. */
+    after.error +=
+        trial->newton.left[species] + (trial->samples.equation->stores[species] && trial->samples.marked
+                                           ? trial->samples.extent->ramp * errors->largest[species]
+                                           : 0);
     return after;
 }
 
@@ -102,7 +112,8 @@ GlobalError global_error_steady(const Slab *slab, const Trial *trial, const Loca
     for (size_t i = 0; i < slab->cells; i++)
         worst = larger(worst, larger(1, conditioning) *
                                       (shared_error(&errors->cells.item[i * slab->species + species])) +
-                                  own_error(slab, trial, errors, i, species));
+                                  own_error(slab, trial, errors, i, species) +
+                                  errors->cells.item[i * slab->species + species].unseen);
     return (GlobalError){.error = worst + trial->newton.left[species] +
                                   ROUNDINGS * DBL_EPSILON * errors->largest[species]};
 }

@@ -258,9 +258,13 @@ static bool count_defects(LocalErrors *errors, const Equation *equation, const S
         double unit = 1 / (cell->tolerance * cell->strictness), in_time = unit * defect->in_time;
         cell->tail = larger(cell->tail, unit * defect->in_space);
         cell->by_threshold = larger(cell->by_threshold, larger(unit * defect->in_space, in_time));
+        cell->unseen = defect->ramp + defect->in_time +
+                       (defect->switches && !trial->samples.marked
+                            ? trial->newton.left[k % slab->species] + cell->in_time * cell->tolerance / 2
+                            : 0);
+        cell->gain = defect->gain;
         errors->skipped_at = in_time > errors->skipped ? defect->first : errors->skipped_at;
         errors->skipped = larger(errors->skipped, in_time);
-        errors->missed[k % slab->species] = larger(errors->missed[k % slab->species], defect->in_time);
     }
     return true;
 }
@@ -293,6 +297,7 @@ bool local_errors_measure(LocalErrors *errors, const Equation *equation, const S
                                  tolerances->relative * (at_tip ? tips_leniency(&trial->samples, k, i) : 1),
                                  strictness_in(errors, trial, i, k), noise);
             cell->at_tip = at_tip;
+            cell->in_time = equation->problem->steady ? 0 : cell->in_time;
             if (equation->hidden >> k & 1)
                 *cell = (CellErrors){
                     .strictness = 1, .tolerance = cell->tolerance, .layer_tolerance = cell->tolerance};

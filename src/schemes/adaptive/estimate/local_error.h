@@ -15,6 +15,7 @@ typedef struct {
     bool at_tip;         /* it lies in the last stretch of a tip that is measured apart */
     double by_threshold; /* the largest of those that come from a threshold in the solution, or from what is
                                stored */
+    double unseen, gain; /* what a threshold adds that CHECK has too, in u; and the gain of its Defect */
     double weight;       /* of a change in u, when cells are joined */
     double layer_tolerance; /* but the mismatch is a multiple of this, as its layer is thin */
 } CellErrors;

@@ -136,7 +136,7 @@ void freezing_share(const Cell *cells, size_t first, size_t last, Trajectory *ve
     }
 }
 
-static double displacement_of(const Trajectory *vertex, const Lanes *displacements, size_t lane)
+double freezing_displacement(const Trajectory *vertex, const Lanes *displacements, size_t lane)
 {
     return vertex->follows[LEFT].fraction * displacements[vertex->follows[LEFT].group][lane] +
            vertex->follows[RIGHT].fraction * displacements[vertex->follows[RIGHT].group][lane];
@@ -148,8 +148,8 @@ double freezing_room(const Slab *slab, const Lanes *displacements)
     double fraction = 1;
     for (size_t i = 0; slab->groups && i < slab->cells; i++)
         for (size_t lane = 0; lane < order->stages; lane++) {
-            double closing = displacement_of(&slab->vertex[i], displacements, lane) -
-                             displacement_of(&slab->vertex[i + 1], displacements, lane);
+            double closing = freezing_displacement(&slab->vertex[i], displacements, lane) -
+                             freezing_displacement(&slab->vertex[i + 1], displacements, lane);
             if (closing > 0)
                 fraction = smaller(fraction, (1 - SQUEEZE) * slab_width(slab, order, i, lane + 1) / closing);
         }

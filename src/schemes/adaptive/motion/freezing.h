@@ -25,3 +25,6 @@ double freezing_room(const Slab *slab, const Lanes *displacements);
 
 /* Adds a fraction of them to the tracks. Gives false if they crush a cell. */
 bool freezing_displace(const Slab *slab, const Lanes *displacements, double fraction, Trajectory *vertices);
+
+/* That of one vertex, at the stage in one lane. */
+double freezing_displacement(const Trajectory *vertex, const Lanes *displacements, size_t lane);

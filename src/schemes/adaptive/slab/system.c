@@ -1,5 +1,7 @@
 #include "schemes/adaptive/slab/system.h"
 
+#include "schemes/adaptive/motion/freezing.h"
+
 #include "schemes/adaptive/equation/rows.h"
 #include "schemes/adaptive/linear/means.h"
 
@@ -87,6 +89,7 @@ static void apply(void *context, const double *x, double *product)
  * That of a lumped species is not level enough to serve. */
 static void guess_estimate(const Tangent *tangent, SpeciesSet lumped, Load load, Lanes *x)
 {
+    memset(x + tangent_index(tangent, tangent->slab.cells, 0), 0, tangent->slab.groups * sizeof *x);
     const Slab *slab = &tangent->slab;
     const Order *order = tangent->order, *main = &slab->method->order[MAIN];
     size_t n = order->n;
@@ -241,6 +244,27 @@ void system_add(const System *system, Load load, double fraction, Stages *state)
                                     : x[n + LEFT][lane] + right);
         }
     }
+}
+
+void system_hold_mesh(const System *system, const Samples *samples, Load load, Stages *state)
+{
+    const Slab *slab = &samples->slab;
+    const Order *order = samples->order;
+    const Lanes *displacements =
+        system->solution[load].item + tangent_index(&system->tangent, slab->cells, 0);
+    for (size_t k = 0; k < slab->cells * slab->species; k++)
+        for (size_t i = k / slab->species, stage = 1; stage <= order->stages; stage++) {
+            const double *u = samples->of[stage][k % slab->species].u + i * order->n;
+            double left = freezing_displacement(&slab->vertex[i], displacements, stage - 1),
+                   right = freezing_displacement(&slab->vertex[i + 1], displacements, stage - 1),
+                   width = samples_shape(samples, stage, i)->width, offset[MOST_NODES];
+            for (size_t j = 0; j < order->n; j++)
+                offset[j] = (u[j] - u[0]) / width;
+            for (size_t j = 0; j < order->n; j++)
+                state[k].u[stage][j] -=
+                    dot(order->derive[j], offset, order->n) * (left + order->space.node[j] * (right - left));
+            state[k].trace[stage] -= dot(order->edge_slope[LEFT], offset, order->n) * left;
+        }
 }
 
 void system_level(const Equation *equation, const Slab *slab, Stages *state)

@@ -45,6 +45,10 @@ bool system_solve(System *system, const Samples *samples, const Stages *state, c
 /* Adds a fraction of the solution for one load to `state`. */
 void system_add(const System *system, Load load, double fraction, Stages *state);
 
+/* Takes the displacements of one load out of `state`, to first order, so that it stands on the mesh of the
+ * samples. */
+void system_hold_mesh(const System *system, const Samples *samples, Load load, Stages *state);
+
 /* Makes each lumped species level to the bit, as its diffusion needs. */
 void system_level(const Equation *equation, const Slab *slab, Stages *state);
 

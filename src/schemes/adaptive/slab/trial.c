@@ -156,26 +156,43 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
     return true;
 }
 
+/* Linearised on a fixed mesh, the equation cannot move a switch in its terms. So CHECK has displacements of
+ * its own. Not so with a storage, since a jump in that would lose what it holds when they are taken out
+ * again. */
+static bool follows_markers(const Task *task)
+{
+    const Slab *slab = &task->slab;
+    bool follows = false;
+    for (size_t k = 0; !task->equation->storing && k < slab->groups; k++)
+        follows |= slab->group[k].marked && !slab->cell[slab->group[k].vertex[LEFT]].marker.tip;
+    return follows;
+}
+
 /* CHECK keeps to the mesh that MAIN has found. It smooths the functions more, so that what that does shows
  * too. */
 static bool solve_check(Trial *trial, Task task, Error *error)
 {
     trial->coarser = *task.tolerances;
     trial->coarser.extent.noise *= 2;
-    trial->coarser.extent.ramp *= 2;
+
     trial->coarser.extent.checking = true;
     task.tolerances = &trial->coarser;
-    task.slab.groups = 0;
+    bool follows = follows_markers(&task);
+    task.slab.groups = follows ? task.slab.groups : 0;
     Request request = request_for(trial, &task, FOR_ESTIMATE);
     if (task.equation->nonlinear || system_may_iterate(task.equation->problem, &task.slab, &request))
         interpolate_main(&task.slab, trial->field[MAIN].item, trial->field[CHECK].item);
     if (!solve_linear(trial, &task, CHECK, error))
         return false;
+    if (follows)
+        system_hold_mesh(&trial->system, &trial->samples, FOR_RESIDUAL, trial->field[CHECK].item);
     extend_back(trial, &task.slab, CHECK, task.equation->problem->steady);
     if (task.equation->storing && task.equation->nonlinear)
         lighten_start(trial, &task.slab);
     memset(trial->field[SHARED].item, 0, (task.slab.cells + 1) * task.slab.species * sizeof(Stages));
     system_add(&trial->system, FOR_SHARED, 1, trial->field[SHARED].item);
+    if (follows && !task.equation->problem->steady)
+        system_hold_mesh(&trial->system, &trial->samples, FOR_SHARED, trial->field[SHARED].item);
     return true;
 }
 

@@ -7,6 +7,9 @@
 
 enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
 
+/* A source at the foot of a fast front shifts it by this many times what its amount would fill. */
+static const double LEVERAGE = 10;
+
 /* The solution at the nodes of the whole slab, by time node. */
 typedef struct {
     const Samples *samples;
@@ -131,6 +134,7 @@ static double room_near(const Sheet *sheet, const Suspect *suspect, double at)
 static bool is_suspect(const Sheet *sheet, Suspect *suspect, Interval *range)
 {
     const Switching *switching = suspect->switching;
+    suspect->room = 1;
     *range = (Interval){patch_extreme(sheet->order, *suspect->values, 1, suspect->extreme[0]),
                         -patch_extreme(sheet->order, *suspect->values, -1, suspect->extreme[1])};
     if (!switching_has_feature(switching, *range, interval_width(*range) / 2))
@@ -219,13 +223,53 @@ static double effect_at_end(const Nodes *nodes, const Sizes *in, size_t species,
 
 static void note_in_time(Defect *defect, double error, const LineError *line)
 {
-    if (error > defect->in_time)
-        *defect = (Defect){defect->in_space, error, line->first};
+    if (error > defect->in_time) {
+        defect->in_time = error;
+        defect->first = line->first;
+    }
+}
+
+static void find_stall(const Nodes *nodes, const Sizes *in, size_t i, Sheet *sheet)
+{
+    Term term = sheet->dependent->term;
+    const SpeciesRows *own = &nodes->samples->of[1][sheet->dependent->own];
+    size_t at = i * sheet->order->n + sheet->order->n / 2;
+    double area = nodes->samples->area[1][at], f = own->term[TERM_F][at] / area,
+           b = own->term[TERM_B][at] / area, u = own->u[at],
+           band = in->diffusion * in->slope * in->slope / (fabs(f - b * u) + 1e-290);
+    sheet->stall = term == TERM_F ? b * u : term == TERM_B && u != 0 ? f / u : NAN;
+    sheet->carried[ALONG_S] = band / (in->slope * in->width + 1e-290);
+    sheet->carried[ALONG_T] = band / (in->rate * span_length(sheet->span) + 1e-290);
+}
+
+/* An error in the switching function shifts the time of a crossing, and that shift times the jump in the rate
+ * is an error in u. Where a marker follows the crossing through space, CHECK shows that already. */
+static double gain_of(const Nodes *nodes, const Sheet *sheet, const Sizes *in, const LineError *line)
+{
+    const Suspect *suspect = sheet->suspect;
+    const Dependent *dependent = sheet->dependent;
+    const double *last = suspect->values[sheet->order->stages];
+    double change = last[0] - suspect->values[0][0], jump = line->ends[1] - line->ends[0];
+    size_t own = nonlinear_slot(dependent->full, dependent->own);
+    if (isnan(sheet->stall) || jump == 0 || fabs(last[sheet->order->n - 1] - last[0]) > fabs(change))
+        return 0;
+    if (own && suspect->switching->slot == own)
+        return fabs(line->ends[1] - sheet->stall) / (fabs(line->ends[0] - sheet->stall) + 1e-290);
+    double inputs[MOST_INPUTS + 1], gradient[MOST_INPUTS + 1];
+    for (size_t slot = 0; slot <= dependent->full->slots; slot++)
+        inputs[slot] = sheet->inputs[slot * PATCH_SIZE];
+    switching_gradient(suspect->switching, inputs[dependent->full->slots], span_time(sheet->span, 0), inputs,
+                       gradient);
+    bool restores =
+        own && gradient[own - 1] * change * jump * (dependent->term == TERM_B ? -inputs[own - 1] : 1) < 0;
+    return restores ? 0
+                    : effect_of(nodes, in, dependent->term, fabs(jump), span_length(sheet->span)) *
+                          suspect->switching->unit / (fabs(change) * in->size + 1e-290);
 }
 
 /* The lines are those of the stages and of three nodes, and those through the extremes. What is missed across
  * the cell may go on being missed, so it counts for all the time since the last start. */
-static bool measure_cell(const Nodes *nodes, const Sheet *sheet, size_t i, Defect *defect)
+static bool measure_cell(const Nodes *nodes, Sheet *sheet, size_t i, Defect *defect)
 {
     const Order *order = sheet->order;
     const Dependent *dependent = sheet->dependent;
@@ -239,6 +283,8 @@ static bool measure_cell(const Nodes *nodes, const Sheet *sheet, size_t i, Defec
         note_in_time(defect, effect_at_end(nodes, &sizes, dependent->own, side, line.defect), &line);
         return true;
     }
+    find_stall(nodes, &sizes, i, sheet);
+    defect->switches = true;
     for (Axis axis = ALONG_S; axis <= (steady ? ALONG_S : ALONG_T); axis++) {
         size_t own = axis == ALONG_S ? order->stages : 3;
         for (size_t k = 0; k < own + (steady ? 0 : 2 * sheet->suspects); k++) {
@@ -250,10 +296,12 @@ static bool measure_cell(const Nodes *nodes, const Sheet *sheet, size_t i, Defec
                 continue;
             if (!line_measure(sheet, axis, other, &line, nodes->error))
                 return false;
+            if (axis == ALONG_T)
+                defect->gain = larger(defect->gain, gain_of(nodes, sheet, &sizes, &line));
             if (axis == ALONG_S)
-                defect->in_space =
-                    larger(defect->in_space, effect_of(nodes, &sizes, dependent->term, line.defect,
-                                                       sheet->span->root[1] * sheet->span->root[1]));
+                defect->in_space = larger(defect->in_space,
+                                          LEVERAGE * effect_of(nodes, &sizes, dependent->term, line.defect,
+                                                               sheet->span->root[1] * sheet->span->root[1]));
             else
                 note_in_time(defect,
                              effect_of(nodes, &sizes, dependent->term, line.defect, span_length(sheet->span)),
@@ -278,8 +326,13 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
 {
     const Samples *samples = nodes->samples;
     size_t times = samples->order->stages + 1;
-    Sheet sheet = {
-        dependent, samples->extent, samples->order, samples->slab.span, NULL, defects->suspects.item, 0};
+    Sheet sheet = {.dependent = dependent,
+                   .extent = samples->extent,
+                   .order = samples->order,
+                   .span = samples->slab.span,
+                   .suspect = defects->suspects.item,
+                   .stall = NAN};
+    Defect *defect = &defects->cells.item[i * samples->slab.species + dependent->own];
     for (size_t k = 0; k < dependent->switchings.count; k++) {
         Suspect *suspect = &defects->suspects.item[sheet.suspects];
         const Switching *switching = suspect->switching = &dependent->switchings.item[k];
@@ -295,11 +348,17 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
             take_inputs(nodes, dependent->full, i, defects->inputs.item);
         sheet.inputs = defects->inputs.item;
         sheet.suspects += is_suspect(&sheet, suspect, &range);
+        const Numbers *jumps = &switching->jumps;
+        for (size_t j = 0; j < jumps->count; j++) {
+            double width = ramp_width(switching, jumps->item[j], samples->extent->ramp, suspect->room);
+            if (jumps->item[j] > range.from - width && jumps->item[j] < range.to + width)
+                defect->ramp =
+                    larger(defect->ramp, width / switching->unit * samples->extent->size[dependent->own]);
+        }
         if (range.to < covered.from || range.from > covered.to)
             return refuse_range(nodes, switching, i);
     }
-    return !sheet.suspects ||
-           measure_cell(nodes, &sheet, i, &defects->cells.item[i * samples->slab.species + dependent->own]);
+    return !sheet.suspects || measure_cell(nodes, &sheet, i, defect);
 }
 
 bool defects_measure(Defects *defects, const Samples *samples, const Stages *state, const CellFlow *flows,

@@ -9,7 +9,7 @@ enum { CHUNK = 12, MOST_BISECTIONS = 90 };
 
 /* A node is stopped if the change is over this many times what was assumed, and is put within this factor of
  * that. */
-static const double OVERSHOOT = 2, CLOSE = 1.3;
+static const double OVERSHOOT = 1.5, CLOSE = 1.05;
 /* A point is at a threshold within this many ramps of it, or if it is on a piece narrower than so many times
  * the noise. */
 static const double NEAR = 4, STEEP = 100;

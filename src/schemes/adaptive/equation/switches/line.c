@@ -10,6 +10,8 @@ enum { STEPS = 32, MOST_CUTS = 600, ROOT_STEPS = 60 };
 
 /* In ramps. A u that stays on a ramp at the nodes strays about this far from it between them. */
 static const double ZONE = 4;
+/* A piece is a dip in the rate if that is this many times less there. */
+static const double DIP = 2;
 
 enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
 
@@ -155,8 +157,23 @@ static bool integrate(const Transect *line, Interval on, Piece *piece, Error *er
     return true;
 }
 
+/* Where the rate of change of u all but vanishes on a piece, u takes that much longer to cross it, and if the
+ * rate turns, u never does. Gives what that adds to the defect. `ends` are the term's values at the ends of
+ * the line. */
+static double delay_on(const Transect *line, const Piece *piece, const double *ends)
+{
+    const Sheet *sheet = line->sheet;
+    double rates[] = {ends[0] - sheet->stall, ends[1] - sheet->stall},
+           usual = smaller(fabs(rates[0]), fabs(rates[1])),
+           least = rates[0] > 0 ? piece->range.from - sheet->stall : sheet->stall - piece->range.to;
+    return rates[0] * rates[1] > 0 && least < usual / DIP && piece->length > sheet->carried[line->axis]
+               ? usual * smaller(sheet->span->limit / span_length(sheet->span),
+                                 piece->length * usual / larger(least, 1e-290))
+               : 0;
+}
+
 /* On a piece in the zone of a jump, the term may be anything that it is there or on the pieces beside. */
-static bool compare(const Transect *line, double *defect, Error *error)
+static bool compare(const Transect *line, LineError *found, Error *error)
 {
     const Order *order = line->sheet->order;
     size_t skip = line->axis == ALONG_T, count = line->rule->n - skip, pieces = line->cuts - 1;
@@ -164,7 +181,8 @@ static bool compare(const Transect *line, double *defect, Error *error)
                  *weight = line->axis == ALONG_T ? order->stage_weight + 1 : line->rule->weight;
     double at_nodes[MOST_NODES], own = 0;
     Piece piece[MOST_CUTS + 1];
-    if (!sample_points(line, node, count, at_nodes, error))
+    if (!sample_points(line, node, count, at_nodes, error) ||
+        !sample_points(line, (double[]){0, 1}, 2, found->ends, error))
         return false;
     for (size_t j = 0; j < count; j++)
         own += weight[j] * density(line, node[j]) * at_nodes[j];
@@ -172,6 +190,8 @@ static bool compare(const Transect *line, double *defect, Error *error)
         if (!integrate(line, (Interval){line->cut[k], line->cut[k + 1]}, &piece[k], error))
             return false;
     Interval total = {0, 0};
+    double delay = 0;
+
     for (size_t k = 0; k < pieces; k++) {
         Interval range = interval_hull(
             piece[k].range, interval_hull(piece[k - (k > 0)].range, piece[k + (k + 1 < pieces)].range));
@@ -179,10 +199,12 @@ static bool compare(const Transect *line, double *defect, Error *error)
             if (node[j] >= line->cut[k] && node[j] <= line->cut[k + 1])
                 range = interval_hull(range, (Interval){at_nodes[j], at_nodes[j]});
         bool free = is_in_zone(line, (line->cut[k] + line->cut[k + 1]) / 2);
+
+        delay += k > 0 && k + 1 < pieces ? delay_on(line, &piece[k], found->ends) : 0;
         total.from += free ? piece[k].length * range.from : piece[k].integral;
         total.to += free ? piece[k].length * range.to : piece[k].integral;
     }
-    *defect = larger(0, larger(total.from - own, own - total.to) - 1e-14 * fabs(own));
+    found->defect = delay + larger(0, larger(total.from - own, own - total.to) - 1e-14 * fabs(own));
     return true;
 }
 
@@ -202,10 +224,10 @@ bool line_measure(const Sheet *sheet, Axis axis, double other, LineError *found,
     }
     qsort(line.cut, line.cuts, sizeof *line.cut, compare_numbers);
     line.cut[line.cuts++] = 1;
-    *found = (LineError){line.cuts > MOST_CUTS + 1 ? INFINITY : 0, line.cut[1]};
+    *found = (LineError){.defect = line.cuts > MOST_CUTS + 1 ? INFINITY : 0, .first = line.cut[1]};
     if (line.cuts == 2 || isinf(found->defect))
         return true;
     for (size_t slot = 0; slot <= sheet->dependent->full->slots; slot++)
         patch_section(sheet->order, sheet->inputs + slot * PATCH_SIZE, axis, other, line.inputs[slot]);
-    return compare(&line, &found->defect, error);
+    return compare(&line, found, error);
 }

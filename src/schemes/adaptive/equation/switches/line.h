@@ -23,14 +23,18 @@ typedef struct {
     const double *inputs; /* a Patch for each slot, and then one for s */
     const Suspect *suspect;
     size_t suspects;
+    /* If the term is a source or a sink: the value at which u would stand still, and the fraction of a line
+     * below which diffusion carries u past any piece, by Axis. Otherwise the first is NaN. */
+    double stall, carried[2];
 } Sheet;
 
 /* Within this distance of jump i, the term may have any value between those on its two sides. */
 double sheet_zone(const Sheet *sheet, const Suspect *suspect, size_t i);
 
 typedef struct {
-    double defect; /* the error in the term's mean along the line */
-    double first;  /* the first crossing, as a fraction of the line; 1 if there is none */
+    double defect;  /* the error in the term's mean along the line */
+    double ends[2]; /* the term, at the two ends of the line, if it crosses any threshold */
+    double first;   /* the first crossing, as a fraction of the line; 1 if there is none */
 } LineError;
 
 bool line_measure(const Sheet *sheet, Axis axis, double other, LineError *found, Error *error);
