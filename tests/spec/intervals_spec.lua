@@ -213,6 +213,7 @@ describe("layerlab fit --by", function()
     } do
       contains(run(table.unpack(flags)).err, message)
     end
-    contains(support.failure(fitted, LINE, { data = { { s = 0, u = 1 } }, by = "gain" }), "row 1: the measurement needs")
+    contains(support.failure(fitted, LINE, { data = { { s = 0, u = 1 } }, by = "gain" }),
+      "row 1: the measurement needs")
   end)
 end)

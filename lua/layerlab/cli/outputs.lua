@@ -3,6 +3,7 @@ local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
 local files = require "layerlab.input.files"
 local layerlab = require "layerlab"
+local report = require "layerlab.output.report"
 local schema = require "layerlab.problem.schema"
 
 local outputs = {}
@@ -84,13 +85,26 @@ function outputs.check(arguments)
   end
 end
 
+-- Whether a file gets every row of the text's table. The CSV of a fit has no predictions, and that of points has no
+-- profiles.
+---@param output table
+---@param arguments table
+---@return boolean
+local function holds_table(output, arguments)
+  if output.format == "csv" then
+    return arguments.command == "solve" and not (arguments.times and arguments.points[1]
+      and not arguments.breakthrough[1])
+  end
+  return output.format == "json" or output.format == "text" or output.table == "predictions"
+end
+
 -- An output that fails does not keep the others from being written. Files come before standard output, which
 -- may be a pipe that closes.
 ---@param result layerlab.Result
 ---@param arguments table
 ---@param plot layerlab.PlotOptions? beside those that flags give
 function outputs.deliver(result, arguments, plot)
-  local failures, content = {}, result:format(arguments.format)
+  local failures, whole = {}, nil
   plot = plot_options(arguments, plot)
   plot.kind = plot.kind ~= "terminal" and plot.kind or nil
   for _, output in ipairs(arguments.outputs) do
@@ -100,11 +114,13 @@ function outputs.deliver(result, arguments, plot)
     elseif output.format then
       ok, why = pcall(layerlab.save, result, output.path, plot)
     elseif not core.same_file(output.path, "/dev/stdout") then
-      ok, why = pcall(files.write, output.path, content)
+      ok, why = pcall(files.write, output.path, result:format(arguments.format))
     end
     failures[#failures + 1] = not ok and tostring(why) or nil
+    whole = whole or ok and holds_table(output, arguments) and output.path
   end
-  outputs.emit(content)
+  outputs.emit(whole and (arguments.format or "text") == "text" and report.abridged(result, whole)
+    or result:format(arguments.format))
   if arguments.kind == "terminal" then
     plot.kind = "terminal"
     outputs.emit("\n" .. layerlab.plot(result, nil, plot))

@@ -65,7 +65,8 @@ function digits.rounded(value, error, count, size)
   if not place then
     return numbers.format(("%%.%dg"):format(MOST), value)
   end
-  local exponent = size and digits.exponent(size, place) == 0 and 0 or digits.exponent(value, place)
+  local exponent = digits.exponent(value, place)
+  exponent = exponent ~= 0 and size and digits.exponent(size, place) == 0 and 0 or exponent
   local mantissa = digits.mantissa(value, place, exponent)
   return (exponent == 0 or mantissa == "0") and mantissa or ("%se%+03d"):format(mantissa, exponent)
 end

@@ -19,18 +19,22 @@ local function describe(solution)
 end
 
 ---@param comparison layerlab.Comparison
+---@param file string? that holds the whole table, which may then be abridged
 ---@return string
-function formats.text(comparison)
+function formats.text(comparison, file)
+  local total, most = 0, file and math.max(2, summary.ABRIDGED // #comparison.solutions)
   local runs, rows = { { "problem", text.line(comparison.name) } }, { {} }
   for index, solution in ipairs(comparison.solutions) do
     runs[index + 1] = { index == 1 and "runs" or "", describe(solution) }
-    for rank, row in ipairs(values.shown(solution)) do
+    local shown, count = values.shown(solution, most)
+    total = total + count
+    for rank, row in ipairs(shown) do
       table.insert(row, 1, rank == 1 and text.line(comparison.parameter) or summary.value(comparison.values[index]))
       rows[rank == 1 and 1 or #rows + 1] = rank == 1 and #rows[1] > #row and rows[1] or row
     end
   end
   summary.add_tables(runs, comparison.solutions[1].tables)
-  return text.columns(runs, 2) .. "\n" .. text.columns(rows)
+  return text.columns(runs, 2) .. "\n" .. text.columns(rows) .. summary.omitted(#rows - 1, total, file)
 end
 
 ---@param comparison layerlab.Comparison

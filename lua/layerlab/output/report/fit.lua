@@ -8,6 +8,7 @@ local labels = require "layerlab.problem.labels"
 local latex = require "layerlab.output.report.latex"
 local loader = require "layerlab.problem.file.loader"
 local markup = require "layerlab.output.report.markup"
+local merged = require "layerlab.base.merged"
 local numbers = require "layerlab.input.numbers"
 local solutions = require "layerlab.solve.solution"
 local summary = require "layerlab.output.report.summary"
@@ -126,8 +127,10 @@ end
 local PLAIN = { text = text.line, number = tostring }
 
 ---@param fit layerlab.Fit
+---@param file string? that holds all the predictions, which may then be abridged
 ---@return string
-function formats.text(fit)
+function formats.text(fit, file)
+  local all, shown = fit.predictions or {}, summary.thinned(fit.predictions or {}, file and summary.ABRIDGED)
   local settings = summary.without(fit.settings, fit.parameters)
   -- It mostly follows a parameter, and then has no round value.
   settings.eps = fit.request.eps and not fit.by and settings.eps or nil
@@ -145,10 +148,10 @@ function formats.text(fit)
     rows[#rows + 1] = { "warning", text.line(warning) }
   end
   local parts = { text.columns(rows, 2) }
-  for index, cells in ipairs(tables_of(fit, PLAIN)) do
+  for index, cells in ipairs(tables_of(merged(fit, { predictions = shown }), PLAIN)) do
     parts[index + 1] = text.columns(cells, 1)
   end
-  return table.concat(parts, "\n")
+  return table.concat(parts, "\n") .. summary.omitted(#shown, #all, file)
 end
 
 ---@param fit layerlab.Fit

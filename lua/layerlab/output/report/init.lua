@@ -31,6 +31,14 @@ function report.format(result, name)
   return require("layerlab.output.report." .. command)[name or "text"](result)
 end
 
+-- The text of a result, with its table abridged if that is long.
+---@param result layerlab.Result
+---@param file string that holds the whole table
+---@return string
+function report.abridged(result, file)
+  return require("layerlab.output.report." .. results.kind_of(result)).text(result, file)
+end
+
 -- The format that a file's name asks for.
 ---@param command layerlab.ResultKind
 ---@param path string

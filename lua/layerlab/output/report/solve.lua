@@ -1,5 +1,6 @@
 -- A solution in each format.
 local conservation = require "layerlab.problem.model.conservation"
+local digits = require "layerlab.output.digits"
 local findings = require "layerlab.problem.model.findings"
 local labels = require "layerlab.problem.labels"
 local loader = require "layerlab.problem.file.loader"
@@ -11,16 +12,21 @@ local values = require "layerlab.output.report.values"
 
 local formats = {}
 
+-- The amounts of a balance are rounded at the solution's relative error, within these bounds.
+local LEAST_BALANCE_ERROR, MOST_BALANCE_ERROR = 1e-12, 1e-3
+
 ---@param balance layerlab.Balance
+---@param relative number the error, as a fraction of the amounts
 ---@param steady boolean
 ---@return string
-local function describe_balance(balance, steady)
+local function describe_balance(balance, relative, steady)
   local parts, size = {}, 0
   for _, amount in pairs(balance) do
     size = math.max(size, math.abs(amount))
   end
+  local error = size * math.max(LEAST_BALANCE_ERROR, math.min(MOST_BALANCE_ERROR, relative))
   for _, key in ipairs { "stored", "initial", "inflow", "outflow", "made", "lost" } do
-    parts[key] = numbers.format("%.6g", math.abs(balance[key]) > 1e-12 * size and balance[key] or 0)
+    parts[key] = numbers.format("%.6g", tonumber(digits.rounded(balance[key], error)) or balance[key])
   end
   local through = ("%s in - %s out + %s made - %s lost"):format(parts.inflow, parts.outflow, parts.made, parts.lost)
   return steady and "0 = " .. through .. ", for each unit of time"
@@ -48,7 +54,7 @@ local function add_adaptive(solution, add)
   for _, label in ipairs { "mass balance", "error estimate" } do
     for index, species in ipairs(solutions.species_of(solution)) do
       local part = solution.species and solution.species[species.name] or solution
-      local line = label == "mass balance" and describe_balance(part.balance, not solution.T)
+      local line = label == "mass balance" and describe_balance(part.balance, part.relative_error, not solution.T)
         or part.error_estimate == math.huge and "none can be given; the tolerance is NOT met"
         or ("%.2e, and at most %.1e of the size of %s; the tolerance %s"):format(part.error_estimate,
           part.relative_error, species.name, not part.tolerance_met and "is NOT met"
@@ -92,9 +98,11 @@ local function summarise(solution)
 end
 
 ---@param solution layerlab.Solution
+---@param file string? that holds the whole table, which may then be abridged
 ---@return string
-function formats.text(solution)
-  return summarise(solution) .. "\n" .. text.columns(values.shown(solution))
+function formats.text(solution, file)
+  local rows, count = values.shown(solution, file and summary.ABRIDGED)
+  return summarise(solution) .. "\n" .. text.columns(rows) .. summary.omitted(#rows - 1, count, file)
 end
 
 ---@param solution layerlab.Solution

@@ -1,4 +1,4 @@
--- The lines that open the text reports.
+-- What the text reports share: the lines that open them, and how a long table is abridged.
 local findings = require "layerlab.problem.model.findings"
 local numbers = require "layerlab.input.numbers"
 local text = require "layerlab.input.text"
@@ -80,6 +80,31 @@ function summary.rows(result, found, sampled)
     rows[#rows + 1] = { index == 1 and "sampled" or "", findings.describe_sampled(entry) }
   end
   return rows
+end
+
+-- The rows that are shown of a table that is also in a file.
+summary.ABRIDGED = 21
+
+-- Evenly spread entries of a list, with its first and its last. Few more than are wanted are not worth leaving out.
+---@generic T
+---@param list T[]
+---@param most integer?
+---@return T[]
+function summary.thinned(list, most)
+  local kept = {}
+  for k = 0, most and #list > 2 * most and most - 1 or -1 do
+    kept[k + 1] = list[1 + k * (#list - 1) // (most - 1)]
+  end
+  return kept[1] and kept or list
+end
+
+-- The line below a table, if it is abridged.
+---@param shown integer rows
+---@param count integer
+---@param file string?
+---@return string
+function summary.omitted(shown, count, file)
+  return shown < count and ("(%d of %d rows; the whole table is in %s)\n"):format(shown, count, text.line(file)) or ""
 end
 
 return summary

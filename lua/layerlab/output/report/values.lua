@@ -1,9 +1,12 @@
 -- A solution's points and profiles as the rows of a table.
 local csv = require "layerlab.output.report.csv"
+local digits = require "layerlab.output.digits"
 local labels = require "layerlab.problem.labels"
 local numbers = require "layerlab.input.numbers"
+local precision = require "layerlab.output.report.precision"
 local Queries = require "layerlab.solve.queries"
 local solutions = require "layerlab.solve.solution"
+local summary = require "layerlab.output.report.summary"
 
 local values = {}
 
@@ -39,49 +42,60 @@ local function header(solution, keys)
   return row
 end
 
--- An accurate value, without the digits that are below its own error.
----@param value number
----@param error number
----@return string
-local function rounded(value, error)
-  local unit = error > 0 and 10.0 ^ math.floor(math.log(error, 10))
-  return numbers.format("%.12g", unit and (value / unit + 0.5) // 1 * unit or value)
-end
-
--- The points, and some nodes of each profile. A rough solution has the accurate values in its last columns.
+-- The points, and some nodes of each profile, each as a point.
 ---@param solution layerlab.Solution
----@return string[][] rows the header first
-function values.shown(solution)
-  local keys, also, with_errors = point_keys(solution), solution.also or {}, (solution.points[1] or {}).error_estimate
-  local rows = { header(solution, keys) }
-  rows[1][#keys + 1] = with_errors and "error"
-  for place = 0, solution.rough and #also or -1 do
-    table.insert(rows[1], Queries.accurate_key(also[place]))
-  end
-  local function add(source, index)
-    local row = {}
-    local function value_of(key) return index and key ~= "t" and source[key][index] or source[key] end
-    for column, key in ipairs(keys) do
-      row[column] = numbers.format("%.12g", value_of(key))
-    end
-    row[#row + 1] = with_errors and (index and "" or numbers.format("%.1e", source.error_estimate))
-    for place = 0, solution.rough and #also or -1 do
-      local value = value_of(Queries.accurate_key(also[place]))
-      row[#row + 1] = place == 0 and rounded(value, solution.rough.accurate_to) or numbers.format("%.4g", value)
-    end
-    rows[#rows + 1] = row
-  end
-  for _, point in ipairs(solution.points) do
-    add(point)
-  end
+---@param most integer? of the rows; a longer table is thinned evenly
+---@return table[] entries
+---@return integer count before any thinning
+local function entries_of(solution, most)
+  local all = table.move(solution.points, 1, #solution.points, 1, {})
   for _, profile in ipairs(solutions.profiles(solution)) do
     local last = #profile.s - 1
     local shown = math.min(SHOWN_NODES, last)
     for k = 0, shown do
-      add(profile, 1 + k * last // shown)
+      all[#all + 1] = setmetatable({ t = profile.t or false }, { __index = function(_, key)
+        return profile[key] and profile[key][1 + k * last // shown]
+      end })
     end
   end
-  return rows
+  return summary.thinned(all, most), #all
+end
+
+-- The points, and some nodes of each profile. A rough solution has the accurate values in its last columns.
+---@param solution layerlab.Solution
+---@param most integer? of the rows
+---@return string[][] rows the header first
+---@return integer count of the rows that there are in all
+function values.shown(solution, most)
+  local keys, also, with_errors = point_keys(solution), solution.also or {}, (solution.points[1] or {}).error_estimate
+  local rows, writers, entries, count = { header(solution, keys) }, {}, entries_of(solution, most)
+  for _, species in ipairs(solutions.species_of(solution)) do
+    for place = 0, #also do
+      local key, size = Queries.key(solutions.model_of(solution), species, also[place]), 0
+      for _, entry in ipairs(entries) do
+        size = math.max(size, math.abs(entry[key]))
+      end
+      writers[key] = precision(solution.species and solution.species[species.name] or solution, also[place], size)
+    end
+  end
+  rows[1][#keys + 1] = with_errors and "error"
+  for place = 0, solution.rough and #also or -1 do
+    table.insert(rows[1], Queries.accurate_key(also[place]))
+  end
+  for index, entry in ipairs(entries) do
+    local row, own = {}, with_errors and entry.error_estimate
+    for column, key in ipairs(keys) do
+      row[column] = writers[key] and writers[key](entry[key], entry.t or nil, own)
+        or numbers.format("%.12g", entry[key])
+    end
+    row[#row + 1] = with_errors and (own and numbers.format("%.1e", own) or "")
+    for place = 0, solution.rough and #also or -1 do
+      local value = entry[Queries.accurate_key(also[place])]
+      row[#row + 1] = place == 0 and digits.rounded(value, solution.rough.accurate_to) or numbers.format("%.4g", value)
+    end
+    rows[index + 1] = row
+  end
+  return rows, count
 end
 
 -- The points, or else every node of each profile.
