@@ -105,7 +105,7 @@ describe("a figure", function()
     for rank = 1, 13 do
       contains(script, ('set cbtics add ("%.6g" %d.0)'):format(2 ^ (1 - rank), rank))
     end
-    assert.truthy(script:find('dt 1.0 lc rgb "gray35" title "A"') or script:find('%[1%] = "A"'))
+    assert.truthy(script:find('dt 1.0 lc rgb "gray40" title "A"') or script:find('%[1%] = "A"'))
     contains(support.run("solve", pair(), "--compare", "k=1:1:7", "--times", "0:0.5:3", "-o",
       support.folder() .. "/many.gp").err, "14 kinds of curve in each colour")
   end)

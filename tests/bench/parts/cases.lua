@@ -30,3 +30,19 @@ local data = timing.build .. "/measured.csv"
 require("layerlab.input.files").write(data, table.concat(rows, "\n"))
 in_yardsticks("a fit of two parameters to 100 noisy points",
   ("%s/layerlab fit problems/column.lua --data %s --vary velocity,dispersivity"):format(timing.build, data), 1)
+
+-- The measurements drift about the curve, as real ones do, which makes the last steps of a fit the slow ones.
+local points, drift = {}, 0
+for index = 1, 36 do
+  points[index] = { s = 1, t = index <= 18 and 0.45 + 0.065 * index or 3.4 + 0.12 * (index - 18) }
+end
+local truth = layerlab.load("tests/bench/tritium.lua", { peclet = 72, beta = 0.82, omega = 0.87 })
+math.randomseed(1)
+rows = { "s,t,C" }
+for index, point in ipairs(layerlab.solve(truth, { points = points }).points) do
+  drift = 0.7 * drift + (math.random() - 0.5) / 30
+  rows[index + 1] = ("1,%g,%.3f"):format(point.t, point.C + drift)
+end
+require("layerlab.input.files").write(data, table.concat(rows, "\n"))
+in_yardsticks("a fit of three parameters of two species",
+  ("%s/layerlab fit tests/bench/tritium.lua --data %s --vary peclet,beta,omega -j 1"):format(timing.build, data), 1.5)

@@ -19,7 +19,7 @@ local BAND = "fill transparent solid 0.22 noborder"
 ---@param title string?
 function panel.line(figure, points, pen, title)
   figure:item(points, pen.shade and "with lines lw ? dt ? lc palette frac ? title ? noenhanced"
-    or "with lines lw ? dt ? lc rgb ? title ? noenhanced", pen.width, pen.dash, pen.shade or "gray35", title or "")
+    or "with lines lw ? dt ? lc rgb ? title ? noenhanced", pen.width, pen.dash, pen.shade or "gray40", title or "")
 end
 
 ---@param figure layerlab.Figure
@@ -113,7 +113,7 @@ function panel.fill(figure, family, pens)
     panel.line(figure, nil, { dash = ROUGH_DASH, width = ROUGH_WIDTH }, family.rough_name)
   end
   if family.marked then
-    figure:item(nil, "with points pt 7 ps 0.5 lc rgb 'gray35' title ?", family.marked)
+    figure:item(nil, "with points pt 7 ps 0.5 lc rgb 'gray40' title ?", family.marked)
   end
   if banded then
     figure:item(nil, "with boxes fillcolor rgb '#30206e' " .. BAND .. " title '95% band'")
