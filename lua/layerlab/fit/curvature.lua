@@ -13,8 +13,9 @@ local dot = statistics.dot
 ---@field residuals number[]
 ---@field columns number[][] empty for a parameter that is held
 
--- A correction is not trusted if it is this many times as long as the straight step.
-local MOST_CHANGE = 1.5
+-- A correction is not trusted if it is this many times as long as the straight step. Nor is the model beyond the way
+-- that it has seen, but for rounding: further out it leads more fits astray than it speeds up.
+local MOST_CHANGE, REACH = 1.5, 1.001
 
 -- The search on the model ends when it moves by less than this share of the step, or after so many evaluations.
 local SETTLED, MOST_EVALUATIONS = 0.01, 20
@@ -91,7 +92,7 @@ end
 return function(now, before, x)
   local straight, back = plus(x, -1, now.x), plus(before.x, -1, now.x)
   local length = math.sqrt(dot(straight, straight))
-  if not (length > 0 and math.abs(dot(back, straight)) < dot(back, back)) then
+  if not (length > 0 and math.abs(dot(back, straight)) < REACH * dot(back, back)) then
     return nil
   end
   -- The straight step solved (J^T J + damping) step = -J^T residuals, which gives the damping back.

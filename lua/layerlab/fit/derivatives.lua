@@ -9,6 +9,7 @@ local merged = require "layerlab.base.merged"
 ---@field at number the parameter's value
 ---@field failure string?
 ---@field used layerlab.Trial[]? those that it was taken from; nil if every solve beside it failed
+---@field offsets number[]? of the parameter in those
 ---@field tried number? the step that they were made with
 
 -- A step should change the solution by about this fraction of the measurements' size, and the parameter by at most
@@ -113,6 +114,7 @@ local function judge(trials, base, probe)
   end
   local longest = longest_step(trials.unknowns[probe.place], probe.at)
   probe.column, probe.failure, probe.used, probe.tried = seen and slopes or nil, nil, probe.beside, step
+  probe.offsets = probe.trying
   probe.step = math.min(longest, step * math.max(1 / MOST_FACTOR, math.min(MOST_FACTOR, factor)))
   return seen and probe.step < NEAR_ENOUGH * step and probe.step > step / NEAR_ENOUGH or not seen and step >= longest
 end
@@ -151,8 +153,8 @@ return function(trials, base, count, before)
   while open[1] and tries < MOST_TRIES do
     local list, owners, unsettled = {}, {}, {}
     for _, probe in ipairs(open) do
-      probe.beside = {}
-      for _, offset in ipairs(offsets_of(probe, trials.unknowns[probe.place], count)) do
+      probe.beside, probe.trying = {}, offsets_of(probe, trials.unknowns[probe.place], count)
+      for _, offset in ipairs(probe.trying) do
         if probe.spare and probe.spare.values[probe.place] == probe.at + offset then
           table.insert(probe.beside, probe.spare)
         else

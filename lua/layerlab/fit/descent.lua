@@ -6,6 +6,7 @@
 --
 -- A solve that fails often marks a bound that the user has not stated. Shortening the whole step would leave all the
 -- parameters creeping toward it, so the step is first shortened in one parameter alone, which then sits out a turn.
+local carry = require "layerlab.fit.carried"
 local core = require "layerlab.core"
 local correct = require "layerlab.fit.curvature"
 local differentiate = require "layerlab.fit.derivatives"
@@ -26,14 +27,15 @@ local dot = statistics.dot
 ---@field trial layerlab.Trial the best so far
 ---@field sum number its sum of squares
 ---@field derivatives layerlab.Derivative[]? the latest
----@field differentiated layerlab.Trial? where those were taken
+---@field differentiated layerlab.Trial? where those hold
 ---@field free table<integer, { column: number[] }>? those of the parameters that may move
 ---@field within_noise boolean? the solver's error could be all that is left to gain
 ---@field distance number? from there to the minimum, in standard errors
 ---@field gain number? by which a Gauss-Newton step would lower the sum
 ---@field blur number? by which the solver's error may change the sum, if the descent is closing in all the same
 ---@field doubt number? the relative error that the derivatives may cause in a standard error
----@field earlier { trial: layerlab.Trial, derivatives: layerlab.Derivative[] }? the point of the derivatives before
+---@field last layerlab.Station? where they were last solved for
+---@field earlier layerlab.Station? and before that
 ---@field converged boolean?
 ---@field iterations integer
 ---@field failure string? of the last solve that failed
@@ -85,9 +87,13 @@ end
 local function linearise(trials, descent, stage)
   local trial, freedom = descent.trial, #trials.data - #trials.unknowns
   if descent.differentiated ~= trial then
-    descent.earlier = descent.differentiated and { trial = descent.differentiated, derivatives = descent.derivatives }
-      or descent.earlier
-    descent.derivatives = differentiate(trials, trial, stage.order, descent.derivatives)
+    local last = descent.last
+    local nearby = last and descent.differentiated and carry(trials.unknowns, last, descent.earlier, trial.values)
+    descent.derivatives = nearby or differentiate(trials, trial, stage.order, descent.derivatives)
+    if not nearby then
+      descent.earlier = last and last.trial.values ~= trial.values and last or descent.earlier
+      descent.last = { trial = trial, derivatives = descent.derivatives }
+    end
   end
   descent.differentiated, descent.iterations = trial, descent.iterations + 1
   descent.free = free_columns(trials, descent, stage)
@@ -136,7 +142,7 @@ end
 ---@param descent layerlab.Descent
 ---@param stage layerlab.Stage
 ---@param scales number[]
----@param point { trial: layerlab.Trial, derivatives: layerlab.Derivative[] }
+---@param point layerlab.Station
 ---@return layerlab.Tangent? tangent nil if a free parameter has no derivative there
 local function tangent_at(descent, stage, scales, point)
   local tangent = { x = {}, residuals = stage.measure(point.trial.residuals), columns = {} }
@@ -167,18 +173,8 @@ local function run(trials, descent, stage)
   end
   local start, freedom, reached, blocked, stuck = descent.trial, #trials.data - #scales, nil, false, false
   local now, before -- the tangents at the last two points
-  local function residuals(x)
-    if not reached then
-      reached = x
-      return stage.measure(start.residuals)
-    elseif cut or refusals == MOST_REFUSALS then
-      return nil
-    end
-    local point, values, outside = {}, {}, false
-    for place, centre in ipairs(centres) do
-      point[place] = x[place] == reached[place] and now.x[place] or centre + x[place]
-    end
-    point = before and correct(now, before, point) or point
+  local function try_at(point)
+    local values, outside = {}, false
     for place, unknown in ipairs(trials.unknowns) do
       local value = point[place] == now.x[place] and descent.differentiated.values[place]
         or scales[place] * core.maths.sinh(point[place])
@@ -187,7 +183,28 @@ local function run(trials, descent, stage)
       values[place] = math.max(unknown.low, -most, math.min(unknown.high, most, value))
       outside = outside or values[place] ~= value
     end
-    local trial = trials:try(values, start.tol)
+    return trials:try(values, start.tol), outside
+  end
+  local function residuals(x)
+    if not reached then
+      reached = x
+      return stage.measure(start.residuals)
+    elseif cut or refusals == MOST_REFUSALS then
+      return nil
+    end
+    local straight = {}
+    for place, centre in ipairs(centres) do
+      straight[place] = x[place] == reached[place] and now.x[place] or centre + x[place]
+    end
+    local point = before and correct(now, before, straight) or straight
+    local trial, outside = try_at(point)
+    local found = not (trial.failure or outside) and stage.measure(trial.residuals)
+    -- A step that leads higher has itself shown the curvature along it.
+    local again = found and dot(found, found) > descent.sum + descent.blur
+      and correct(now, { x = point, residuals = found, columns = now.columns }, straight)
+    if again then
+      point, trial, outside = again, try_at(again)
+    end
     local failure = trial.failure
     trial = failure and hold_back(trials, descent, trial) or trial
     local list = not trial.failure and stage.measure(trial.residuals)
@@ -232,7 +249,7 @@ return function(trials, start, stage, known)
   start = trials:discounted(start)
   local residuals = stage.measure(start.residuals)
   local descent = { trial = start, sum = dot(residuals, residuals), iterations = 0,
-    derivatives = known and known.derivatives, earlier = known and known.earlier,
+    derivatives = known and known.derivatives, last = known and known.last, earlier = known and known.earlier,
     differentiated = stage.hold and start or nil }
   trials:notify(start)
   repeat

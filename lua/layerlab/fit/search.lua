@@ -34,6 +34,9 @@ local SAME_SUM = 1e-3
 -- within this fraction of the measurements' size, and if at worst it changes no standard error by this share.
 local SAFETY, MOST_NOISE, MOST_DOUBT = 3, 2e-5, 0.1
 
+-- A tolerance saves little unless it is this many times the exact one.
+local WORTH_LOOSENING = 9
+
 ---@class layerlab.Search
 ---@field trials layerlab.Trials
 ---@field left integer iterations
@@ -109,20 +112,40 @@ local function share_reached(loose, exact, safety)
   return share
 end
 
--- The error estimate covers all s and t, and is that of a lower order. So a loose solve is often exact enough at the
--- measurements. If it proves so, the exact descent is made of such solves, and only its end is solved again.
+-- The loosest solve that proves exact enough at the measurements. The error estimate covers all s and t, and is that of
+-- a lower order, so it says little of that.
+---@param trials layerlab.Trials
+---@param rough layerlab.Descent
+---@param exact layerlab.Trial at the same values
+---@return layerlab.Trial? loose nil if only the exact one is
+---@return number? excess what its bounds are to be multiplied by
+local function loosest(trials, rough, exact)
+  local loose = rough.trial
+  while not loose.failure and loose.tol > exact.tol do
+    local excess = share_reached(loose, exact, SAFETY)
+    local beyond = excess * math.max(trials:relative(loose.errors) / MOST_NOISE,
+      math.sqrt(dot(loose.errors, loose.errors) / rough.sum) / SCATTER_SHARE)
+    if not (beyond > 0 and beyond < math.huge) then
+      return nil
+    elseif beyond <= 1 then
+      return loose, excess
+    end
+    local tol = power_below(math.max(exact.tol, loose.tol / math.max(2, beyond)))
+    loose = tol >= WORTH_LOOSENING * exact.tol and trials:try(exact.values, tol) or exact
+  end
+end
+
+-- Makes the exact descent of loose solves, if it can, and solves only its end again.
 ---@param search layerlab.Search
 ---@param rough layerlab.Descent
 ---@param exact layerlab.Trial at the same values
 ---@param stage layerlab.Stage
 ---@return layerlab.Trial trial the exact one to go on from
 ---@return layerlab.Descent known the descent that led there
----@return boolean? hold they need not be taken again
+---@return boolean? hold its derivatives need not be taken again
 local function shortcut(search, rough, exact, stage)
-  local trials, loose = search.trials, rough.trial
-  local excess = share_reached(loose, exact, SAFETY)
-  if not (excess > 0 and loose.tol > exact.tol and excess * trials:relative(loose.errors) <= MOST_NOISE
-      and excess ^ 2 * dot(loose.errors, loose.errors) <= SCATTER_SHARE ^ 2 * rough.sum) then
+  local trials, loose, excess = search.trials, loosest(search.trials, rough, exact)
+  if not loose then
     return exact, rough
   end
   local descent = descend_from(search, loose, loose.tol, merged(stage, { share = excess * (loose.share or 1) }),

@@ -35,13 +35,14 @@ function Uncertainty:around(params, points)
   local trials, trial = self.trials, self.best.trial
   local around = { centre = trials:run(trial.values, trial.tol, params, points), sides = {} }
   for place, derivative in ipairs(self.best.derivatives) do
-    local used, sides = derivative.used or {}, {}
-    for index, beside in ipairs(used) do
-      local own, other = beside.values[place] - derivative.at, used[3 - index].values[place] - derivative.at
-      local ok, solution = pcall(trials.run, trials, beside.values, trial.tol, params, points)
+    local sides = {}
+    for index, own in ipairs(derivative.offsets or {}) do
+      local values, other = { table.unpack(trial.values) }, derivative.offsets[3 - index]
+      values[place] = values[place] + own
+      local ok, solution = pcall(trials.run, trials, values, trial.tol, params, points)
       sides[index] = { weight = other / (own * (other - own)), solution = ok and solution
         or fail("the effect of '%s' needs a solve at %.6g, which failed: %s", text.line(trials.unknowns[place].name),
-          beside.values[place], solution) }
+          values[place], solution) }
     end
     around.sides[place] = sides
   end
@@ -73,7 +74,7 @@ function Uncertainty:is_determined(slopes, noise)
     for other, multiple in pairs(regression.combinations[place] or {}) do
       left, size = left - multiple * slopes[other], size + math.abs(multiple * slopes[other])
     end
-    if not (regression.inverse[place] or derivative.used
+    if not (regression.inverse[place] or derivative.offsets
         and math.abs(left) <= CANCELLED * size + noise / derivative.tried) then
       return false
     end
