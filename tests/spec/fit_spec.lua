@@ -118,6 +118,24 @@ describe("a fit", function()
     assert.near(0.95, held / (2 * rounds), 2.5 * math.sqrt(0.95 * 0.05 / (2 * rounds)))
   end)
 
+  it("ends at the closed form's minimum, with its standard errors, however small the scatter is", function()
+    for _, noise in ipairs { 0.05, 2e-3, 1e-4 } do
+      local rows = curve(noise)
+      local found = fitted(COLUMN, {}, { data = rows, vary = { "v", "D" } }).parameters
+      local v, D, h, vv, vD, DD, vr, Dr, sum = found.v.value, found.D.value, 1e-5, 0, 0, 0, 0, 0, 0
+      for _, row in ipairs(rows) do
+        local a = (step(10, row.t, v + h, D) - step(10, row.t, v - h, D)) / (2 * h)
+        local b = (step(10, row.t, v, D + h) - step(10, row.t, v, D - h)) / (2 * h)
+        local r = row.u - step(10, row.t, v, D)
+        vv, vD, DD, vr, Dr, sum = vv + a * a, vD + a * b, DD + b * b, vr + a * r, Dr + b * r, sum + r * r
+      end
+      local determinant, variance = vv * DD - vD * vD, sum / (#rows - 2)
+      assert.is_true((DD * vr * vr - 2 * vD * vr * Dr + vv * Dr * Dr) / determinant < 0.015 ^ 2 * variance)
+      assert.near(1, found.v.standard_error / math.sqrt(variance * DD / determinant), 2e-3)
+      assert.near(1, found.D.standard_error / math.sqrt(variance * vv / determinant), 2e-3)
+    end
+  end)
+
   it("finds parameters of very different sizes from exact data", function()
     local fit = fitted(COLUMN, { height = 3e10 }, { data = curve(0, 1e10), vary = { "v", "D", "height" } })
     assert.same({}, fit.warnings)

@@ -10,6 +10,9 @@ local merged = require "layerlab.base.merged"
 -- differences.
 local MOST_SHARE, MOST_OF_STEP = 2e-3, 0.2
 
+-- The derivatives change linearly over this many steps of the differences.
+local FARTHEST = 3
+
 ---@param station layerlab.Station?
 ---@return boolean
 local function is_second_order(station)
@@ -21,8 +24,8 @@ local function is_second_order(station)
   return true
 end
 
--- The share of the way from the last point to the earlier one. It is 0 unless the two are within the steps of the
--- differences, over which the derivatives change linearly.
+-- The share of the way from the last point to the earlier one. It is 0 unless the point lies between the two, and
+-- they are close.
 ---@param last layerlab.Station
 ---@param earlier layerlab.Station
 ---@param values number[]
@@ -33,7 +36,7 @@ local function way_of(last, earlier, values)
     local back = (earlier.trial.values[place] - derivative.at) / derivative.tried
     along, span = along + back * (values[place] - derivative.at) / derivative.tried, span + back ^ 2
   end
-  return span < #values and along > 0 and along < span and along / span or 0
+  return span < FARTHEST ^ 2 * #values and along > 0 and along < span and along / span or 0
 end
 
 ---@param unknowns layerlab.Unknown[]

@@ -12,6 +12,7 @@ local dot = statistics.dot
 ---@field x number[]
 ---@field residuals number[]
 ---@field columns number[][] empty for a parameter that is held
+---@field blur number the squared change of the residuals that the solver's error could hide, at its full estimate
 
 -- A correction is not trusted if it is this many times as long as the straight step. Nor is the model beyond the way
 -- that it has seen, but for rounding: further out it leads more fits astray than it speeds up.
@@ -88,11 +89,14 @@ end
 ---@param now layerlab.Tangent
 ---@param before layerlab.Tangent with the same parameters held
 ---@param x number[] where the straight step leads
----@return number[]? x where the corrected one does; nil if the step is longer than the way that the model has seen
+---@return number[]? x where the corrected one does; nil if the model cannot be trusted there
 return function(now, before, x)
   local straight, back = plus(x, -1, now.x), plus(before.x, -1, now.x)
   local length = math.sqrt(dot(straight, straight))
-  if not (length > 0 and math.abs(dot(back, straight)) < REACH * dot(back, back)) then
+  -- Between points that are too close, the solver's error would pass for curvature.
+  local change = plus(before.residuals, -1, now.residuals)
+  if not (dot(change, change) > now.blur + before.blur and length > 0
+      and math.abs(dot(back, straight)) < REACH * dot(back, back)) then
     return nil
   end
   -- The straight step solved (J^T J + damping) step = -J^T residuals, which gives the damping back.

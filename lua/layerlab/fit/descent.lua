@@ -80,6 +80,15 @@ local function free_columns(trials, descent, stage)
   return free
 end
 
+-- By how much the solver's error may change a trial's sum of squares.
+---@param trial layerlab.Trial
+---@param stage layerlab.Stage
+---@return number
+local function blur_of(trial, stage)
+  local residuals, errors = stage.measure(trial.residuals), stage.measure(trial.errors)
+  return 2 * math.sqrt(dot(residuals, residuals) * dot(errors, errors) / #errors)
+end
+
 -- Takes the derivatives at the best point, and judges how far the minimum is.
 ---@param trials layerlab.Trials
 ---@param descent layerlab.Descent
@@ -105,7 +114,7 @@ local function linearise(trials, descent, stage)
   local noise, before = dot(errors, errors), descent.distance or math.huge
   descent.distance = math.sqrt(math.max(0, regression.gain) * freedom / math.max(descent.sum, 1e-300))
   descent.within_noise, descent.gain, descent.doubt = regression.gain <= noise, regression.gain, regression.doubt
-  descent.blur = descent.distance < before and 2 * math.sqrt(descent.sum * noise / #errors) or 0
+  descent.blur = descent.distance < before and blur_of(trial, stage) or 0
   descent.converged = descent.distance <= stage.closeness or regression.gain <= noise / #errors and descent.sum <= noise
     or stage.order == 1 and descent.within_noise
   if descent.held then
@@ -145,7 +154,9 @@ end
 ---@param point layerlab.Station
 ---@return layerlab.Tangent? tangent nil if a free parameter has no derivative there
 local function tangent_at(descent, stage, scales, point)
-  local tangent = { x = {}, residuals = stage.measure(point.trial.residuals), columns = {} }
+  local errors = stage.measure(point.trial.errors)
+  local tangent = { x = {}, residuals = stage.measure(point.trial.residuals), columns = {},
+    blur = blur_of(point.trial, stage) + dot(errors, errors) / (point.trial.share or 1) ^ 2 }
   for place, scale in ipairs(scales) do
     local x, slopes, column = asinh(point.trial.values[place] / scale), point.derivatives[place].column, {}
     if descent.free[place] and not slopes then
@@ -201,7 +212,7 @@ local function run(trials, descent, stage)
     local found = not (trial.failure or outside) and stage.measure(trial.residuals)
     -- A step that leads higher has itself shown the curvature along it.
     local again = found and dot(found, found) > descent.sum + descent.blur
-      and correct(now, { x = point, residuals = found, columns = now.columns }, straight)
+      and correct(now, { x = point, residuals = found, columns = now.columns, blur = now.blur }, straight)
     if again then
       point, trial, outside = again, try_at(again)
     end
@@ -231,7 +242,8 @@ local function run(trials, descent, stage)
       linearise(trials, descent, stage)
     end
     now = tangent_at(descent, stage, scales, descent)
-    before = descent.earlier and tangent_at(descent, stage, scales, descent.earlier)
+    before = descent.derivatives == descent.last.derivatives and descent.earlier
+      and tangent_at(descent, stage, scales, descent.earlier)
     return not descent.converged and now.columns or nil
   end
   core.levenberg(residuals, jacobian, #trials.data, #scales, stage.order == 1 and stage.closeness ^ 2 / freedom or 0)
