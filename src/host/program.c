@@ -120,6 +120,28 @@ static int program_steps(lua_State *L)
     return 3;
 }
 
+/* evaluate(program, inputs) gives the one result of a program that reads only those inputs. */
+static int program_evaluate(lua_State *L)
+{
+    const Program *program = program_check(L, 1);
+    size_t count;
+    const double *values = numbers_from_list(L, 2, &count), origin = 0;
+    const double **inputs = lua_newuserdatauv(L, count * sizeof *inputs, 0);
+    for (size_t i = 0; i < count; i++)
+        inputs[i] = values + i;
+    for (size_t i = 0; i < program->length; i++) {
+        const Instruction *now = &program->code[i];
+        bool fits =
+            now->operation != OP_output && (now->operation != OP_input || now->constant < (double)count);
+        luaL_argcheck(L, fits, 1, "other inputs or results");
+    }
+    double result;
+    ISA_SELECT(isa_choose(), program_kernels)
+        ->run(program, &(Row){.axis = ALONG_S, .at = &origin, .count = 1, .inputs = inputs}, &result);
+    lua_pushnumber(L, result);
+    return 1;
+}
+
 /* entries(table) gives a string that changes whenever an entry does whose key is a number. */
 static int table_entries(lua_State *L)
 {
@@ -147,6 +169,7 @@ void program_register(lua_State *L)
     set_function(L, "program", program_create);
     set_function(L, "lookup", lookup_create);
     set_function(L, "steps", program_steps);
+    set_function(L, "evaluate", program_evaluate);
     set_function(L, "entries", table_entries);
     set_count(L, "most_registers", PROGRAM_REGISTERS);
 }

@@ -80,6 +80,8 @@ return function(fn)
     elseif library.corners[value] then
       local corners = library.corners[value]
       table.move(corners, 1, #corners, #found.numbers + 1, found.numbers)
+    elseif library.primitives[value] then
+      visit(library.primitives[value])
     elseif type(value) == "table" then
       for key, item in next, value do
         if #found.numbers < MOST_VALUES then

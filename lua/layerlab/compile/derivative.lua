@@ -72,12 +72,13 @@ end
 -- Comparisons and `floor` have no slope.
 ---@param graph layerlab.Graph
 ---@param result layerlab.Node
----@param input integer
+---@param input integer|layerlab.Node the variable: an input by its number, or any node
 ---@return layerlab.Node|number
 function derivative.of(graph, result, input)
   local unary, binary, found = unary_slopes(graph), binary_slopes(graph), {}
   for _, node in ipairs(Graph.ancestry(result)) do
-    local slopes, sum = binary[node.op] or { unary[node.op] }, node.op == "input" and node.value == input and 1
+    local slopes = binary[node.op] or { unary[node.op] }
+    local sum = (node == input or node.op == "input" and node.value == input) and 1
     if node.op == "select" and (found[node[2]] or found[node[3]]) then
       sum = graph:node("select", node[1], found[node[2]] or 0, found[node[3]] or 0)
     end

@@ -25,6 +25,7 @@
 ---@field count integer
 ---@field reach layerlab.Condition under which the code being traced runs
 ---@field fault layerlab.Condition
+---@field call fun(fn: function, arguments: layerlab.Values): layerlab.Values traces a function into this graph
 local Graph = {}
 Graph.__index = Graph
 

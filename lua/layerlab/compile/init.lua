@@ -38,13 +38,14 @@ end
 return function(fn, arguments, results_of)
   local graph = Graph.new()
   local trace = { graph = graph, dependencies = Dependencies.new(), closures = {}, steps = 0, depth = 0 }
+  function graph.call(callee, values) return trace_call(trace, callee, values) end
   local ok, outcome = pcall(function()
     local values = { n = #arguments }
     for index, argument in ipairs(arguments) do
       values[index] = type(argument) == "string" and graph:node(argument)
         or type(argument) == "table" and graph:input(argument.input) or argument or nil
     end
-    local returned = trace_call(trace, fn, values)
+    local returned = graph.call(fn, values)
     return program_of(graph, results_of and results_of(graph, returned) or { graph:number(returned[1]) })
   end)
   if not ok and type(outcome) ~= "table" then

@@ -99,7 +99,8 @@ rules[assert] = function(graph, value, ...)
   return value, ...
 end
 
-local library = { rules = rules, corners = corners }
+-- `primitives` has the function of which each one made by `partial.of` is a derivative.
+local library = { rules = rules, corners = corners, primitives = setmetatable({}, { __mode = "k" }) }
 
 -- A piecewise-linear or stepped function that the compiler knows.
 ---@param x number[] never decreasing
