@@ -122,7 +122,7 @@ $(BUILD)/embed: src/build/embed.c $(BUILD)/flags
 
 $(BUILD)/obj/embedded.o: $(BUILD)/embed $(MODULES)
 	@mkdir -p $(@D)
-	@$(BUILD)/embed $(MODULES) $(LUA_LIBRARIES) $(PAGE_TEXTS) > $(BUILD)/embedded.c
+	@$(BUILD)/embed $(MODULES) $(LUA_LIBRARIES) $(PAGE_TEXTS) moved-data=$(BUILD)/moved-data > $(BUILD)/embedded.c
 	$(call say,embed,lua/layerlab) $(COMPILE) -c $(BUILD)/embedded.c -o $@
 
 include src/build/page.mk

@@ -13,6 +13,7 @@ build = {
   type = "make",
   variables = {
     BUILD = "build/rock",
+    DATADIR = "$(PREFIX)/share",
     CFLAGS = "$(CFLAGS)",
     LUA_CFLAGS = "-I$(LUA_INCDIR)",
     LIBFLAG = "$(LIBFLAG)",
@@ -25,5 +26,4 @@ build = {
     LUADIR = "$(LUADIR)",
     LUA_CDIR = "$(LIBDIR)",
   },
-  copy_directories = { "docs" },
 }

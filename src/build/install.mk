@@ -7,6 +7,14 @@ DATADIR ?= $(PREFIX)/share
 LUADIR ?= $(DATADIR)/lua/5.4
 LUA_CDIR ?= $(PREFIX)/lib/lua/5.4
 
+# The program looks for its gallery and its manual beside its own folder. It is told their place only if a variable
+# has moved them, so that a plain `make install PREFIX=...` builds nothing again.
+MOVED_DATA := $(if $(filter-out file,$(origin DATADIR) $(origin BINDIR)),$(patsubst ~/%,$(HOME)/%,$(DATADIR)))
+$(BUILD)/moved-data: prerequisites
+	@mkdir -p $(@D)
+	@printf %s $(call quoted,$(MOVED_DATA)) | cmp -s - $@ || printf %s $(call quoted,$(MOVED_DATA)) > $@
+$(BUILD)/obj/embedded.o: $(BUILD)/moved-data
+
 # A path under DESTDIR, as one word for the shell.
 staged = $(call quoted,$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(1)))
 
@@ -30,6 +38,9 @@ install: all $(addprefix $(BUILD)/generated/,man bash zsh) ## install under PREF
 	@$(call put_tree,lua/layerlab,$(LUADIR)/layerlab)
 	@$(call put,755,$(MODULE),$(LUA_CDIR)/layerlab/core.so)
 	@$(call put_tree,problems,$(DATADIR)/layerlab/problems)
+	@rm -rf $(call staged,$(DATADIR)/layerlab/docs)
+	@$(call put_tree,docs,$(DATADIR)/layerlab/docs)
+	@$(call put,644,README.md,$(DATADIR)/layerlab/README.md)
 	@$(call put,644,lua/annotations.lua,$(DATADIR)/layerlab/annotations.lua)
 	@$(call put,644,$(BUILD)/generated/man,$(MAN_PAGE))
 	@$(call put,644,$(BUILD)/generated/bash,$(BASH_COMPLETION))

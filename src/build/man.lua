@@ -41,15 +41,20 @@ The folder for temporary files, in place of /tmp.
 .TP
 .I PREFIX/share/layerlab/problems
 Example problems and scripts.
+A file named problems/NAME is looked for here, unless the current folder has a folder of that name.
+.TP
+.I PREFIX/share/layerlab/README.md
+The start of the manual.
 .TP
 .I PREFIX/share/layerlab/annotations.lua
 Completion for editors.
 .SH EXAMPLES
 .nf
-layerlab solve example2.lua \-\-eps 2^\-20 \-\-at 0.5,0.25
-layerlab explore example2.lua
+layerlab new \(aqu_t + V u_x = D u_xx\(aq > flow.lua
+layerlab solve problems/example2.lua \-\-eps 2^\-20 \-\-at 0.5,0.25
+layerlab explore flow.lua
 layerlab fit column.lua \-\-data measured.csv \-\-vary velocity \-o fit.pdf
-layerlab study example2.lua \-N 32..256 \-o table.tex
+layerlab study problems/example2.lua \-N 32..256 \-o table.tex
 .fi
 .SH SEE ALSO
 .BR gnuplot (1),

@@ -83,6 +83,16 @@ static int system_file_stamp(lua_State *L)
     return 1;
 }
 
+/* program_path() gives the running program's file, or nothing if the system does not say. */
+static int system_program_path(lua_State *L)
+{
+    char path[PATH_MAX];
+    if (!realpath("/proc/self/exe", path))
+        return 0;
+    lua_pushstring(L, path);
+    return 1;
+}
+
 /* write_file(path, text) */
 static int system_write_file(lua_State *L)
 {
@@ -126,6 +136,7 @@ void system_register(lua_State *L)
     set_function(L, "file_stamp", system_file_stamp);
     set_function(L, "is_terminal", system_is_terminal);
     set_function(L, "isa", system_isa);
+    set_function(L, "program_path", system_program_path);
     set_function(L, "same_file", system_same_file);
     set_function(L, "temporary", system_temporary);
     set_function(L, "write_file", system_write_file);

@@ -47,7 +47,12 @@ local function assert_solves(prefix)
   local elsewhere, flags = support.folder(), " -N 64 --at 0.5,0.25 --format csv"
   local expected = support.csv(succeed(".", support.command("solve", "problems/example2.lua") .. flags))[1].u
   local example = succeed(prefix, "find \"$PWD\" -path '*/share/layerlab/problems/example2.lua'"):gsub("\n", "")
-  local by_program = succeed(elsewhere, quote(prefix .. "/bin/layerlab") .. " solve " .. quote(example) .. flags)
+  local program = quote(prefix .. "/bin/layerlab")
+  local by_program = succeed(elsewhere, program .. " solve problems/example2.lua" .. flags)
+  local manual = succeed(elsewhere, program .. " --help"):match("Manual: +([^\n]+)README%.md")
+  assert.same({ example, support.read("docs/tutorial/README.md") },
+    { manual .. "problems/example2.lua", support.read(manual .. "docs/tutorial/README.md") })
+  assert.equal(1, shell_in(elsewhere, "mkdir problems && " .. program .. " check problems/example2.lua").status)
   assert.near(expected, support.csv(by_program)[1].u, 1e-10)
   local script = ("l = require 'layerlab'; print(l.solve(l.load(%q), { N = 64 }):at(0.5, 0.25))"):format(example)
   assert.near(expected, tonumber(succeed(elsewhere, lua_paths(prefix) .. " lua5.4 -e " .. quote(script))), 1e-10)

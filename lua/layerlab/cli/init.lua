@@ -7,6 +7,7 @@ local core = require "layerlab.core"
 return function(words)
   local command, arguments = require("layerlab.cli.parse")(words)
   local options, outcome = {}, {}
+  require("layerlab.cli.installed").find_in_gallery(arguments)
   for _, entry in ipairs(command.options or {}) do
     options[entry.name] = entry.flag and arguments[entry.name]
   end

@@ -54,6 +54,11 @@ local function full_parser(chosen)
   local parser = argparse("layerlab", "Solves -eps u_ss + a u_s + b u + u_t = f accurately, however small eps is.",
     "`layerlab COMMAND --help` lists a command's flags. "
       .. "Numbers may be written 2^-12; lists a,b,c or 32..2048 or 0:0.1:1.")
+  -- The paths come after the help, which would break them at a space.
+  parser:add_help { action = function()
+    print(parser:get_help() .. require("layerlab.cli.installed").describe())
+    os.exit(0, true)
+  end }
   parser:command_target("command"):help_max_width(100):usage_max_width(100)
   parser:flag("--version", "print the version"):action(function()
     print("layerlab " .. require "layerlab.version")
@@ -100,7 +105,7 @@ local function parse_briefly(command, words, flags)
 end
 
 -- argparse takes a word that begins with a dash for a flag. So a value is joined to its flag (--at -1,2), and
--- all that follows a script's name is marked as the script's.
+-- all that follows a script's name is marked as the script's. So is an equation, which may begin with a minus.
 ---@param words string[]
 ---@param flags table<string, layerlab.Entry>
 ---@return string[]
@@ -110,7 +115,8 @@ local function disambiguate(words, flags)
     local word, value = words[index], words[index + 1]
     if flags[word] and flags[word].argument and value and not flags[value] then
       word, index = word .. (word:find("^%-%-") and "=" or "") .. value, index + 1
-    elseif word == "--" or words[1] == "run" and not word:find("^%-") then
+    elseif word == "--" or words[1] == "run" and not word:find("^%-")
+        or words[1] == "new" and word:find("[= _]") then
       result[#result + 1] = word ~= "--" and "--" or nil
       return table.move(words, index, #words, #result + 1, result)
     end
@@ -141,7 +147,8 @@ return function(words)
   if not ok then
     local unknown = not result:find("\n") and result:match("^unknown option '(.*)'")
     io.stderr:write(("layerlab: %s%s\nTry `layerlab %s--help`.\n")
-      :format(words[1] and result or "a command is needed: solve, explore, fit, study, check, run, replay or merge",
+      :format(words[1] and result
+        or "a command is needed: new, solve, explore, fit, study, check, run, replay or merge",
       unknown and text.suggest(unknown:gsub("^%-%-(%a)$", "-%1"), flags) or "", chosen and chosen.name .. " " or ""))
     os.exit(USAGE, true)
   end
