@@ -22,6 +22,10 @@
 ---@field storage? number|fun(s: number, t: number, eps: number, ...: number): number
 ---what flows toward larger s, besides (a + v) u - eps k u_s
 ---@field flux? number|fun(s: number, t: number, eps: number, ...: number): number
+---the equation as text, in place of the terms: "u_t + V u_x = D u_xx"
+---@field equation? string
+---the numbers and functions that the equation names
+---@field where? table<string, number|function>
 ---u at t = 0; for a steady problem, only a first guess
 ---@field phi? number|fun(s: number, eps: number): number
 ---u before t = 0, for probes with a delay; phi if left out
@@ -101,6 +105,10 @@
 ---@field storage? number|fun(s: number, t: number, eps: number, ...: number): number
 ---what flows toward larger s, besides (a + v) u - eps k u_s
 ---@field flux? number|fun(s: number, t: number, eps: number, ...: number): number
+---the equation as text, in place of the terms: "u_t + V u_x = D u_xx"
+---@field equation? string
+---the numbers and functions that the equation names
+---@field where? table<string, number|function>
 ---u at t = 0; for a steady problem, only a first guess
 ---@field phi? number|fun(s: number, eps: number): number
 ---u before t = 0, for probes with a delay; phi if left out
@@ -652,6 +660,7 @@ function Study:format(name) end
 ---@field found layerlab.Finding[]
 ---@field sampled layerlab.Sampled[]
 ---@field functions { name: string, compiled: boolean, reason: string? }[]
+---@field terms? { name: string, value: string }[] those that were made from an equation
 ---@field obstacles { tracked: string?, fixed: string? } why the problem is outside each scheme's class
 ---@field help? table<string, string> for each parameter
 local Check = {}

@@ -12,7 +12,8 @@ local LAYERS = {
     "schemes/adaptive/linear/", "schemes/adaptive/basis/",
     "schemes/", "problem/", "expr/", "numerics/" },
   lua = { "cli/", "explore/", "init", "api/", "output/", "fit/", "study/", "solve/",
-    "problem/schemes", "problem/differences/", "problem/model/", "problem/", "problem/file/", "problem/schema/",
+    "problem/schemes", "problem/differences/", "problem/model/", "problem/labels problem/validate",
+    "problem/equation/", "problem/", "problem/file/", "problem/schema/",
     "compile/", "input/", "base/ version" },
 }
 

@@ -8,7 +8,7 @@ TARGETS ?= $(basename $(notdir $(wildcard tests/fuzz/targets/*.lua)))
 seed_record = $(PROGRAM) $(2) tests/fuzz/problem.lua $(3) --format json > $(BUILD)/fuzz/corpus/records/$(1)
 
 fuzz: all ## fuzz each parser (or those in TARGETS) for SECONDS
-	@mkdir -p $(addprefix $(BUILD)/fuzz/corpus/,dates records tables)
+	@mkdir -p $(addprefix $(BUILD)/fuzz/corpus/,dates equations records tables)
 	@$(call seed_record,solve,solve,-N 2 --at 0.5$(COMMA)0.25 --times 0.5)
 	@$(call seed_record,species,solve,--set pair=true --tol 0.1 --at 0.5$(COMMA)1 --also flux)
 	@$(call seed_record,steady,solve,--steady --tol 0.1 --at 0.5)
@@ -17,6 +17,7 @@ fuzz: all ## fuzz each parser (or those in TARGETS) for SECONDS
 	@$(call seed_record,stencil,study,-N 2..8 --eps 1 -T 2 --stencil hybrid --theta 0.5 --extrapolate 2 --constants --log-orders)
 	@$(call seed_record,fit,fit,--set pair=true --data tests/fuzz/seeds/weighted.csv --gaps skip --vary level=0:2) 2> /dev/null
 	@split -l 1 tests/fuzz/seeds/dates.txt $(BUILD)/fuzz/corpus/dates/seed
+	@split -l 1 tests/fuzz/seeds/equations.txt $(BUILD)/fuzz/corpus/equations/seed
 	@cp tests/cases/leftward.csv tests/fuzz/seeds/* $(BUILD)/fuzz/corpus/tables
 	@head -n 8 problems/data/synthetic-logger.csv > $(BUILD)/fuzz/corpus/tables/titled
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CC=clang PORTABLE=1 SANITIZE=address,undefined \

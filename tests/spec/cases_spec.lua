@@ -3,7 +3,7 @@ local layerlab = require "layerlab"
 local support = require "support"
 
 -- The true values of the first two are good to 1e-8 only.
-local TRUTH = { example1 = 1e-8, example2 = 1e-8, ["species/catalytic"] = 1e-7 }
+local TRUTH = { example1 = 1e-8, example2 = 1e-8, ["typed/example2"] = 1e-8, ["species/catalytic"] = 1e-7 }
 
 local function points_by_eps(name)
   local groups = {}
@@ -43,7 +43,7 @@ end)
 local function assert_meets(name, points, eps, tol)
   local solution = layerlab.solve(layerlab.load("tests/cases/" .. name .. ".lua"), { eps = eps, tol = tol })
   assert.same({ true, {} }, { solution.tolerance_met, solution.warnings })
-  for species, part in pairs(solution.species or { u = solution }) do
+  for species, part in pairs(solution.species or { [points[1].h and "h" or "u"] = solution }) do
     for _, point in ipairs(points) do
       local size = 0
       for _, u in ipairs(part:level(point.t).u) do
@@ -71,6 +71,28 @@ for folder, tolerances in pairs { narrow = { 1e-4, 1e-7 }, general = { 1e-4, 1e-
     end
   end)
 end
+
+describe("an equation as text meets 1e-6 on", function()
+  for _, name in ipairs { "typed/example2", "typed/ponded", "typed/electrode" } do
+    it(name, function()
+      for eps, points in pairs(points_by_eps(name)) do
+        assert_meets(name, points, eps, 1e-6)
+      end
+    end)
+  end
+
+  -- No member of the chain acts on those before it, and all 40 take minutes.
+  it("the first members of typed/long-chain", function()
+    local problem = layerlab.load("tests/cases/typed/long-chain.lua")
+    assert.same({ name = "n40.f", value = "20 * n39" }, table.remove(layerlab.check(problem).terms))
+    problem.species = { table.unpack(problem.species, 1, 6) }
+    for name, part in pairs(layerlab.solve(problem).species) do
+      for _, point in ipairs(points_by_eps("typed/long-chain")[1e-3]) do
+        assert.near(point[name], part:at(point.s, point.t), 1e-6 * part.largest)
+      end
+    end
+  end)
+end)
 
 describe("tracked converges at nearly first order on", function()
   for _, name in ipairs { "example1", "example2", "stretched-front" } do

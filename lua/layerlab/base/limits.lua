@@ -12,5 +12,7 @@ return {
   table_bytes = 64 << 20,
   record_bytes = 256 << 20,
   nesting = 100,
+  equation_bytes = 4000,
+  equation_depth = 40,
   tightest_tol = 1e-14,
 }

@@ -1,5 +1,6 @@
 -- What each command does: it calls the Lua API, and hands on the result.
 local core = require "layerlab.core"
+local equations = require "layerlab.problem.equation"
 local labels = require "layerlab.problem.labels"
 local layerlab = require "layerlab"
 local loader = require "layerlab.problem.file.loader"
@@ -66,7 +67,7 @@ end
 ---@param sources layerlab.TableSource[]
 ---@return layerlab.DataRequest
 local function table_request(problem, arguments, options, warn, sources)
-  return { options = arguments, flags = true, steady = options.steady or problem.steady,
+  return { options = arguments, flags = true, steady = options.steady or equations.outline(problem).steady,
     stations = options.breakthrough, labels = labels.of(problem), warn = warn, sources = sources }
 end
 
@@ -97,6 +98,10 @@ local function compared_values(problem, compare)
   end
   local list, why = numbers.parse_list(compare.list)
   return list or error({ usage = "--compare: " .. why })
+end
+
+function commands.new(arguments)
+  outputs.emit(require("layerlab.cli.starter")(arguments.equation))
 end
 
 function commands.solve(arguments, options, outcome)

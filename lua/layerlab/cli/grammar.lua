@@ -127,6 +127,8 @@ local TABLES = {
 local FILE = { { name = "file", help = "the problem file" } }
 
 return {
+  command("new", "print a problem file to start from",
+    { { name = "equation", help = "in quotes, as in 'u_t + V u_x = D u_xx'; several make a system", count = "*" } }),
   command("solve", "solve a problem file", FILE, schema.solve, SET, COMPARE, AT, POINTS, DATA, schema.table,
     plot_flags("kind species log zooms"), FIGURE, SANDBOX, TIME_LIMIT, outputs("solve")),
   command("explore", "open a page with a slider for each parameter", FILE, SETTINGS, SET, PAGE, schema.table, SANDBOX,

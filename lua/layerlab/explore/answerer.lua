@@ -1,6 +1,7 @@
 -- Runs in a tab's own process: solves at the first question, and answers them all from that solution.
 local core = require "layerlab.core"
 local describe = require "layerlab.explore.describe"
+local equations = require "layerlab.problem.equation"
 local files = require "layerlab.input.files"
 local json = require "layerlab.output.json"
 local labels = require "layerlab.problem.labels"
@@ -53,8 +54,8 @@ local function run(trial, values)
   -- A step hook may change the problem, and then no level could be computed again.
   local options = merged(trial.options, { warn = warnings.print, keep = problem.hooks and problem.hooks.step and true })
   trial.data = exploration.data[1] and measurements.of(problem, exploration.data, { options = exploration.reading,
-    flags = true, steady = options.steady or problem.steady, stations = exploration.stations, warn = warnings.print,
-    sources = trial.tables }) or {}
+    flags = true, steady = options.steady or equations.outline(problem).steady, stations = exploration.stations,
+    warn = warnings.print, sources = trial.tables }) or {}
   local solution = solve(problem, options)
   for index, name in ipairs(trial.names) do
     trial.parts[index] = solution.species and solution.species[name] or solution

@@ -1,4 +1,5 @@
 -- What the page shows around its pictures: the sliders, the accuracy and the messages.
+local equations = require "layerlab.problem.equation"
 local labels = require "layerlab.problem.labels"
 local numbers = require "layerlab.input.numbers"
 local problems = require "layerlab.problem"
@@ -46,7 +47,8 @@ local function controls_of(trial)
     end
     controls[index] = control
   end
-  local eps = trial.problem and not origin.params.eps and (trial.exploration.options.eps or trial.problem.eps)
+  local eps = trial.problem and not origin.params.eps
+    and (trial.exploration.options.eps or equations.outline(trial.problem).eps)
   if eps then
     table.insert(controls, { name = "eps", field = "eps", help = "the diffusion coefficient", start = eps,
       value = trial.options.eps or eps, log = true, low = math.min(EPS_LOW, eps > 0 and eps / SPREAD or 1),

@@ -1,4 +1,5 @@
 -- The experiments of a fit: the sets of points that have the same values of the parameters in the option `by`.
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local labels = require "layerlab.problem.labels"
 local loader = require "layerlab.problem.file.loader"
@@ -43,7 +44,7 @@ function experiments.setters(problem, by, eps)
         setters[name] and "it is named twice" or "that name has another use in a table; rename it")
     end
     setters[index] = declared and { name = name, start = origin.params[name], given = origin.given[name] ~= nil }
-      or { name = name, start = eps or problem.eps, given = eps ~= nil }
+      or { name = name, start = eps or equations.outline(problem).eps, given = eps ~= nil }
     taken[name], setters[name] = true, setters[index]
   end
   return setters

@@ -1,6 +1,7 @@
 -- Fits a problem's parameters to measurements by least squares. docs/guides/fitting.md is the manual.
 local core = require "layerlab.core"
 local coverage = require "layerlab.problem.model.coverage"
+local equations = require "layerlab.problem.equation"
 local experiments = require "layerlab.fit.experiments"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
@@ -74,7 +75,8 @@ end
 ---@return layerlab.Measurement[]
 local function data_of(problem, options, count, request)
   local all, data = measurements.of(problem, options.data, merged(request, { options = options,
-    stations = schema.list(options.breakthrough), steady = options.steady or problem.steady })), {}
+    stations = schema.list(options.breakthrough),
+    steady = options.steady or equations.outline(problem).steady })), {}
   for _, point in ipairs(all) do
     if (point.weight == nil) ~= (all[1].weight == nil) then
       local lacking = point.weight and all[1] or point

@@ -1,4 +1,5 @@
 -- The parameters that a fit varies, with their starts and their bounds.
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local numbers = require "layerlab.input.numbers"
@@ -42,7 +43,8 @@ return function(problem, vary, eps)
     local name, low, high = text.line(tostring(entry.name)), entry[1] or -math.huge, entry[2] or math.huge
     local start = origin.params[entry.name]
     if start == nil and name == "eps" then
-      start = eps or problem.eps or fail("%s: eps has no value to start from; give one with --eps", origin.path)
+      start = eps or equations.outline(problem).eps
+        or fail("%s: eps has no value to start from; give one with --eps", origin.path)
     elseif start == nil then
       fail("%s: the file has no parameter '%s'%s%s", origin.path, name, text.advise(name, origin.params),
         next(origin.params) and "" or ('. Declare one with param("%s", 1)'):format(name))

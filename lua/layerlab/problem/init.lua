@@ -51,12 +51,21 @@ end
 
 -- "file:line" of a field, or of keys inside that field, each within the one before. A number stands for that item of
 -- a list of tables. Without a field, it is the line of the table. A field that a script has set is blamed on the
--- script.
+-- script, and one that was made from an equation on that.
 ---@param problem table
 ---@param key string?
 ---@param ... string|integer
 ---@return string
 function problems.where(problem, key, ...)
+  local restated = loader.restated[problem]
+  if restated then
+    local number, field = 1, key
+    if key == "species" then
+      number, field = ...
+    end
+    local made = schema.terms[field] or key and not restated.problem[key] and problem[key]
+    return made and restated.places[number] or problems.where(restated.problem, key, ...)
+  end
   local origin = loader.origins[problem]
   local changed = origin and schema.problem.named[key] and not rawequal(problem[key], origin.fields[key])
   if not origin or changed then

@@ -1,4 +1,5 @@
 -- What plots and tables call s, t, u and the species.
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local problems = require "layerlab.problem"
 local quantities = require "layerlab.base.quantities"
@@ -13,15 +14,15 @@ function labels.species(problem)
   for index, species in ipairs(problem.species or {}) do
     names[index] = species.name
   end
-  return names[1] and names or { problem.unknown or "u" }
+  return names[1] and names or { equations.outline(problem).unknown or "u" }
 end
 
 -- Checks the problem's labels, and gives each as one line of text.
 ---@param problem table
 ---@return table<string, string>
 function labels.of(problem)
-  local known, result = { s = true, t = true, u = true }, {}
-  for _, column in ipairs(quantities.columns(labels.species(problem), problem.species)) do
+  local known, result, names = { s = true, t = true, u = true }, {}, labels.species(problem)
+  for _, column in ipairs(quantities.columns(names, problem.species)) do
     known[column.key] = true
   end
   for key, label in pairs(problem.labels or {}) do
@@ -35,11 +36,11 @@ function labels.of(problem)
     end
     result[key] = label:find("%S") and text.line(label) or nil
   end
-  if problem.unknown then
-    result[problem.unknown] = result[problem.unknown] or result.u
+  if not problem.species then
+    result[names[1]] = result[names[1]] or result.u
   end
   -- Species often share a label, such as their unit, but their columns must differ.
-  local names, uses = labels.species(problem), {}
+  local uses = {}
   for _, name in ipairs(names) do
     uses[result[name] or name] = (uses[result[name] or name] or 0) + 1
   end

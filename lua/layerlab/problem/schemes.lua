@@ -225,8 +225,8 @@ function schemes.resolve(model, options, warn)
   local scheme, reason = asked_for(problem, options)
   if not scheme then
     scheme, reason = schemes.default(model)
-    if problem.unknown and scheme ~= "adaptive" then
-      scheme, reason = "adaptive", "the problem names its unknown"
+    if model.translation or problem.unknown and scheme ~= "adaptive" then
+      scheme, reason = "adaptive", model.translation and "the equation is typed" or "the problem names its unknown"
     end
   end
   refuse_unused(problem, options, scheme, reason, warn)

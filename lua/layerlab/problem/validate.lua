@@ -1,4 +1,5 @@
 -- Validates a problem's table: each field alone, and then the fields together.
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local limits = require "layerlab.base.limits"
 local loader = require "layerlab.problem.file.loader"
@@ -171,6 +172,22 @@ local function check_couplings(problem, where)
   check_probes(problem, where, claim)
 end
 
+---@param problem table
+---@param where layerlab.Where
+local function check_equations(problem, where)
+  local typed = equations.check(problem)
+  for number, species in ipairs(problem.species or {}) do
+    if species.where and not (species.equation or problem.equation) then
+      fail("%s: where gives values to the names in an equation, but this species has none", where("species", number))
+    end
+  end
+  if problem.where and not typed then
+    fail("%s: where gives values to the names in an equation, but the field `equation` is missing", where("where"))
+  elseif typed and not problem.species and equations.outline(problem).unknown then
+    check_unknown(equations.outline(problem), function() return where("equation") end)
+  end
+end
+
 ---@param problem any
 return function(problem)
   if type(problem) ~= "table" then
@@ -188,6 +205,7 @@ return function(problem)
     check_species(problem, where)
   end
   check_couplings(problem, where)
+  check_equations(problem, where)
   if problem.hooks then
     schema.check_table(problem.hooks, schema.hooks, "hook", function(key) return where("hooks", key) .. ": hooks" end)
   end

@@ -46,5 +46,6 @@ return function(problem, options)
     mesh = not classes.beyond_fixed(model) and (settings.scheme ~= "tracked" or request.fronts)
       and placement.describe(model, not differences and not classes.beyond_upwind(model)) or nil,
     functions = functions, obstacles = obstacles, assumptions = assumptions(model, found),
+    terms = model.translation and model.translation.terms,
     tables = coverage.sources(problem), help = (loader.origins[problem] or {}).help }
 end

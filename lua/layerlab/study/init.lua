@@ -1,6 +1,7 @@
 -- Convergence studies: a row for each eps or each value of a parameter, a column for each mesh.
 local classes = require "layerlab.problem.differences.classes"
 local core = require "layerlab.core"
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local merged = require "layerlab.base.merged"
@@ -135,7 +136,7 @@ end
 local function settings_of(problem, options)
   local against, norm = options.against or "two-mesh", options.norm ~= "max" and options.norm or nil
   local settings = { against = against, params = problems.params(problem), T = options.T,
-    steady = options.steady or problem.steady or nil, extrapolate = options.extrapolate,
+    steady = options.steady or equations.outline(problem).steady or nil, extrapolate = options.extrapolate,
     norm = norm, nodal = (options.nodal or norm or options.extrapolate or against == "bisected") and true or nil,
     log_orders = options.log_orders or nil, constants = options.constants or nil,
     tol = against == "adaptive" and (options.tol or REFERENCE_TOL) or nil }
@@ -262,7 +263,7 @@ function studies.prepare(problem, options)
   options = schema.check_options(options or {}, schema.study, "study")
   local warn, warnings = models.warner(options.warn)
   local settings = settings_of(problem, options)
-  local eps = schema.list(options.eps) or numbers.parse_list(DEFAULT_EPS)
+  local eps = schema.list(options.eps or equations.only_eps(problem)) or numbers.parse_list(DEFAULT_EPS)
   if #eps == 0 then
     fail("a study needs at least one eps")
   elseif settings.scheme == "adaptive" then

@@ -16,6 +16,9 @@ end
 ---@return string
 function formats.text(check)
   local rows, assumptions = summary.rows(check, check.found, check.sampled), {}
+  for index, term in ipairs(check.terms or {}) do
+    rows[#rows + 1] = { index == 1 and "terms" or "", term.name .. " = " .. term.value }
+  end
   for _, scheme in ipairs { "tracked", "fixed" } do
     rows[#rows + 1] = { scheme, check.obstacles[scheme] and "does not suit it: " .. check.obstacles[scheme]
       or "takes it" }
@@ -55,7 +58,7 @@ function formats.json(check)
   return require("layerlab.output.record").encode("check", check, nil, {
     reason = check.reason, found = check.found, sampled = check.sampled, tables = check.tables,
     functions = check.functions, assumptions = check.assumptions, mesh = check.mesh, matrix = check.matrix,
-    obstacles = require("layerlab.output.json").object(check.obstacles),
+    terms = check.terms, obstacles = require("layerlab.output.json").object(check.obstacles),
   })
 end
 

@@ -1,4 +1,5 @@
 -- The tables of a fit that have a row for each point: its measurements, and its predictions.
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local labels = require "layerlab.problem.labels"
 local quantities = require "layerlab.base.quantities"
@@ -25,7 +26,8 @@ local function table_of(fit, points, keys)
   table.move(keys, 1, #keys, #own + 1, own)
   for column, key in ipairs(own) do
     header[#by + column] = key == "u" and (problem.species and names.u or not problem.species
-      and (names[labels.species(problem)[1]] or problem.unknown)) or (key == "s" or key == "t") and names[key] or key
+      and (names[labels.species(problem)[1]] or equations.outline(problem).unknown))
+      or (key == "s" or key == "t") and names[key] or key
   end
   for index, point in ipairs(points) do
     rows[index] = {}

@@ -32,6 +32,17 @@ local loader = {}
 ---@type table<table, layerlab.Origin>
 loader.origins = setmetatable({}, { __mode = "k" })
 
+-- For a problem whose terms were made from equations: the one that states those, and the place of each, by species.
+---@type table<table, { problem: table, places: table<integer, string> }>
+loader.restated = setmetatable({}, { __mode = "k" })
+
+---@param problem table
+---@param copy table
+---@param places table<integer, string>
+function loader.restate(problem, copy, places)
+  loader.origins[copy], loader.restated[copy] = loader.origins[problem], { problem = problem, places = places }
+end
+
 ---@param origin layerlab.Origin
 ---@return fun(name: string): string, string
 local function make_reader(origin)
@@ -134,12 +145,32 @@ end
 ---@param problem table
 ---@return table?
 function loader.source_of(problem)
+  problem = loader.restated[problem] and loader.restated[problem].problem or problem
   local origin, fields = loader.origins[problem], fields_of(problem)
   if not origin or not is_within(fields, origin.fields) or not is_within(origin.fields, fields) then
     return nil
   end
   return { file = select(2, files.split(origin.path)), text = origin.text, modules = origin.modules,
     data = origin.data }
+end
+
+-- What to do about a parameter that was set, but that the file does not declare.
+---@param origin layerlab.Origin
+---@param problem table
+---@param name string
+---@return string
+local function parameter_advice(origin, problem, name)
+  if name == "eps" or name == "T" then
+    return name == "T" and "; use -T" or "; use --eps"
+  end
+  local entry = type(problem.where) == "table" and problem.where[name]
+  local value = entry or schema.problem.named[name] and problem[name]
+  local example = name:find("^[%a_][%w_]*$") and name or "name"
+  local declaration = ('param("%s", %s)'):format(example, type(value) == "number" and text.show(value) or "DEFAULT")
+  local advice = text.advise(name, origin.params)
+  return ("%s\n  only what the file declares with `param` can be set; to declare it, write %s"):format(advice,
+    entry and ("where = { %s = %s }"):format(example, declaration) or value and example .. " = " .. declaration
+      or ("local %s = %s"):format(example, declaration))
 end
 
 ---@param origin layerlab.Origin
@@ -156,7 +187,7 @@ function loader.problem(origin, given)
   for _, name in ipairs(text.keys(given)) do
     if origin.params[name] == nil then
       fail("%s: the file has no parameter '%s'%s", origin.path, text.line(name),
-        name == "eps" and "; use --eps" or text.advise(name, origin.params))
+        parameter_advice(origin, problem, name))
     end
     origin.given[name] = origin.params[name]
   end

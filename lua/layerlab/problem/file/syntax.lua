@@ -1,17 +1,12 @@
 -- Loads Lua source, and adds the mend to the syntax errors that people make when they paste in maths.
 local fail = require "layerlab.base.fail"
+local merged = require "layerlab.base.merged"
+local spellings = require "layerlab.problem.file.spellings"
 
 local syntax = {}
 
-local SPELLINGS = {
-  ["−"] = "-", ["–"] = "-", ["—"] = "-", ["‐"] = "-", ["×"] = "*", ["·"] = "*", ["⋅"] = "*", ["∗"] = "*", ["÷"] = "/",
-  ["≤"] = "<=", ["≥"] = ">=", ["≠"] = "~=", ["²"] = "^2", ["³"] = "^3", ["√"] = "sqrt(...)", ["∞"] = "math.huge",
-  ["“"] = '"', ["”"] = '"', ["‘"] = "'", ["’"] = "'", ["\u{A0}"] = "an ordinary space",
-  ["\u{2009}"] = "an ordinary space",
-  ["ε"] = "eps", ["ϵ"] = "eps", ["φ"] = "phi", ["ϕ"] = "phi", ["π"] = "pi", ["α"] = "alpha", ["β"] = "beta",
-  ["γ"] = "gamma", ["δ"] = "delta", ["κ"] = "kappa", ["λ"] = "lambda", ["μ"] = "mu", ["µ"] = "mu", ["σ"] = "sigma",
-  ["τ"] = "tau", ["ω"] = "omega", ["θ"] = "theta", ["ψ"] = "psi", ["ν"] = "nu", ["ρ"] = "rho",
-}
+local SPELLINGS = merged(spellings.signs, spellings.letters, { ["²"] = "^2", ["³"] = "^3", ["√"] = "sqrt(...)",
+  ["∞"] = "math.huge", ["\u{A0}"] = "an ordinary space", ["\u{2009}"] = "an ordinary space" })
 
 -- A pattern in the code of the line, and the mend, in which %1 and %2 are its captures.
 local MISTAKES = {

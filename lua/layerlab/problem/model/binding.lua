@@ -3,6 +3,7 @@ local arguments = require "layerlab.problem.model.arguments"
 local bytecode = require "layerlab.compile.bytecode"
 local captures = require "layerlab.compile.captures"
 local compile = require "layerlab.compile"
+local equations = require "layerlab.problem.equation"
 local inputs = require "layerlab.problem.model.inputs"
 local mistakes = require "layerlab.problem.model.mistakes"
 local numbers = require "layerlab.input.numbers"
@@ -74,18 +75,20 @@ local function explainer(model, binding)
     end
     local at = table.concat(point, ", ")
     local place = problems.place_of(binding.value) or problems.where(model.problem, table.unpack(binding.path))
+    local gloss = equations.gloss(model.translation, binding.name)
     if returned then
       local advice = not binding.parameters.named and is_isolated(model, binding, s, t)
         and "; only this point lacks one: branch with <= or else"
         or what == nil and "; is a `return` missing?"
         or type(what) == "boolean" and "; write `condition and 1 or 0`" or ""
-      return ("%s: %s returned %s at %s; it must give a finite number%s")
-        :format(place, binding.name, text.show(what), at, advice)
+      return ("%s: %s returned %s at %s; it must give a finite number%s%s")
+        :format(place, binding.name, text.show(what), at, advice, gloss)
     end
     local message = type(what) == "string" and syntax.restore_path(what, place:match("^(.*):") or "")
       or "error: " .. text.show(what)
-    return ("%s%s (in %s at %s)%s"):format(message:find(":%d+: ") and "" or place .. ": ", message, binding.name, at,
-      syntax.advice(message))
+    local placed = message:find(gloss == "" and ":%d+: " or place .. ": ", 1, gloss ~= "")
+    return ("%s%s (in %s at %s)%s%s"):format(placed and "" or place .. ": ", message, binding.name, at,
+      syntax.advice(message), gloss)
   end
 end
 

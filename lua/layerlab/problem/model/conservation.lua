@@ -3,7 +3,12 @@ local problems = require "layerlab.problem"
 
 local conservation = {}
 
-local WITH_V = "For the conserved flux F(u), whose derivative is a, write flux = F(u) in place of a"
+---@param model layerlab.Model
+---@return string
+local function with_flux(model)
+  return "For the conserved flux F(u), whose derivative is a, write "
+    .. (model.translation and "(F(u))_x in place of a u_x" or "flux = F(u) in place of a")
+end
 
 -- Whether a term of one species depends on the species of this number.
 ---@param species layerlab.BoundSpecies
@@ -24,11 +29,23 @@ end
 ---@param model layerlab.Model
 ---@param number integer of the species
 ---@param user string what uses the flux
-function conservation.check_flux(model, number, user)
+local function check_speed(model, number, user)
   local species = model.species[number]
   if reads(species, "a", number) then
     model.warn(("%s: %sa depends on %s, so the flux a %s in %s is not the one that is conserved. %s"):format(
-      problems.place_of(species.bound.a.full.value), species.prefix, species.name, species.name, user, WITH_V))
+      problems.place_of(species.bound.a.full.value), species.prefix, species.name, species.name, user,
+      with_flux(model)))
+  end
+end
+
+-- Warns if the flux of a species, which an output gives, may not be the one that is meant.
+---@param model layerlab.Model
+---@param number integer of the species
+---@param user string what uses the flux
+function conservation.check_flux(model, number, user)
+  check_speed(model, number, user)
+  if model.translation and model.translation.cautions[number] then
+    model.warn(model.translation.cautions[number])
   end
 end
 
@@ -63,7 +80,7 @@ function conservation.review(model)
     for _, side in ipairs { "left", "right" } do
       local condition = species.description[side]
       if condition.kind == "flux" or condition.kind == "feed" then
-        conservation.check_flux(model, number, ("the %s condition"):format(condition.name))
+        check_speed(model, number, ("the %s condition"):format(condition.name))
       end
     end
     local rivals, competing = rivals_of(model, number)
@@ -83,7 +100,8 @@ function conservation.notes(model)
     notes[#notes + 1] = rivals[1] and describe_rivals(species, rivals) or nil
     notes[#notes + 1] = reads(species, "a", number) and ("%sa depends on %s, so in and out count a %s, and made and "
       .. "lost hold the difference from the conserved flux. %s"):format(species.prefix, species.name, species.name,
-      WITH_V) or nil
+      with_flux(model)) or nil
+    notes[#notes + 1] = model.translation and model.translation.cautions[number]
   end
   return notes[1] and notes
 end

@@ -3,6 +3,7 @@ local bindings = require "layerlab.problem.model.binding"
 local conservation = require "layerlab.problem.model.conservation"
 local core = require "layerlab.core"
 local coverage = require "layerlab.problem.model.coverage"
+local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local mistakes = require "layerlab.problem.model.mistakes"
@@ -41,7 +42,8 @@ local species_fields = require "layerlab.problem.model.species"
 ---@field right layerlab.EndSurvey
 
 ---@class layerlab.Model
----@field problem table
+---@field problem table with terms in place of any equation
+---@field translation layerlab.Translation? what was made of its equations
 ---@field eps number
 ---@field has_eps boolean the problem or the run gives it
 ---@field T number for a steady problem, the time at which its solution stands
@@ -87,7 +89,8 @@ function models.located(model, fn, ...)
   for _, binding in ipairs(model.bindings) do
     path = not path and (binding.name == field or binding.name:match("^(.*)%.") == field) and binding.path or path
   end
-  fail("%s: %s", path and problems.where(problem, table.unpack(path)) or loader.origins[problem].path, first)
+  fail("%s: %s%s", path and problems.where(problem, table.unpack(path)) or loader.origins[problem].path, first,
+    equations.gloss(model.translation, field))
 end
 
 -- The least value of a coefficient of the first species, or with sign -1 of its negative.
@@ -113,7 +116,7 @@ local function bind_species(model, options)
   for number, fields in ipairs(all) do
     local species = species_fields.bind(model, number, fields, options)
     model.species[number], descriptions[number] = model.names[number] and species, species.description
-    posed.diffusion(model, species.bound)
+    posed.diffusion(model, species.name, species.bound)
   end
   return descriptions, probes.bind(model, all, options)
 end
@@ -123,9 +126,11 @@ end
 ---@param options layerlab.ModelOptions
 ---@return layerlab.Model
 function models.new(problem, eps, options)
+  local translation
+  problem, translation = equations.expand(problem, eps, options.warn)
   local domain, steady = problem.domain or { 0, 1 }, options.steady or problem.steady or false
   local model = { problem = problem, steady = steady, from = domain[1] + 0.0, to = domain[2] + 0.0, bindings = {},
-    species = {}, names = {}, numbers = {}, features = {}, warn = options.warn }
+    species = {}, names = {}, numbers = {}, features = {}, warn = options.warn, translation = translation }
   if steady and options.T then
     fail("%s: a steady problem has no final time; leave out -T", problems.where(problem, "steady"))
   end
@@ -139,7 +144,7 @@ function models.new(problem, eps, options)
       or species.k and species.k ~= 0
   end
   model.has_eps = (eps or problem.eps) ~= nil
-  model.eps = (eps or problem.eps or has_k and 1
+  model.eps = (eps or problem.eps or translation and translation.eps or has_k and 1
     or fail("%s: eps is missing; set the field 'eps', or give it with --eps", problems.where(problem))) + 0.0
   posed.domain(model)
   mistakes.check_file(problem, model.eps, options.warn)
@@ -162,6 +167,7 @@ function models.new(problem, eps, options)
     end
   end })
   posed.jumps(model)
+  mistakes.check_idle_eps(model)
   conservation.review(model)
   coverage.review(model, options.warn)
   return model

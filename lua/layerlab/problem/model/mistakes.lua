@@ -15,7 +15,7 @@ local READ_BYTES = 1 << 15
 
 -- A global with one of these names was surely meant as a field. One named c, k or v may well be a constant.
 local SHAPING = { b = true, f = true, domain = true, hooks = true, exact = true, geometry = true, sources = true,
-  periodic = true, steady = true, unknown = true }
+  periodic = true, steady = true, unknown = true, equation = true }
 
 -- These would take t or eps for a base, a divisor or another candidate.
 local TAKES_MORE = { [math.log] = "log", [math.atan] = "atan", [math.min] = "min", [math.max] = "max",
@@ -114,6 +114,22 @@ function mistakes.check_condition(condition, side, where, warn)
   if (key == "u" or key == "u_s") and not next(condition, key) and condition[key] ~= 1 then
     warn(("%s: %s has no value, so it says that %s is 0 there. To prescribe %s, write %s = %s")
       :format(where(), side, key, key, side, key == "u" and "the value" or "{ slope = the value }"))
+  end
+end
+
+-- Warns of an eps that was given, but that neither an equation nor a function of the user's takes.
+---@param model layerlab.Model
+function mistakes.check_idle_eps(model)
+  local idle = model.translation and model.translation.idle_eps
+  for _, binding in ipairs(idle and model.bindings or {}) do
+    binding = binding.full or binding
+    for index, source in ipairs(not model.translation.texts[binding.name] and binding.parameters or {}) do
+      idle = idle and not (source == "eps" and bytecode.uses_parameter(binding.value, index))
+    end
+  end
+  if idle then
+    model.warn(("%s: the equation does not name eps, so the value of eps changes nothing")
+      :format(problems.where(model.problem, "equation")))
   end
 end
 

@@ -65,8 +65,9 @@ end
 
 -- Without diffusion, a speed that depends on u makes shocks whose place the equation does not fix.
 ---@param model layerlab.Model
+---@param name string of the species
 ---@param bound table<string, layerlab.Binding>
-function posed.diffusion(model, bound)
+function posed.diffusion(model, name, bound)
   local function bends(term) return term.full and not term.full.affine and term end
   local flows, sloped = bound.a.value ~= 0 or bound.v.value ~= 0 or bound.flux.full, false
   for _, input in ipairs(bound.flux.full and bound.flux.full.parameters.reads or {}) do
@@ -76,8 +77,9 @@ function posed.diffusion(model, bound)
     or flows and (bound.c.full and bound.c or bends(bound.storage))
   if cause and not sloped and (model.eps == 0 or bound.k.value == 0 and not bound.k.full) then
     fail("%s: %s makes the speed depend on the solution, and then shocks need diffusion to fix their place. Give "
-      .. "a small %s, such as 1e-6", problems.where(model.problem, table.unpack(cause.path)), cause.name,
-      model.eps == 0 and "eps in place of 0" or "k in place of 0, or a small eps")
+      .. "a small %s, such as 1e-6%s", problems.where(model.problem, table.unpack(cause.path)), cause.name,
+      model.translation and "diffusion" or model.eps == 0 and "eps in place of 0"
+        or "k in place of 0, or a small eps", model.translation and (" %s_xx"):format(name) or "")
   end
 end
 
