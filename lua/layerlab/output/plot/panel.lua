@@ -19,7 +19,8 @@ local BAND = "fill transparent solid 0.22 noborder"
 ---@param title string?
 function panel.line(figure, points, pen, title)
   figure:item(points, pen.shade and "with lines lw ? dt ? lc palette frac ? title ? noenhanced"
-    or "with lines lw ? dt ? lc rgb ? title ? noenhanced", pen.width, pen.dash, pen.shade or "gray40", title or "")
+    or "with lines lw ? dt ? lc rgb ? title ? noenhanced", pen.width, pen.dash, pen.shade or pen.colour or "gray40",
+    title or "")
 end
 
 ---@param figure layerlab.Figure
@@ -109,8 +110,8 @@ function panel.fill(figure, family, pens)
     panel.line(figure, nil, pen, pen.title)
   end
   if family.rough_name then
-    panel.line(figure, nil, { dash = 1, width = ROUGH_WIDTH }, "accurate")
-    panel.line(figure, nil, { dash = ROUGH_DASH, width = ROUGH_WIDTH }, family.rough_name)
+    panel.line(figure, nil, { colour = "black", dash = 1, width = ROUGH_WIDTH }, "accurate")
+    panel.line(figure, nil, { colour = "black", dash = ROUGH_DASH, width = ROUGH_WIDTH }, family.rough_name)
   end
   if family.marked then
     figure:item(nil, "with points pt 7 ps 0.5 lc rgb 'gray40' title ?", family.marked)

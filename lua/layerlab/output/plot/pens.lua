@@ -3,7 +3,8 @@ local Figure = require "layerlab.output.plot.figure"
 local warnings = require "layerlab.base.warnings"
 
 ---@class layerlab.Pen
----@field shade number? for `lc palette frac`; nil for grey
+---@field shade number? for `lc palette frac`
+---@field colour string? in its place; by default grey
 ---@field dash integer
 ---@field width number
 ---@field symbol integer

@@ -4,7 +4,7 @@ local numbers = require "layerlab.input.numbers"
 local COLUMNS, ROWS = 65, 17
 
 -- From the last curve backwards.
-local MARKS, MEASURED, ROUGH = "*o.+x#%@", "M", "~"
+local MARKS, MEASURED, ROUGH = "*o.+x#%@abcdefghijklnpqrstuvwyz", "M", "~"
 
 ---@param value number
 ---@return string
