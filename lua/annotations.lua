@@ -226,8 +226,16 @@
 ---@field times? number|number[]
 ---give u against t at this s
 ---@field breakthrough? number|number[]
----give slope, flux or both at the points, beside u
----@field also? ("slope"|"flux")[]
+---give these beside u: slope, flux, passed, flowing or mass
+---@field also? ("slope"|"flux"|"passed"|"flowing"|"mass")[]
+---give each place or time at which u passes this level
+---@field crossing? number|number[]
+---give the area, mean and variance of each profile or breakthrough curve
+---@field moments? boolean
+---give u at NS even places and NT even times
+---@field grid? string|integer|integer[]
+---what its plots show in place of u
+---@field show? "slope"|"flux"|"passed"|"flowing"|"mass"
 ---where to evaluate u during the run
 ---@field points? { s: number, t: number? }[]
 ---store every level; by default, enough to recompute the others (false in Lua: only the last)
@@ -295,7 +303,7 @@
 ---where to predict u, with its 95% interval
 ---@field points? { s: number, t: number? }[]
 ---predict these quantities too, beside u and those that were measured
----@field also? ("slope"|"flux")[]
+---@field also? ("slope"|"flux"|"passed"|"flowing"|"mass")[]
 ---draw and predict these species; by default, those that were measured
 ---@field species? string|string[]
 ---the diffusion coefficient
@@ -358,6 +366,8 @@
 ---@class layerlab.PlotOptions
 ---profile (default), surface, surface-y, map, breakthrough or a fit's sensitivity, for -o; or terminal
 ---@field kind? "profile"|"surface"|"surface-y"|"map"|"breakthrough"|"sensitivity"|"terminal"
+---plot slope, flux, passed, flowing or mass in place of u
+---@field show? "slope"|"flux"|"passed"|"flowing"|"mass"
 ---of the profiles
 ---@field times? number|number[]
 ---of the breakthrough curves
@@ -488,11 +498,27 @@ function Level:at(s) end
 ---@overload fun(self: layerlab.Level, s: number[]): number[]
 function Level:slope(s) end
 
----(a + v) u - eps k u_s at a point, or at each of a list.
+---The flux at a point, or at each of a list.
 ---@param s number
 ---@return number
 ---@overload fun(self: layerlab.Level, s: number[]): number[]
 function Level:flux(s) end
+
+---What has passed a point by now, or each of a list.
+---@param s number
+---@return number
+---@overload fun(self: layerlab.Level, s: number[]): number[]
+function Level:passed(s) end
+
+---The flux over a + v at a point, or at each of a list.
+---@param s number
+---@return number
+---@overload fun(self: layerlab.Level, s: number[]): number[]
+function Level:flowing(s) end
+
+---The mass in the whole domain.
+---@return number
+function Level:mass() end
 
 ---The integral of u, by default over the domain.
 ---@param from number?
@@ -530,8 +556,42 @@ function Level:earlier(t) end
 ---@field u number
 ---@field slope? number
 ---@field flux? number
+---@field passed? number
+---@field flowing? number NaN where a + v is 0
+---@field mass? number
+---@field flux_error? number its estimate, for adaptive; likewise for the other quantities
 ---@field error_estimate? number on the default mesh
----@field accurate? number if that is too coarse; likewise `accurate_slope` and `accurate_flux`
+---@field accurate? number if that is too coarse; likewise `accurate_flux` and so on
+
+---A place on a profile, or a time on a breakthrough curve, at which u passes a level.
+---@class layerlab.Crossing
+---@field s number
+---@field t? number
+---@field level number
+---@field rising boolean toward larger s, or later t
+---@field species? string
+---@field error_estimate? number of the place or the time
+
+---Of a profile, which has a t, or of a breakthrough curve, which has an s.
+---@class layerlab.Moments
+---@field s? number
+---@field t? number
+---@field area number
+---@field mean number NaN if the area is 0, as is the variance
+---@field variance number
+---@field species? string
+---@field area_error? number its estimate; likewise for the other two
+
+---@class layerlab.Grid
+---@field s number[]
+---@field t? number[]
+---@field u number[][]|number[] a row for each time; likewise each species and each quantity of `also`
+
+---@class layerlab.Estimate
+---@field error_estimate number the largest
+---@field relative_error number the largest, against the size of each value
+---@field largest number
+---@field tolerance_met boolean
 
 ---@class layerlab.Solution
 ---@field tables layerlab.TableSource[] what was read from each table
@@ -545,6 +605,12 @@ function Level:earlier(t) end
 ---@field profiles { t: number, s: number[], u: number[], x: number[]?, y: number[]?, accurate: number[]? }[] of `times`
 ---@field breakthrough? number|number[] the s of that option
 ---@field also? string[] that option
+---@field show? layerlab.Quantity that option
+---@field request? table the options `also`, `crossing`, `moments` and `breakthrough`, for a record
+---@field crossings? layerlab.Crossing[]
+---@field moments? layerlab.Moments[]
+---@field grid? layerlab.Grid
+---@field estimates? table<string, layerlab.Estimate> by column, and for "crossings" and "moments"; adaptive only
 ---@field warnings string[]
 ---@field true_error? number the largest difference from `exact`
 ---@field error_estimate? number absolute, or math.huge if there is none; for adaptive, and on the default mesh
@@ -575,12 +641,31 @@ function Solution:slope(s, t) end
 
 Solution.u_s = Solution.slope
 
----(a + v) u - eps k u_s at (s, t), or at each s of a list.
+---The flux at (s, t), or at each s of a list.
 ---@param s number
 ---@param t number?
 ---@return number
 ---@overload fun(self: layerlab.Solution, s: number[], t: number?): number[]
 function Solution:flux(s, t) end
+
+---The integral of A times the flux at s from 0 to t, or that at each s of a list.
+---@param s number
+---@param t number?
+---@return number
+---@overload fun(self: layerlab.Solution, s: number[], t: number?): number[]
+function Solution:passed(s, t) end
+
+---The flux over a + v at (s, t), or at each s of a list.
+---@param s number
+---@param t number?
+---@return number
+---@overload fun(self: layerlab.Solution, s: number[], t: number?): number[]
+function Solution:flowing(s, t) end
+
+---The mass in the whole domain.
+---@param t number?
+---@return number
+function Solution:mass(t) end
 
 ---The integral of u at time t, by default over the domain.
 ---@param t number?
@@ -612,7 +697,7 @@ function Solution:times() end
 ---@return fun(): layerlab.Level?
 function Solution:levels() end
 
----@param name? "text"|"csv"|"json"
+---@param name? "text"|"csv"|"json"|"crossings"|"moments"|"grid"
 ---@return string
 function Solution:format(name) end
 

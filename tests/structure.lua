@@ -5,7 +5,7 @@ local objects, top = arg[1], arg[2] or "."
 
 -- From the top. A file belongs to the longest prefix that it has; those in one string are side by side.
 local LAYERS = {
-  src = { "main build/", "host/", "study/", "schemes/difference/ schemes/adaptive/",
+  src = { "main build/", "host/", "study/ quantities/", "schemes/difference/ schemes/adaptive/",
     "schemes/adaptive/superposed/", "schemes/adaptive/control/", "schemes/adaptive/remesh/",
     "schemes/adaptive/estimate/", "schemes/adaptive/history/", "schemes/adaptive/slab/", "schemes/adaptive/motion/",
     "schemes/adaptive/equation/switches/", "schemes/adaptive/equation/sampling/", "schemes/adaptive/equation/",

@@ -8,6 +8,7 @@ int luaopen_layerlab_core(lua_State *L)
     program_register(L);
     survey_register(L);
     run_register(L);
+    quantities_register(L);
     study_register(L);
     minpack_register(L);
     worker_register(L);

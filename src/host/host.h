@@ -14,6 +14,7 @@ void maths_register(lua_State *L);
 void program_register(lua_State *L);
 void survey_register(lua_State *L);
 void run_register(lua_State *L);
+void quantities_register(lua_State *L);
 void study_register(lua_State *L);
 void minpack_register(lua_State *L);
 void worker_register(lua_State *L);

@@ -1,6 +1,6 @@
 /* A solver and its levels as Lua values. Lua owns the time loop, and keeps whichever levels it wants. */
-#include "host/model.h"
-#include "host/progress.h"
+#include "host/run.h"
+
 #include "host/stencil.h"
 #include "schemes/adaptive/adaptive.h"
 #include "schemes/difference/linear.h"
@@ -11,15 +11,9 @@
 
 static const char RUN[] = "layerlab.run", LEVEL[] = "layerlab.level";
 
-/* Its user value is the model. */
-typedef struct {
-    Solver *solver;
-    Model *model;
-    Numbers points, scratch;
-    Wanted *wanted;
-    SolveBar bar; /* it is shown once it has started */
-    bool busy;    /* a step is under way, and has called the user's code */
-} Run;
+/* The integrals of a quantity are this much finer than the tolerance, but no finer than the second. For a
+ * difference scheme, 1 / N^2 stands for the tolerance. */
+static const double INTEGRALS_SHARE = 1e-3, FINEST_INTEGRALS = 1e-12;
 
 /* Its user value is the run. */
 typedef struct {
@@ -54,6 +48,8 @@ Settings settings_read(lua_State *L, int table, int holder)
                          .tol = field_number(L, table, "tol", 0),
                          .brief = field_flag(L, table, "brief"),
                          .superposes = field_flag(L, table, "superposes"),
+                         .checked = field_flag(L, table, "checked"),
+                         .most_work = (size_t)field_number(L, table, "most_work", 0),
                          .steered = field_flag(L, table, "steered")};
     if (lua_getfield(L, table, "stencils") == LUA_TTABLE) {
         const struct Stencil **stencils = kept_memory(L, holder, MOST_SPECIES * sizeof(void *));
@@ -80,7 +76,7 @@ const Scheme *scheme_read(lua_State *L, int table)
     return scheme;
 }
 
-static Run *run_check(lua_State *L)
+Run *run_check(lua_State *L)
 {
     Run *run = luaL_checkudata(L, 1, RUN);
     luaL_argcheck(L, run->solver && run->model->usable, 1, "the solution has been released");
@@ -106,21 +102,19 @@ static Level *level_push(lua_State *L, const Run *run)
     return &stored->level;
 }
 
-/* Most methods are run:method(before, after, t, species, ...), with the species from 1. */
-static Moment moment_check(lua_State *L, const Run *run)
+Moment run_moment(lua_State *L, const Run *run)
 {
     return (Moment){level_check(L, 2, run), level_check(L, 3, run), luaL_checknumber(L, 4),
                     species_check(L, 5, run->model)};
 }
 
-/* Between these two the solver may call the user's functions. Together they leave the stack as it was. */
-static Caller enter(lua_State *L)
+Caller run_enter(lua_State *L)
 {
     lua_getiuservalue(L, 1, 1);
     return model_enter(L, lua_gettop(L));
 }
 
-static void leave(lua_State *L, Run *run, Caller outer, bool ok, const Error *error)
+void run_leave(lua_State *L, Run *run, Caller outer, bool ok, const Error *error)
 {
     run->model->context.caller = outer;
     lua_pop(L, 2);
@@ -132,13 +126,12 @@ static Caller enter_alone(lua_State *L, Run *run)
 {
     if (run->busy)
         luaL_error(L, "a problem's function asked its own solution for a time that is not stored");
-    Caller outer = enter(L);
+    Caller outer = run_enter(L);
     run->busy = true;
     return outer;
 }
 
-/* Makes sure that the solver can answer at these places, or at all if `s` is NULL. */
-static void recall(lua_State *L, Run *run, const Moment *moment, const double *s, size_t count)
+void run_recall(lua_State *L, Run *run, const Moment *moment, const double *s, size_t count)
 {
     if (run->solver->scheme != &adaptive_scheme || adaptive_holds(run->solver, moment, s, count))
         return;
@@ -146,7 +139,7 @@ static void recall(lua_State *L, Run *run, const Moment *moment, const double *s
     Caller outer = enter_alone(L, run);
     bool ok = adaptive_recall(run->solver, moment, &error);
     run->busy = false;
-    leave(L, run, outer, ok, &error);
+    run_leave(L, run, outer, ok, &error);
 }
 
 /* `keep` is "most", "all" or "wanted", and the list `wanted` has the t and the s of each point in turn. */
@@ -184,20 +177,23 @@ static int run_start(lua_State *L)
     lua_setiuservalue(L, -2, 1);
     lua_replace(L, 1);
     run->model = model;
+    run->precision =
+        larger(FINEST_INTEGRALS,
+               INTEGRALS_SHARE * (settings.N ? 1 / (double)settings.N / (double)settings.N : settings.tol));
     keeping_read(L, 2, run, &settings);
     if (field_flag(L, 2, "progress")) {
         run->bar = solve_bar_start();
         settings.observer = (Observer){solve_bar_tell, &run->bar};
     }
     Error error;
-    Caller outer = enter(L);
+    Caller outer = run_enter(L);
     run->solver = scheme->create(&model->problem, model->survey, &settings, &error);
     solve_bar_clear(&run->bar);
-    leave(L, run, outer, run->solver != NULL, &error);
+    run_leave(L, run, outer, run->solver != NULL, &error);
     lua_settop(L, 1);
     Level *level = level_push(L, run_check(L));
-    outer = enter(L);
-    leave(L, run, outer, scheme->start(run->solver, level, &error), &error);
+    outer = run_enter(L);
+    run_leave(L, run, outer, scheme->start(run->solver, level, &error), &error);
     return 2;
 }
 
@@ -213,7 +209,7 @@ static int run_advance(lua_State *L)
     Caller outer = enter_alone(L, run);
     bool ok = run->solver->scheme->step(run->solver, from, to, &error);
     run->busy = false;
-    leave(L, run, outer, ok, &error);
+    run_leave(L, run, outer, ok, &error);
     if (run->bar.started > 0)
         solve_bar_tell(&run->bar, to->t / run->model->problem.T);
     lua_pushnumber(L, to->t);
@@ -242,29 +238,27 @@ static int run_same(lua_State *L)
     return 1;
 }
 
-/* run:values(before, after, t, species, list of s, "u", "slope" or "flux") */
+/* run:values(before, after, t, species, list of s) gives u. */
 static int run_values(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = moment_check(L, run);
-    static const char *const quantities[] = {"u", "slope", "flux", NULL};
-    int quantity = luaL_checkoption(L, 7, "u", quantities);
+    Moment moment = run_moment(L, run);
     size_t count;
     const double *s = numbers_from_list(L, 6, &count);
     double *values = lua_newuserdatauv(L, count * sizeof(double), 0);
-    recall(L, run, &moment, s, count);
+    run_recall(L, run, &moment, s, count);
     Error error;
-    Caller outer = enter(L);
-    bool ok = quantity == 2 ? solution_flux(run->solver, &moment, s, count, values, &error)
-                            : solution_values(run->solver, &moment, s, count, quantity == 1, values, &error);
-    leave(L, run, outer, ok, &error);
+    Caller outer = run_enter(L);
+    bool ok = solution_values(run->solver, &moment, s, count, false, values, &error);
+    run_leave(L, run, outer, ok, &error);
     push_numbers(L, values, count, false);
     return 1;
 }
 
 /* From a copy, since a finaliser that runs while the list is built could ask for points again. */
-static void push_points(lua_State *L, const Numbers *points, bool reversed)
+void run_push_points(lua_State *L, const Run *run, bool reversed)
 {
+    const Numbers *points = &run->points;
     size_t count = points->count;
     const double *copy =
         memcpy(lua_newuserdatauv(L, count * sizeof *copy, 0), points->item, count * sizeof *copy);
@@ -275,16 +269,16 @@ static void push_points(lua_State *L, const Numbers *points, bool reversed)
 static int run_nodes(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = moment_check(L, run);
+    Moment moment = run_moment(L, run);
     bool outline = lua_toboolean(L, 6);
-    recall(L, run, &moment, NULL, 0);
+    run_recall(L, run, &moment, NULL, 0);
     Numbers *points = &run->points;
     Error error;
     points->count = 0;
     if (outline ? !solution_outline(run->solver, &moment, points, &error)
                 : !run->solver->scheme->nodes(run->solver, &moment, false, points, &error))
         return raise_error(L, &error);
-    push_points(L, points, points->item[0] > points->item[points->count - 1]);
+    run_push_points(L, run, points->item[0] > points->item[points->count - 1]);
     return 1;
 }
 
@@ -292,12 +286,12 @@ static int run_nodes(lua_State *L)
 static int run_integral(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = moment_check(L, run);
+    Moment moment = run_moment(L, run);
     double from = luaL_checknumber(L, 6), to = luaL_checknumber(L, 7), integral = 0;
-    recall(L, run, &moment, NULL, 0);
+    run_recall(L, run, &moment, NULL, 0);
     Error error;
-    Caller outer = enter(L);
-    leave(L, run, outer, solution_integral(run->solver, &moment, from, to, &integral, &error), &error);
+    Caller outer = run_enter(L);
+    run_leave(L, run, outer, solution_integral(run->solver, &moment, from, to, &integral, &error), &error);
     lua_pushnumber(L, integral);
     return 1;
 }
@@ -306,15 +300,15 @@ static int run_integral(lua_State *L)
 static int run_error(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = moment_check(L, run);
+    Moment moment = run_moment(L, run);
     double worst = 0;
-    recall(L, run, &moment, NULL, 0);
+    run_recall(L, run, &moment, NULL, 0);
     Error error;
     Caller outer = enter_alone(L, run);
     bool ok = solution_error(run->solver, &moment, &run->model->problem.species[moment.species].exact,
                              &run->scratch, &worst, &error);
     run->busy = false;
-    leave(L, run, outer, ok, &error);
+    run_leave(L, run, outer, ok, &error);
     lua_pushnumber(L, worst);
     return 1;
 }
@@ -323,7 +317,7 @@ static int run_error(lua_State *L)
 static int run_grid(lua_State *L)
 {
     const Run *run = run_check(L);
-    Moment moment = moment_check(L, run);
+    Moment moment = run_moment(L, run);
     if (run->solver->scheme == &adaptive_scheme)
         return 0;
     const Grid *grid = (const Grid *)run->solver;
@@ -361,8 +355,8 @@ static int run_inspect(lua_State *L)
     size_t j = (size_t)luaL_checkinteger(L, 2);
     Verdict verdict = {0};
     Error error;
-    Caller outer = enter(L);
-    leave(L, run, outer, linear_inspect(grid->linear, j, &verdict, &error), &error);
+    Caller outer = run_enter(L);
+    run_leave(L, run, outer, linear_inspect(grid->linear, j, &verdict, &error), &error);
     lua_pushstring(L, flaws[verdict.flaw]);
     lua_pushinteger(L, (lua_Integer)verdict.node.i);
     lua_pushnumber(L, verdict.node.s);
@@ -395,7 +389,7 @@ static int run_arrivals(lua_State *L)
         !adaptive_arrivals(adaptive_check(L), species_check(L, 2, run->model), luaL_checknumber(L, 3),
                            &run->points, &error))
         return raise_error(L, &error);
-    push_points(L, &run->points, false);
+    run_push_points(L, run, false);
     return 1;
 }
 
@@ -413,6 +407,7 @@ static int run_work(lua_State *L)
         set_count(L, cause_name(cause), work.rejected[cause]);
     lua_setfield(L, -2, "rejections");
     set_count(L, "rejected", rejected);
+    set_count(L, "cell_solves", work.cell_solves);
     set_count(L, "passes", work.passes);
     set_count(L, "degree", work.degree);
     set_count(L, "stages", work.stages);
@@ -451,7 +446,7 @@ static int run_accuracy(lua_State *L)
 /* run:estimate(before, after, t, species) */
 static int run_estimate(lua_State *L)
 {
-    Moment moment = moment_check(L, run_check(L));
+    Moment moment = run_moment(L, run_check(L));
     lua_pushnumber(L, adaptive_estimate(adaptive_check(L), &moment));
     return 1;
 }
@@ -485,7 +480,7 @@ static int run_revise(lua_State *L)
         ok = survey_ends(&model->survey[k], &model->problem, &model->problem.species[k], &error);
     ok = ok && adaptive_revise(run->solver, &error);
     run->busy = false;
-    leave(L, run, outer, ok, &error);
+    run_leave(L, run, outer, ok, &error);
     return 0;
 }
 

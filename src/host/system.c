@@ -101,6 +101,23 @@ static int system_write_file(lua_State *L)
     return luaL_fileresult(L, output_write(path, text, size), NULL);
 }
 
+/* crc32(text) is the checksum of a zip file. */
+static int system_crc32(lua_State *L)
+{
+    size_t size;
+    const unsigned char *text = (const unsigned char *)luaL_checklstring(L, 1, &size);
+    uint32_t table[256], sum = UINT32_MAX;
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        table[byte] = byte;
+        for (int bit = 0; bit < 8; bit++)
+            table[byte] = table[byte] >> 1 ^ (table[byte] & 1 ? 0xEDB88320 : 0);
+    }
+    for (size_t i = 0; i < size; i++)
+        sum = sum >> 8 ^ table[(sum ^ text[i]) & 0xFF];
+    lua_pushinteger(L, ~sum);
+    return 1;
+}
+
 static int temporary_remove(lua_State *L)
 {
     if (lua_getfield(L, 1, "path") == LUA_TSTRING)
@@ -133,6 +150,7 @@ void system_register(lua_State *L)
     set_function(L, "clock", system_clock);
     set_function(L, "cores", system_cores);
     set_function(L, "cpu_quota", system_cpu_quota);
+    set_function(L, "crc32", system_crc32);
     set_function(L, "file_stamp", system_file_stamp);
     set_function(L, "is_terminal", system_is_terminal);
     set_function(L, "isa", system_isa);

@@ -102,7 +102,8 @@ static bool list_breaks(const Reader *reader, Axis axis, double negligible, Feat
             return false;
     }
     Scan scan = scan_of(reader, axis, 0);
-    return scan_check_width(&scan, features, reader->error);
+    return scan_check_count(&scan, features, reader->error) &&
+           scan_check_width(&scan, features, reader->error);
 }
 
 static bool find_moving(Reader *reader, CoefficientSurvey *survey)

@@ -127,7 +127,8 @@ bool features_find(Features *features, const Scan *scan, Error *error)
     Search search = {.scan = scan, .features = features, .samples = scan->samples, .error = error};
     bool ok;
     if (scan->function->varies[scan->axis]) {
-        ok = read_program(&search) && search_thoroughly(&search) && scan_check_width(scan, features, error);
+        ok = read_program(&search) && search_thoroughly(&search) && scan_check_count(scan, features, error) &&
+             scan_check_width(scan, features, error);
         if (ok) {
             refine_limit(&search, scan->from, 1, &features->first);
             refine_limit(&search, scan->to, -1, &features->last);

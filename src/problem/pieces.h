@@ -11,9 +11,6 @@ static const double NEGLIGIBLE_FEATURE = 1e-11;
 /* Off centre, so that no round number ends up on a cut, where a kink would be invisible. */
 static const double OFF_CENTRE = 0.48713;
 
-/* Beyond those that the function's program or its numbers foretell. docs/reference/limits.md states it. */
-enum { MOST_BREAKS = 2000 };
-
 /* The size beside which rounding is measured. A function's tail may carry the rounding of its peak. */
 static inline double rounding_size(const Scan *scan, const Features *features)
 {

@@ -94,3 +94,18 @@ bool scan_check_width(const Scan *scan, const Features *features, Error *error)
     }
     return true;
 }
+
+bool scan_check_count(const Scan *scan, const Features *features, Error *error)
+{
+    const Program *program = scan->function->program;
+    size_t allowed = MOST_BREAKS + scan->function->candidate_count;
+    /* What is made of a table, such as its absolute value, may break once more between two rows. */
+    for (size_t i = 0; program && i < program->length; i++)
+        allowed += program->code[i].operation == OP_lookup ? 2 * program->code[i].lookup.count : 0;
+    return !program || scan->axis != ALONG_S || features->breaks.count <= allowed ||
+           error_set(error,
+                     "%s is too rough to follow: it has %zu jumps and kinks, and the limit is %d beyond the "
+                     "rows of "
+                     "its tables. Give their mean effect, or a shorter domain",
+                     scan->function->name, features->breaks.count, MOST_BREAKS);
+}

@@ -3,6 +3,9 @@
 
 #include "problem/isolate.h"
 
+/* Beyond those that the function's numbers foretell. docs/reference/limits.md states it. */
+enum { MOST_BREAKS = 2000 };
+
 typedef struct {
     double at;
     double below, above; /* the limits from the two sides */
@@ -43,6 +46,10 @@ static inline bool scan_sample(const Scan *scan, const double *x, size_t count, 
 /* Tells whether the break in a window is a jump larger than `negligible`. If so, the window shrinks to its
  * two sides. */
 bool scan_classify(const Scan *scan, double negligible, Interval *window, Break *found, Error *error);
+
+/* Fails if a program has too many breaks in s. Each costs cells in every step, where one in t costs only a
+ * few steps. */
+bool scan_check_count(const Scan *scan, const Features *features, Error *error);
 
 /* Fails if two jumps are too close for a solver to tell apart, and the pulse between them matters. */
 bool scan_check_width(const Scan *scan, const Features *features, Error *error);

@@ -38,6 +38,10 @@ typedef struct {
     bool brief;      /* the adaptive scheme makes two passes at most */
     bool steered;    /* the problem's functions may change between steps */
     bool superposes; /* it may sum step responses, which is quick to solve but slower to evaluate */
+    bool checked;    /* it stores CHECK too, which gives an estimate for each quantity */
+    /* Unless this is 0, the run only sharpens another. It keeps to a sum of responses if it can make one, and
+     * gives up once a pass has taken more cell solves than this. */
+    size_t most_work;
     Keep keep;
     const Wanted *wanted; /* in increasing t, and in increasing s at each t */
     size_t wanted_count;

@@ -1,7 +1,5 @@
 #include "schemes/solution.h"
 
-#include "problem/nonlinear/medium.h"
-
 #include <stdlib.h>
 
 enum { BLOCK = 512, INTEGRAL_NODES = 7 };
@@ -72,34 +70,6 @@ bool solution_values(const Solver *solver, const Moment *moment, const double *s
     for (size_t i = 0; i < count; i++)
         if (!solution_initial(solver, moment->species, s[i], &values[i], error))
             return false;
-    return true;
-}
-
-bool solution_flux(const Solver *solver, const Moment *moment, const double *s, size_t count, double *values,
-                   Error *error)
-{
-    const Problem *problem = solver->problem;
-    if (moment->t <= 0)
-        return error_set(error, "the flux is given for t > 0 only");
-    for (size_t i = 0; i < count; i++) {
-        /* Where a coefficient breaks, u_s is that of the right side and of the earlier time. */
-        double beside = smaller(problem_beside(problem, s[i], RIGHT), problem_inside(problem, RIGHT)),
-               u[MOST_SPECIES], slope[MOST_SPECIES];
-        Medium medium;
-        State state = {.extent = &(Extent){.noise = 1}};
-        Moment each = *moment;
-        for (each.species = 0; each.species < problem->species_count; each.species++) {
-            if (!evaluate(solver, &each, &s[i], 1, false, &u[each.species], error) ||
-                !evaluate(solver, &each, &s[i], 1, true, &slope[each.species], error))
-                return false;
-            state.u[each.species] = &u[each.species];
-            state.u[SLOPE_INPUTS + each.species] = &slope[each.species];
-        }
-        if (!medium_at(problem, &problem->species[moment->species], beside,
-                       moment->t - resolution(moment->t, 0), &state, &medium, error))
-            return false;
-        values[i] = medium.flux;
-    }
     return true;
 }
 

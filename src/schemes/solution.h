@@ -18,13 +18,9 @@ void march_free(March *march);
 /* phi, and at a jump of phi the mean of its two sides. */
 bool solution_initial(const Solver *solver, size_t species, double s, double *value, Error *error);
 
-/* u or u_s at any t. */
+/* u at any t, or u_s for t > 0. */
 bool solution_values(const Solver *solver, const Moment *moment, const double *s, size_t count, bool slope,
                      double *values, Error *error);
-
-/* (a + v) u - eps k u_s, for t > 0. */
-bool solution_flux(const Solver *solver, const Moment *moment, const double *s, size_t count, double *values,
-                   Error *error);
 
 /* Increasing points between which u is smooth, however thin its layers. */
 bool solution_outline(const Solver *solver, const Moment *moment, Numbers *s, Error *error);

@@ -139,6 +139,16 @@ describe("a temporary file", function()
     assert.same({ 2, "gnuplot\n" }, { result.signal, within(folder, "ls -A") })
   end)
 
+  it("is removed, and gnuplot ended, if the run is stopped while that draws", function()
+    for stop, status in pairs { ["kill -TERM $PROGRAM"] = 143, ["kill -ALRM $PROGRAM"] = 1 } do
+      -- The pipe stays open for as long as anything that gnuplot started is alive.
+      local folder, path = with_gnuplot(("(sleep 20; echo alive >&3) & %s; wait"):format(stop))
+      local result = support.shell(("cd %s; exec env --default-signal=TERM TMPDIR=. PROGRAM=$$ %s %s -o u.svg 3>&1")
+        :format(quote(folder), path, SOLVE))
+      assert.same({ status, "", "gnuplot\n" }, { result.status, result.out, within(folder, "ls -A") })
+    end
+  end)
+
   it("that cannot be made is an error that names the folder, and an empty TMPDIR is none", function()
     local folder = support.folder()
     support.contains(within(folder, ("! TMPDIR=missing %s -o u.svg 2>&1"):format(SOLVE)),

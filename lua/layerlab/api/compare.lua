@@ -3,6 +3,7 @@ local fail = require "layerlab.base.fail"
 local loader = require "layerlab.problem.file.loader"
 local merged = require "layerlab.base.merged"
 local models = require "layerlab.problem.model"
+local Queries = require "layerlab.solve.queries"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
 local solve = require "layerlab.solve"
@@ -41,6 +42,7 @@ return function(problem, name, values, options)
   elseif is_eps and options.eps then
     fail("%s: eps is given both as one value and as a list to compare; keep one", schema.caller())
   end
+  Queries.check_size(options, #values, #labels.species(problem), options.N or problem.N)
   local warn, warnings = models.warner(options.warn)
   local comparison = { parameter = name, values = {}, solutions = {}, warnings = warnings }
   for index, value in ipairs(values) do

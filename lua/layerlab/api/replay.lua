@@ -47,6 +47,87 @@ local function compare_earlier(solution, recorded, repeated, compare)
   compare(walls[1], walls[2], math.max(size, solutions.model_of(solution).survey.size) / M)
 end
 
+-- Compares two numbers, or two lists of them that may be nested. What has no value is null in a record, and NaN here.
+---@param old any
+---@param new number|table
+---@param lists number[][] receive the recorded and the repeated numbers
+---@return number[][] lists
+local function pair_up(old, new, lists)
+  if type(new) == "table" then
+    for index, value in ipairs(new) do
+      pair_up(type(old) == "table" and old[index] or nil, value, lists)
+    end
+  elseif new == new or old ~= nil then
+    table.insert(lists[1], type(old) == "number" and new == new and old or math.huge)
+    table.insert(lists[2], new == new and new or 0)
+  end
+  return lists
+end
+
+---@param entry table?
+---@param key string
+---@return number error 0 if there is none
+local function error_in(entry, key)
+  local error = entry and entry[key]
+  return type(error) == "number" and error < math.huge and error or 0
+end
+
+-- Compares the crossings or the moments. Each number may differ by the errors of both runs.
+---@param old table[]
+---@param new table[]
+---@param compare layerlab.Compare
+local function compare_entries(old, new, compare)
+  compare({ #old }, { #new }, 0)
+  for index, entry in ipairs(#old == #new and new or {}) do
+    for key in ("s t area mean variance"):gmatch("%S+") do
+      local error_key = entry.level and "error_estimate" or key .. "_error"
+      local lists = pair_up(old[index][key], entry[key] or 0 / 0, { {}, {} })
+      compare(lists[1], lists[2], error_in(old[index], error_key) + error_in(entry, error_key))
+    end
+  end
+end
+
+-- Runs again for what was asked for beside u. The first run has given the warnings.
+---@param result table
+---@param problem table
+---@param options table of that run, with a point for each recorded one and each node
+---@param allowed number in u
+---@param compare layerlab.Compare
+local function repeat_request(result, problem, options, allowed, compare)
+  local request, grid, times = result.request, result.grid, {}
+  for index, profile in ipairs(request.breakthrough and { result } or result.profiles) do
+    times[index] = profile.t or profile.T
+  end
+  local solution = require("layerlab.solve")(problem,
+    merged(options, { also = request.also, crossing = request.crossing,
+    moments = request.moments, breakthrough = request.breakthrough, warn = function() end,
+    times = (request.crossing or request.moments) and times[1] and times or nil,
+    grid = grid and { #grid.s, grid.t and #grid.t } }))
+  local model = solutions.model_of(solution)
+  for _, column in ipairs(quantities.columns(model.names, problem.species)) do
+    local key, lists, at = column.key, { {}, {} }, 0
+    for _, entries in ipairs(column.quantity and solution.points[1][key] and { result.points, result.profiles }
+        or {}) do
+      for _, entry in ipairs(entries) do
+        local values = entries == result.points and { entry[key] } or type(entry[key]) == "table" and entry[key] or {}
+        for index = 1, entries == result.points and 1 or #entry.s do
+          at = at + 1
+          pair_up(values[index], solution.points[at][key], lists)
+        end
+      end
+    end
+    pair_up(grid and grid[key], grid and solution.grid[key] or {}, lists)
+    compare(lists[1], lists[2], not column.quantity and allowed
+      or error_in((result.estimates or {})[key], "error_estimate") + error_in((solution.estimates or {})[key],
+        "error_estimate"))
+  end
+  for _, name in ipairs { "crossings", "moments" } do
+    if solution[name] then
+      compare_entries(result[name] or {}, solution[name], compare)
+    end
+  end
+end
+
 function repeats.solve(result, problem, warn, compare)
   local points, recorded, repeated, settings = {}, {}, {}, result.settings
   local keys = record_format.value_keys(result)
@@ -78,13 +159,15 @@ function repeats.solve(result, problem, warn, compare)
   end
   if not solution.work and (tonumber(result.version:match("^%d+")) or 0) < 3 then
     return compare_earlier(solution, recorded, repeated, compare)
-  elseif not solution.work then
-    return compare(recorded, repeated, 0)
   end
   -- Another release makes another mesh, so the record has an error of its own, which the tolerance bounds.
   -- Without an estimate, no difference is explained.
-  local estimate = solution.error_estimate < math.huge and solution.error_estimate or 0
-  compare(recorded, repeated, estimate + math.max(estimate, solution.settings.tol * solution.largest))
+  local estimate = error_in(solution, "error_estimate")
+  local allowed = solution.work and estimate + math.max(estimate, solution.settings.tol * solution.largest) or 0
+  compare(recorded, repeated, allowed)
+  if result.request then
+    repeat_request(result, loader.again(problem, {}), options, allowed, compare)
+  end
 end
 
 function repeats.study(result, problem, warn, compare)

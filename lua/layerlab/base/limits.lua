@@ -4,6 +4,8 @@ return {
   M = 1 << 26,
   eps_values = 10000,
   list_length = 1000000,
+  points = 4000000,
+  values = 20000000,
   species = 64, -- MOST_SPECIES in src/problem/problem.h
   delays = 16, -- MOST_PROBES there
   threads = 256,

@@ -1,10 +1,16 @@
 -- What can be asked of a solution beside u, and the keys and columns under which it stands.
 local quantities = {}
 
----@alias layerlab.Quantity "slope"|"flux"
+---@alias layerlab.Quantity "slope"|"flux"|"passed"|"flowing"|"mass"
 
 ---@type layerlab.Quantity[]
-quantities.names = { "slope", "flux" }
+quantities.names = { "slope", "flux", "passed", "flowing", "mass" }
+
+---@type table<string, true>
+quantities.known = {}
+for _, name in ipairs(quantities.names) do
+  quantities.known[name] = true
+end
 
 -- "u" and "flux"; or if the problem has species, "C" and "C_flux".
 ---@param species string

@@ -16,6 +16,9 @@ local warnings = require "layerlab.base.warnings"
 ---@type table<string, fun(arguments: table, options: table, outcome: layerlab.Outcome)>
 local commands = {}
 
+-- The places and the times of a grid that only a format asks for.
+local GRID_SIZE = 201
+
 -- What the user's code prints must not mix with output that a program will read.
 local function divert_printing()
   io.output(io.stderr)
@@ -104,14 +107,41 @@ function commands.new(arguments)
   outputs.emit(require("layerlab.cli.starter")(arguments.equation))
 end
 
-function commands.solve(arguments, options, outcome)
-  local problem, plotted, sources = load_problem(arguments), outputs.plotted(arguments), {}
-  options.breakthrough = joined(options.breakthrough)
-  options.points = gather_points(arguments, table_request(problem, arguments, options, warnings.print, sources))
-  if outputs.has(arguments, "csv") and options.times and options.points[1] and not options.breakthrough then
+-- A format may need something to be asked for, and a CSV holds one table only.
+---@param arguments table
+---@param options table
+---@param steady boolean?
+local function review_tables(arguments, options, steady)
+  if outputs.has(arguments, "npz") or arguments.format == "grid" then
+    options.grid = options.grid or { GRID_SIZE, not steady and GRID_SIZE or nil }
+  end
+  options.moments = options.moments or arguments.format == "moments" or nil
+  if arguments.format == "crossings" and not options.crossing then
+    error({ usage = "crossings need a level; give it with --crossing" })
+  elseif not outputs.has(arguments, "csv") then
+    return
+  elseif options.times and options.points[1] and not options.breakthrough then
     warnings.print("the CSV holds the points, so it has no place for the profiles of --times; "
       .. "use JSON, or write them in a run without --at and --points")
   end
+  local elsewhere = (arguments.format or "text") == "text" or outputs.has(arguments, "json") or outputs.has(arguments,
+    "text")
+  for _, name in ipairs { "crossings", "moments" } do
+    if options[name == "moments" and name or "crossing"] and not elsewhere and arguments.format ~= name then
+      warnings.print(("the CSV holds the values of u, so it has no place for the %s; use --format %s"):format(name,
+        name))
+    end
+  end
+end
+
+function commands.solve(arguments, options, outcome)
+  local problem, plotted, sources = load_problem(arguments), outputs.plotted(arguments), {}
+  for _, name in ipairs { "breakthrough", "also", "crossing" } do
+    options[name] = joined(options[name])
+  end
+  options.show = arguments.show
+  options.points = gather_points(arguments, table_request(problem, arguments, options, warnings.print, sources))
+  review_tables(arguments, options, options.steady or problem.steady)
   local hooks = problem.hooks or {}
   if plotted and hooks.step then
     -- The hook may change the problem, and then no level could be computed again.

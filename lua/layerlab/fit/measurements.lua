@@ -93,7 +93,7 @@ function measurements.read(problem, paths, request)
       labels = labels.of(problem), prefixed = problem.species ~= nil, warn = request.warn, sources = request.sources,
       setters = request.setters },
       measurable_species(problem), request.stations ~= nil)
-    if not rows.found.s and not part.station then
+    if rows.placed and not rows.found.s and not part.station then
       fail("%s: the table has no column s, and there are %d stations. Give a table for each, or list the column of "
         .. "times and then that of each station in %s", part.path, #request.stations,
         request.flags and "--columns" or "the option columns")
@@ -101,7 +101,7 @@ function measurements.read(problem, paths, request)
     local before = #all
     for _, row in ipairs(rows) do
       row.s = row.s or part.station
-      all[#all + 1] = is_picked(row.s) and row or nil
+      all[#all + 1] = (not row.s or is_picked(row.s)) and row or nil
     end
     if #all == before then
       fail("%s: no row has s = %s in column %d, which is read as s; if it holds something else, rename it",
@@ -144,14 +144,17 @@ function measurements.of(problem, data, request)
   for index, row in ipairs(type(data[1]) == "string" and measurements.read(problem, data, request) or data) do
     row = type(row) == "table" and row or {}
     local where, s, own = row.where or ("%s: data, row %d"):format(schema.caller(), index), row.s or station, {}
-    local whole = numbers.is_finite(s) and (request.steady or numbers.is_finite(row.t))
+    local whole = request.steady or numbers.is_finite(row.t)
     local params = experiments.conditions(row, request.setters or {}, where, function(setter)
       fail("%s: the measurement needs a value of '%s'", where, text.line(setter.name))
     end)
     for _, column in ipairs(columns) do
       if row[column.key] ~= nil then
-        whole = whole and numbers.is_finite(row[column.key])
-        table.insert(own, { s = s, t = row.t, species = column.species, quantity = column.quantity, key = column.key,
+        -- A mass has no place, so any will do.
+        local place = s or column.quantity == "mass" and (request.stations or problem.domain or { 0 })[1]
+        whole = whole and numbers.is_finite(place) and numbers.is_finite(row[column.key])
+        table.insert(own, { s = place, t = row.t, species = column.species, quantity = column.quantity,
+          key = column.key,
           measured = row[column.key], weight = weight_of(row, column.key, where), params = params, where = where })
       end
     end
@@ -159,7 +162,7 @@ function measurements.of(problem, data, request)
       fail("%s: a measurement needs the numbers s%s and %s", where, request.steady and "" or ", t",
         table.concat(names, " or "))
     end
-    table.move(own, 1, is_picked(s) and #own or 0, #list + 1, list)
+    table.move(own, 1, (not s or is_picked(s)) and #own or 0, #list + 1, list)
   end
   return list[1] and list or fail("%s: %s", schema.caller(),
     data[1] and "no row of data has s = " .. table.concat(request.stations, " or ") or "data is empty")

@@ -9,6 +9,9 @@ local quantities = require "layerlab.base.quantities"
 ---@return number size that the tolerance refers to
 return function(solution, index, point)
   local part = solution.species and solution.species[point.species] or solution
-  local value = solution.points[index][quantities.key(point.species, point.quantity, solution.species)]
-  return value, part.error_estimate, part.largest
+  local found, key = solution.points[index], quantities.key(point.species, point.quantity, solution.species)
+  if point.quantity then
+    return found[key], found[key .. "_error"], solution.estimates[key].largest
+  end
+  return found[key], part.error_estimate, part.largest
 end

@@ -132,7 +132,10 @@ function points.measured(path, request, species, station)
   add_setters(columns, request)
   local rows = read(path, request, { columns = columns, plain = plain, any_header = not species[2],
     prefixed = request.prefixed }, order)
-  if not rows.found.s and not station then
+  for _, each in ipairs(measured) do
+    rows.placed = rows.placed or rows.found[each.key] and each.quantity ~= "mass"
+  end
+  if rows.placed and not rows.found.s and not station then
     fail("%s: the table has no column s; give the place of the measurements with %s", path, request.flags
       and "--breakthrough S, or name that column with --columns s=HEADER"
       or "the option breakthrough, or name that column with columns = { s = HEADER }")

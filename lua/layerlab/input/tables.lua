@@ -41,6 +41,7 @@ local timeline = require "layerlab.input.timeline"
 ---@class layerlab.Rows
 ---@field [integer] table the value of each column by its key, and `where`
 ---@field found table<string, boolean> the keys of the columns that are there
+---@field placed boolean? they are measurements that need a place, as a mass does not
 ---@field origin layerlab.TimeOrigin? if the table holds dates
 ---@field source layerlab.TableSource
 

@@ -66,6 +66,10 @@ local SHAPES = {
   solve = {
     settings = { eps = schema.solve.named.eps.kind.accepts },
     ["species?"] = list_of { name = "string" }, ["unknown?"] = "string", points = list_of {}, profiles = list_of {},
+    ["request?"] = { ["also?"] = list_of("string"), ["crossing?"] = list_of(finite), ["moments?"] = "boolean",
+      ["breakthrough?"] = list_of(finite) },
+    ["crossings?"] = list_of {}, ["moments?"] = list_of {}, ["estimates?"] = map_of {},
+    ["grid?"] = { s = list_of(finite), ["t?"] = list_of(finite) },
   },
   study = {
     settings = { eps = list_of(positive), N = list_of(is_count), M = list_of(is_count),

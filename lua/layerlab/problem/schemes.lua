@@ -215,6 +215,21 @@ local function asked_for(problem, options)
   end
 end
 
+-- Whether more is asked for than u, its slope and its flux at given places, and no mesh is given.
+---@param problem table
+---@param options layerlab.SolveOptions
+---@return boolean
+local function needs_estimates(problem, options)
+  local more = options.crossing or options.moments or options.show or options.grid and options.also
+  for _, quantity in ipairs(options.also or {}) do
+    more = more or quantity ~= "slope" and quantity ~= "flux"
+  end
+  for _, name in ipairs { "N", "M", "alpha", "mesh" } do
+    more = more and not (options[name] or problem[name])
+  end
+  return more and true or false
+end
+
 ---@param model layerlab.Model
 ---@param options layerlab.SolveOptions
 ---@param warn fun(message: string)
@@ -227,6 +242,8 @@ function schemes.resolve(model, options, warn)
     scheme, reason = schemes.default(model)
     if model.translation or problem.unknown and scheme ~= "adaptive" then
       scheme, reason = "adaptive", model.translation and "the equation is typed" or "the problem names its unknown"
+    elseif scheme ~= "adaptive" and needs_estimates(problem, options) then
+      scheme, reason = "adaptive", "what is asked for needs an error estimate of its own"
     end
   end
   refuse_unused(problem, options, scheme, reason, warn)

@@ -27,6 +27,8 @@ local TOL, GOOD_ENOUGH = 1e-4, 1e-3
 local TOO_LARGE = 0.02
 local MOST_TIMES = 2000
 
+local TOO_COARSE_FOR = " is too coarse for %s; give --tol 1e-6"
+
 -- The ends and middles of the reference's slabs, and the run's first steps, in which it errs most.
 ---@param levels layerlab.Levels
 ---@param M integer
@@ -144,11 +146,32 @@ function Crosscheck:complaint(gap, solution)
     or nil
 end
 
+-- Sets the estimates of the crossings and the moments.
+---@param solution layerlab.Solution
+---@param queries layerlab.Queries
+---@return string? worst what the mesh is too coarse for
+function Crosscheck:check_lines(solution, queries)
+  local levels, worst = self.reference.levels, nil
+  for _, name in ipairs { "crossings", "moments" } do
+    if solution[name] and not solution.stopped then
+      local truths = {}
+      for _, list in ipairs(queries:lines(levels)) do
+        local found = require("layerlab.solve.lines")[name](levels.reader, list, nil, queries.crossing)
+        table.move(found, 1, #found, #truths + 1, truths)
+      end
+      worst = discrepancies.on_lines(name, solution[name], truths, levels.model.to - levels.model.from,
+        queries.stations and "t" or "s") or worst
+    end
+  end
+  return worst
+end
+
 -- Sets the estimates of the solution and its points. If they are large, it warns, and puts the reference beside it.
 -- With species, there is only the estimate of the whole, and the warning.
 ---@param solution layerlab.Solution
+---@param queries layerlab.Queries
 ---@param warn fun(message: string)
-function Crosscheck:conclude(solution, warn)
+function Crosscheck:conclude(solution, queries, warn)
   local mesh = ("the default mesh of the %s scheme, N = %d,"):format(solution.settings.scheme, solution.settings.N)
   if not self.reference then
     return warn(("%s was not checked, since %s; give --tol for an error estimate"):format(mesh, self.excuse))
@@ -158,7 +181,8 @@ function Crosscheck:conclude(solution, warn)
       solution.error_estimate = math.max(solution.error_estimate or 0, gap.worst)
       complaint = complaint or self:complaint(gap, solution)
     end
-    return complaint and warn(mesh .. complaint)
+    local worst = self:check_lines(solution, queries)
+    return (complaint or worst) and warn(mesh .. (complaint or TOO_COARSE_FOR:format(worst)))
   end
   local gap, all, worst = self.gaps[1], self:measure(solution)
   for _, found in ipairs(all) do
@@ -168,10 +192,11 @@ function Crosscheck:conclude(solution, warn)
     end
   end
   solution.error_estimate = gap.worst
+  worst = self:check_lines(solution, queries) or worst and discrepancies.describe(worst, gap.name)
   if self:complaint(gap, solution) then
     warn(mesh .. self:complaint(gap, solution))
   elseif worst then
-    warn(("%s is too coarse for %s; give --tol 1e-6"):format(mesh, discrepancies.describe(worst, gap.name)))
+    warn(mesh .. TOO_COARSE_FOR:format(worst))
   else
     return
   end

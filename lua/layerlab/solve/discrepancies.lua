@@ -24,10 +24,10 @@ local POINT_SHARE, PROFILE_SHARE = 0.02, 0.05
 -- A value is negligible below this fraction of the largest abs(u) at its time, or the second fraction of that at any.
 local NEGLIGIBLE, FAINT = 1e-3, 1e-8
 
--- The typical size of a slope or a flux is its mean at this many places and times.
+-- The typical size of a quantity is its mean at this many places and times.
 local PLACES, TIMES = 16, 4
 
--- A slope or a flux passes through 0, or is 0 where u is level, so it is never measured by less than this.
+-- A quantity passes through 0, or is 0 where u is level, so it is never measured by less than this.
 ---@param reference layerlab.Reference
 ---@param quantity string
 ---@return number
@@ -39,12 +39,13 @@ local function typical(reference, quantity)
   end
   for _, t in ipairs(numbers.even(model.T / TIMES, model.T, TIMES - 1)) do
     for _, value in ipairs(reference:values(t, s, quantity)) do
-      sum = sum + math.abs(value)
+      sum = sum + (value == value and math.abs(value) or 0)
     end
   end
   -- The reference's own error shows in its slope, and the more so in a layer.
   local noise = math.max(reference.estimate, reference.rounding) / POINT_SHARE
-  return math.max(sum / (PLACES * TIMES), noise * (quantity == "slope" and 1 / length or model.eps / length))
+  local per_unit = { slope = 1 / length, flux = model.eps / length, passed = model.T * model.eps / length }
+  return math.max(sum / (PLACES * TIMES), noise * (per_unit[quantity] or 0))
 end
 
 ---@param reference layerlab.Reference
@@ -81,7 +82,7 @@ end
 function discrepancies.of(solution, reference, is_level)
   local all, worst, also, floors = {}, nil, solution.also or {}, {}
   for _, quantity in ipairs(also) do
-    floors[quantity] = is_level and math.huge or typical(reference, quantity)
+    floors[quantity] = is_level and quantity == "slope" and math.huge or typical(reference, quantity)
   end
   for _, entries in ipairs { solution.points, solutions.profiles(solution) } do
     for _, entry in ipairs(entries) do
@@ -92,6 +93,32 @@ function discrepancies.of(solution, reference, is_level)
     end
   end
   return all, worst
+end
+
+-- Sets the estimates of the crossings or the moments, from those of the reference.
+---@param name "crossings"|"moments"
+---@param entries table[]
+---@param truths table[]
+---@param span number of the lines
+---@param along "s"|"t"
+---@return string? worst what follows "too coarse for" in a warning
+function discrepancies.on_lines(name, entries, truths, span, along)
+  if #entries ~= #truths then
+    return ("the %s: it gives %d where there are %d"):format(name, #entries, #truths)
+  end
+  local worst
+  for index, entry in ipairs(entries) do
+    local truth = truths[index]
+    for _, key in ipairs(name == "moments" and { "area", "mean", "variance" } or { along }) do
+      local error = math.abs(entry[key] - truth[key])
+      local size = key == "s" and span or key == "mean" and math.max(math.abs(truth.mean),
+        math.abs(truth.variance) ^ 0.5)
+      entry[key == along and "error_estimate" or key .. "_error"] = error
+      worst = worst or error > POINT_SHARE * (size or math.abs(truth[key]))
+        and ("the %s: it gives %s = %.4g in place of %.4g"):format(name, key, entry[key], truth[key]) or nil
+    end
+  end
+  return worst
 end
 
 -- What follows "too coarse for" in a warning.

@@ -1,8 +1,8 @@
 -- The time loop, and what consumes its levels.
 local add_accuracy = require "layerlab.solve.accuracy"
-local core = require "layerlab.core"
 local coverage = require "layerlab.problem.model.coverage"
 local fail = require "layerlab.base.fail"
+local Gauge = require "layerlab.solve.gauge"
 local level = require "layerlab.solve.level"
 local Levels = require "layerlab.solve.levels"
 local loader = require "layerlab.problem.file.loader"
@@ -36,6 +36,7 @@ local function call_hook(levels, step, crosscheck)
   end
   model.core:touch()
   if changed and verdict ~= false and levels:time(levels.newest) < model.T then
+    levels.revised = levels.newest
     if crosscheck then
       crosscheck:abandon("a step hook changed the problem")
     else
@@ -62,7 +63,7 @@ local function march(levels, queries, step, crosscheck)
   for index, species in ipairs(model.species) do
     worst[index] = species.has_exact and 0 or nil
   end
-  local due, gap = 0, not levels.M and levels.run:work().responses and model.T / SUPERPOSED_CHECKS or 0
+  local due, gap = 0, levels.superposed and model.T / SUPERPOSED_CHECKS or 0
   while true do
     queries:answer(levels)
     if crosscheck then
@@ -80,7 +81,7 @@ local function march(levels, queries, step, crosscheck)
       end
     end
   end
-  queries:check_answered(levels:time(levels.newest))
+  queries:finish(levels)
   return last, worst
 end
 
@@ -126,12 +127,15 @@ end
 -- or a breakthrough curve, a plot is likely to follow.
 ---@param options layerlab.SolveOptions
 ---@param hooks layerlab.Hooks
+---@param looks_back boolean
 ---@return "all"|"most"|"wanted"
-local function slabs_to_keep(options, hooks)
-  if options.keep ~= nil then
+local function slabs_to_keep(options, hooks, looks_back)
+  if looks_back and not options.keep then
+    return "most"
+  elseif options.keep ~= nil then
     return options.keep and "all" or "wanted"
   end
-  local more = options.times or options.breakthrough or hooks.step or hooks.finish
+  local more = options.times or options.breakthrough or options.grid or hooks.step or hooks.finish
   return options.points and options.points[1] and not more and "wanted" or "most"
 end
 
@@ -153,13 +157,18 @@ return function(problem, options)
     announce(hooks.start, model, settings)
     model, settings, reason = prepare()
   end
-  local queries, stride = Queries.new(model, options), Levels.stride_for(settings, options.keep, #model.species)
+  local queries, keep = Queries.new(model, options, settings), options.keep
+  local looks_back = queries:look_back()
+  if looks_back then
+    -- A step hook may change the problem, and then no level could be computed again.
+    keep = keep or hooks.step and true or nil
+  end
+  local stride = Levels.stride_for(settings, keep, #model.species)
   local request = settings.N and schemes.mesh(model, settings.scheme, settings.N, settings.M)
-    or { scheme = "adaptive", tol = settings.tol, superposes = true, keep = slabs_to_keep(options, hooks),
-      wanted = queries:wanted() }
+    or { scheme = "adaptive", tol = settings.tol, superposes = true, keep = slabs_to_keep(options, hooks, looks_back),
+      wanted = queries:wanted(), checked = queries:go_beyond_u() or options.show ~= nil }
   request.steered, request.progress = hooks.step ~= nil, options.progress
-  local run, first = models.located(model, core.start, model.core, request)
-  local levels = Levels.new(run, first, model, settings.M, stride)
+  local levels = models.located(model, Levels.start, model, request, stride)
   local default_mesh = settings.N and not (options.N or options.M or problem.N or problem.M)
   local crosscheck = default_mesh and require("layerlab.solve.crosscheck").new(model, settings.M) or nil
   if settings.scheme == "tracked" and not request.fronts and not crosscheck then
@@ -172,9 +181,9 @@ return function(problem, options)
     name = problems.name(problem), settings = settings, reason = reason, domain = { model.from, model.to },
     tables = coverage.sources(problem),
     T = not model.steady and levels:time(levels.newest) or nil, stopped = not finished, warnings = warnings,
-    points = queries.points, profiles = queries.profiles, also = options.also,
+    points = queries.points, profiles = queries.profiles, also = options.also, show = options.show,
     breakthrough = stations and (stations[2] and stations or stations[1]),
-  }, levels)
+  }, levels, queries.last)
   local parts = {}
   for index in ipairs(model.species) do
     parts[index] = problem.species and {} or solution
@@ -182,10 +191,18 @@ return function(problem, options)
     solution.true_error = true_errors[index] and math.max(solution.true_error or 0, true_errors[index])
       or solution.true_error
   end
-  if crosscheck then
-    crosscheck:conclude(solution, warn)
-  elseif not settings.N then
+  if not settings.N then
     add_accuracy(solution, parts, levels, warn)
+    levels.gauge = Gauge.new(levels, request, warn)
+  end
+  if queries:go_beyond_u() then
+    models.located(model, require "layerlab.solve.conclude", solution, queries, levels, warn)
+  end
+  solution.grid = queries:gathered_grid()
+  solution.request = (options.also or options.crossing or options.moments or options.grid) and { also = options.also,
+    crossing = schema.list(options.crossing), moments = options.moments, breakthrough = stations } or nil
+  if crosscheck then
+    crosscheck:conclude(solution, queries, warn)
   end
   for index, species in ipairs(problem.species and model.species or {}) do
     solution.species = solution.species or {}

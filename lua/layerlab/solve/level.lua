@@ -1,11 +1,15 @@
 -- A level as hooks and scripts see it. Its arrays are made when first asked for, and it stays valid for good.
 local conservation = require "layerlab.problem.model.conservation"
+local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
 local schema = require "layerlab.problem.schema"
 local text = require "layerlab.input.text"
 
 local level = {}
+
+-- What has passed has no thin peaks in s, and each new place is dear. So a plot starts from this many even steps.
+local FEW_PLACES = 32
 
 -- Checks a coordinate. One that is outside by no more than rounding is moved to the edge.
 ---@param name "s"|"t"
@@ -32,6 +36,7 @@ end
 ---@field t number
 ---@field since number the time of `before`
 ---@field species integer? nil for the level of a problem with species, which holds them all
+---@field shown layerlab.Quantity? what a plot gets of it in place of u
 
 ---@type table<layerlab.Level, layerlab.Moment>
 local moments = setmetatable({}, { __mode = "k" })
@@ -42,23 +47,76 @@ local function moment_of(self)
   return moments[self] or fail("%s: call a level's methods with a colon, as in level:at(s)", schema.caller())
 end
 
+---@param moment layerlab.Moment
+---@return integer
+local function species_of(moment)
+  local name = moment.levels.model.names[1]
+  return moment.species or fail("%s: the problem has species, so say which, as in solution.species.%s:at(s, t) or "
+    .. "level.species.%s.u", schema.caller(), name, name)
+end
+
 -- Calls a method of the core's run on a moment.
 ---@param method string
 ---@param moment layerlab.Moment
 ---@param ... any
 ---@return any ...
 local function ask(method, moment, ...)
-  local run, species = moment.levels.run, moment.levels.model.species
-  if not moment.species and method ~= "nodes" then
-    fail("%s: the problem has species, so say which, as in solution.species.%s:at(s, t) or level.species.%s.u",
-      schema.caller(), species[1].name, species[1].name)
+  local run = moment.levels.run
+  return run[method](run, moment.before, moment.after, moment.t,
+    method == "nodes" and (moment.species or 1) or species_of(moment), ...)
+end
+
+-- Refuses a quantity that has no meaning in a problem, and warns of one that may mislead.
+---@param model layerlab.Model
+---@param number integer of the species
+---@param quantity layerlab.Quantity
+function level.check_quantity(model, number, quantity)
+  if number > model.fields then
+    fail("%s is one number, so it has no %s", model.names[number], quantity)
+  elseif quantity == "passed" and model.steady then
+    fail("a steady problem has no times, so nothing has passed; its flux is what passes in a unit of time")
+  elseif quantity ~= "slope" and quantity ~= "mass" then
+    conservation.check_flux(model, number, "the output")
   end
-  return run[method](run, moment.before, moment.after, moment.t, moment.species or 1, ...)
+end
+
+---@param model layerlab.Model
+---@param key string of a flux-averaged value
+---@param s number
+---@param t number
+---@return string message
+function level.no_flow(model, key, s, t)
+  return ("%s has no value at s = %.6g%s: it is the flux over a + v, which is 0 there"):format(key, s,
+    model.steady and "" or (", t = %.6g"):format(t))
+end
+
+---@param moment layerlab.Moment
+---@param quantity layerlab.Quantity
+---@param s number[]
+---@return number[]
+local function quantity_at(moment, quantity, s)
+  local levels, number = moment.levels, species_of(moment)
+  level.check_quantity(levels.model, number, quantity)
+  local values
+  if levels.gauge then
+    values = levels.gauge:values(number, quantity, moment.t, s, moment.shown ~= nil)
+  elseif quantity == "passed" or quantity == "mass" then
+    values = levels.reader:values(number, quantity, moment.t, s)
+  else
+    -- The moment holds its own levels, which the run may have let go.
+    values = core.quantities.values(levels.run, moment.before, moment.after, moment.t, number, {}, quantity, s)
+  end
+  for index, value in ipairs(values) do
+    if value ~= value then
+      fail("%s: %s", schema.caller(), level.no_flow(levels.model, quantity, s[index], moment.t))
+    end
+  end
+  return values
 end
 
 ---@param self layerlab.Level
 ---@param s number|number[]
----@param quantity "u"|"slope"|"flux"
+---@param quantity layerlab.Quantity? u if nil
 ---@return number|number[]
 local function evaluate(self, s, quantity)
   local moment, points = moment_of(self), {}
@@ -66,10 +124,7 @@ local function evaluate(self, s, quantity)
   for index = 1, type(s) == "table" and #s or 1 do
     points[index] = level.inside("s", type(s) ~= "table" and s or s and s[index], model.from, model.to)
   end
-  local values = ask("values", moment, points, quantity)
-  if quantity == "flux" then
-    conservation.check_flux(model, moment.species, "the output")
-  end
+  local values = quantity and quantity_at(moment, quantity, points) or ask("values", moment, points)
   return type(s) == "table" and values or values[1]
 end
 
@@ -87,10 +142,18 @@ local function create(moment, changes, j)
   return setmetatable(self, meta)
 end
 
-function methods:at(s) return evaluate(self, s, "u") end
+function methods:at(s) return evaluate(self, s, moment_of(self).shown) end
 function methods:slope(s) return evaluate(self, s, "slope") end
 function methods:flux(s) return evaluate(self, s, "flux") end
-function methods:outline() return ask("nodes", moment_of(self), true) end
+function methods:passed(s) return evaluate(self, s, "passed") end
+function methods:flowing(s) return evaluate(self, s, "flowing") end
+function methods:mass() return evaluate(self, moment_of(self).levels.model.from, "mass") end
+
+function methods:outline()
+  local moment = moment_of(self)
+  local model = moment.levels.model
+  return moment.shown == "passed" and numbers.even(model.from, model.to, FEW_PLACES) or ask("nodes", moment, true)
+end
 
 function methods:integral(from, to)
   local moment = moment_of(self)
@@ -143,6 +206,14 @@ end
 ---@return layerlab.Level
 function level.of_species(whole, species)
   return whole.species and whole.species[species.name] or whole
+end
+
+-- The level as a plot of one quantity sees it: `at` gives that in place of u.
+---@param own layerlab.Level of one species
+---@param quantity layerlab.Quantity
+---@return layerlab.Level
+function level.showing(own, quantity)
+  return create(moments[own], { shown = quantity }, own.j)
 end
 
 -- The solution at any time that has been reached. A steady one is the same at all.

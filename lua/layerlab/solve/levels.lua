@@ -1,6 +1,8 @@
 -- The levels of a run that are kept, and the way back to those that are not.
+local core = require "layerlab.core"
 local fail = require "layerlab.base.fail"
 local limits = require "layerlab.base.limits"
+local Reader = require "layerlab.solve.reader"
 
 ---@class layerlab.Levels
 ---@field run userdata
@@ -12,6 +14,13 @@ local limits = require "layerlab.base.limits"
 ---@field kept table<integer, userdata>
 ---@field segment table<integer, userdata> the levels last recomputed
 ---@field newest integer
+---@field tol number? of the adaptive scheme
+---@field checked boolean? it stores its second solution too
+---@field superposed boolean
+---@field steered boolean? a step hook sees the levels
+---@field revised integer? the last level at which that changed the problem
+---@field reader layerlab.Reader
+---@field gauge layerlab.Gauge? once the adaptive scheme has finished
 local Levels = {}
 Levels.__index = Levels
 
@@ -38,15 +47,31 @@ function Levels.stride_for(settings, keep, species)
   return stride
 end
 
----@param run userdata
----@param first userdata
+-- Starts a run, at its first level.
 ---@param model layerlab.Model
----@param M integer?
+---@param request table the settings, as src/host/run.c reads them
 ---@param stride integer
 ---@return layerlab.Levels
-function Levels.new(run, first, model, M, stride)
-  return setmetatable({ run = run, model = model, M = M, stride = stride, times = { [0] = 0.0 }, kept = { [0] = first },
-    segment = {}, newest = 0 }, Levels)
+function Levels.start(model, request, stride)
+  local run, first = core.start(model.core, request)
+  local self = setmetatable({ run = run, model = model, M = request.M, stride = stride, times = { [0] = 0.0 },
+    kept = { [0] = first }, segment = {}, newest = 0, tol = request.tol, checked = request.checked,
+    steered = request.steered, superposed = not request.M and run:work().responses ~= nil }, Levels)
+  self.reader = Reader.new(self)
+  return self
+end
+
+-- A whole run of the adaptive scheme.
+---@param model layerlab.Model
+---@param request table
+---@return layerlab.Levels
+function Levels.solved(model, request)
+  local self = Levels.start(model, request, 0)
+  repeat
+    local last = self:advance(true)
+  until last
+  self.run:hide_progress()
+  return self
 end
 
 ---@param j integer

@@ -1,6 +1,5 @@
 -- The adaptive solution against which a run on the default mesh is measured.
 local add_accuracy = require "layerlab.solve.accuracy"
-local core = require "layerlab.core"
 local level = require "layerlab.solve.level"
 local Levels = require "layerlab.solve.levels"
 local solutions = require "layerlab.solve.solution"
@@ -22,25 +21,20 @@ local TIGHTEST = 1e-11
 ---@return layerlab.Reference
 function Reference.solve(model, tol)
   tol = math.max(TIGHTEST, tol)
-  local run, first = core.start(model.core, { scheme = "adaptive", tol = tol, brief = true })
-  local levels = Levels.new(run, first, model, nil, 0)
-  repeat
-    local last = levels:advance(true)
-  until last
-  local accuracy = run:accuracy(1)
+  local levels = Levels.solved(model, { scheme = "adaptive", tol = tol, brief = true })
+  local accuracy = levels.run:accuracy(1)
   return setmetatable({ levels = levels, tol = tol, estimate = accuracy.estimate, largest = accuracy.largest,
     rounding = TIGHTEST * accuracy.largest, sizes = {} }, Reference)
 end
 
--- There may be many thousands of points, so the core is asked without making a level for each.
 ---@param t number? nil for a steady problem
 ---@param s number[]
 ---@param quantity string? u if nil
 ---@return number[]
 function Reference:values(t, s, quantity)
   local levels = self.levels
-  local before, after, at = levels:moment(math.max(0, math.min(t or math.huge, levels:time(levels.newest))))
-  return levels.run:values(before, after, at, 1, s, quantity or "u")
+  return (levels.reader:values(1, quantity or "u", math.max(0, math.min(t or math.huge, levels:time(levels.newest))),
+    s))
 end
 
 -- The largest abs(u) at the ends of the slab that holds t.

@@ -21,20 +21,30 @@ end
 ---@type table<layerlab.Solution, layerlab.BoundSpecies>
 local views = setmetatable({}, { __mode = "k" })
 
+-- For each solution that was made for a plot: the quantity that it gives in place of u, and what it was made from.
+---@type table<layerlab.Solution, { quantity: layerlab.Quantity, plain: layerlab.Solution }>
+local shown = setmetatable({}, { __mode = "k" })
+
 local methods = {}
 
 function methods:level(t)
   local levels = store_of(self)
   local whole = level.at_time(levels, t or levels:time(levels.newest))
-  return views[self] and level.of_species(whole, views[self]) or whole
+  local own = views[self] and level.of_species(whole, views[self]) or whole
+  return shown[self] and level.showing(own, shown[self].quantity) or own
 end
 
 function methods:at(s, t) return methods.level(self, t):at(s) end
 function methods:slope(s, t) return methods.level(self, t):slope(s) end
 function methods:flux(s, t) return methods.level(self, t):flux(s) end
+function methods:passed(s, t) return methods.level(self, t):passed(s) end
+function methods:flowing(s, t) return methods.level(self, t):flowing(s) end
 function methods:integral(t, from, to) return methods.level(self, t):integral(from, to) end
 function methods:d(t) return methods.level(self, t).d end
 function methods:I(t) return methods.level(self, t).I end
+
+-- The mass has no place, but it may be given one as the other quantities are.
+function methods:mass(first, second) return methods.level(self, second or first):mass() end
 
 function methods:times()
   local levels, times = store_of(self), {}
@@ -54,13 +64,17 @@ end
 
 methods.u_s = methods.slope
 
+---@type table<layerlab.Levels, table[]>
+local last_profiles = setmetatable({}, { __mode = "k" })
+
 local create = results.class("solve", methods)
 
 ---@param fields table
 ---@param levels layerlab.Levels
+---@param last table? its last profile, if that has been made
 ---@return layerlab.Solution
-function solution.new(fields, levels)
-  stores[fields] = levels
+function solution.new(fields, levels, last)
+  stores[fields], last_profiles[levels] = levels, last_profiles[levels] or last and { last }
   return create(fields)
 end
 
@@ -79,8 +93,29 @@ function solution.view(whole, species, fields)
   return solution.new(fields, stores[whole])
 end
 
----@type table<layerlab.Solution, table[]>
-local last_profiles = setmetatable({}, { __mode = "k" })
+-- A solution of one species, as a plot of one quantity sees it.
+---@param value layerlab.Solution
+---@param quantity layerlab.Quantity
+---@return layerlab.Solution
+function solution.showing(value, quantity)
+  local levels = stores[value]
+  level.check_quantity(levels.model, solution.number_of(value), quantity)
+  local size = require("layerlab.solve.scales").of(levels.reader, solution.number_of(value), quantity).height
+  size = size * (quantity == "passed" and value.T or 1)
+  local fields = solution.view(value, solution.species_of(value)[1], { largest = size,
+    error_estimate = value.relative_error and value.relative_error * size or false,
+    accurate = value.accurate and solution.showing(value.accurate, quantity) })
+  shown[fields] = { quantity = quantity, plain = value }
+  return fields
+end
+
+-- The solution that gives u itself, and the quantity that this one gives in its place.
+---@param value layerlab.Solution
+---@return layerlab.Solution
+---@return layerlab.Quantity?
+function solution.plain(value)
+  return shown[value] and shown[value].plain or value, shown[value] and shown[value].quantity
+end
 
 -- The profiles that were asked for; or, if nothing was, the last, with all species.
 ---@param value layerlab.Solution
@@ -90,9 +125,9 @@ function solution.profiles(value)
     return value.profiles
   end
   local levels = stores[value]
-  last_profiles[value] = last_profiles[value]
-    or { Queries.profile(levels.model, level.at_time(levels, levels:time(levels.newest)), value.also or {}) }
-  return last_profiles[value]
+  last_profiles[levels] = last_profiles[levels]
+    or { Queries.profile(levels.model, level.at_time(levels, levels:time(levels.newest))) }
+  return last_profiles[levels]
 end
 
 -- The species that a solution answers for: one, or all.
@@ -102,6 +137,12 @@ function solution.species_of(value)
   return views[value] and { views[value] } or stores[value].model.species
 end
 
+---@param value layerlab.Solution of one species
+---@return integer number of that
+function solution.number_of(value)
+  return views[value] and stores[value].model.numbers[views[value].name] or 1
+end
+
 -- Whether it is a sum of step responses, whose profiles are slow to give.
 ---@param value layerlab.Solution
 ---@return boolean
@@ -109,34 +150,23 @@ function solution.is_superposed(value)
   return value.work ~= nil and value.work.responses ~= nil
 end
 
--- The estimate of the error in u at one time. It may be far below that of the whole run, as after a spike.
+-- The estimate of the error in u at one time. It may be far below that of the whole run, as after a spike. A quantity
+-- that is shown in its place is taken to be as good for its size.
 ---@param value layerlab.Solution of one species
 ---@param t number?
 ---@return number? error nil if there is no estimate
 function solution.error_at(value, t)
   local levels = stores[value]
-  if not value.work or value.error_estimate == math.huge then
+  if not value.work or value.error_estimate == math.huge or shown[value] then
     return value.error_estimate ~= math.huge and value.error_estimate or nil
   end
-  local before, after, time = levels:moment(t or levels:time(levels.newest))
-  for index, species in ipairs(levels.model.species) do
-    if species == (views[value] or species) then
-      return levels.run:estimate(before, after, time, index)
-    end
-  end
+  return levels.reader:estimate(solution.number_of(value), t or levels:time(levels.newest))
 end
 
--- For the adaptive scheme: the ends of its steps; or if it is superposed, times around each arrival at s, in no order.
----@param value layerlab.Solution of one species
----@param s number
----@return number[]
-function solution.arrivals(value, s)
-  local levels = stores[value]
-  for index, species in ipairs(levels.model.species) do
-    if species == (views[value] or species) then
-      return levels.run:arrivals(index, level.inside("s", s, levels.model.from, levels.model.to))
-    end
-  end
+---@param value layerlab.Solution
+---@return layerlab.Reader
+function solution.reader_of(value)
+  return stores[value].reader
 end
 
 ---@param value any

@@ -1,6 +1,5 @@
 -- Whether the differences of a study have stopped falling.
 local classes = require "layerlab.problem.differences.classes"
-local core = require "layerlab.core"
 local level = require "layerlab.solve.level"
 local Levels = require "layerlab.solve.levels"
 
@@ -55,8 +54,7 @@ end
 ---@return number low
 ---@return number high
 local function range_of(model, request)
-  local run, first = core.start(model.core, request)
-  local levels, low, high = Levels.new(run, first, model, request.M, 0), math.huge, -math.huge
+  local levels, low, high = Levels.start(model, request, 0), math.huge, -math.huge
   repeat
     local last = levels:advance(false)
     local due = last or (levels.newest - 1) % (1 + request.M // LEVELS) == 0

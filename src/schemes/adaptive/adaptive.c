@@ -6,21 +6,22 @@
 #include "schemes/adaptive/superposed/convolve.h"
 #include "schemes/adaptive/superposed/outline.h"
 #include "schemes/adaptive/superposed/superposed.h"
+#include "schemes/adaptive/view.h"
 
 #include <stdlib.h>
 
 enum { MOST_PASSES = 8, BRIEF_PASSES = 2 };
 
 typedef struct {
-    Solver solver;
+    View view; /* of the next two */
     Direct direct;
-    Superposition *sum; /* if there is one, `direct` holds the plan, and is not asked for u */
-    bool ended;         /* the caller has stepped to the last level */
+    Superposition *sum;
+    bool ended; /* the caller has stepped to the last level */
 } Adaptive;
 
-static const Direct *direct_of(const Solver *solver) { return &((const Adaptive *)solver)->direct; }
+static const Direct *direct_of(const Solver *solver) { return view_of(solver)->direct; }
 
-static const Superposition *sum_of(const Solver *solver) { return ((const Adaptive *)solver)->sum; }
+static const Superposition *sum_of(const Solver *solver) { return view_of(solver)->sum; }
 
 static void adaptive_free(Solver *solver)
 {
@@ -33,7 +34,7 @@ static void adaptive_free(Solver *solver)
 static double worst_relative(const Adaptive *adaptive, const Superposition *sum)
 {
     double worst = 0;
-    for (size_t k = 0; k < adaptive->solver.problem->species_count; k++)
+    for (size_t k = 0; k < adaptive->view.solver.problem->species_count; k++)
         worst = larger(
             worst, (sum ? superposition_accuracy(sum, k) : direct_accuracy(&adaptive->direct, k)).relative);
     return worst;
@@ -45,7 +46,7 @@ static bool solve(Adaptive *adaptive, const Settings *settings, Error *error)
     Direct *direct = &adaptive->direct;
     if (settings->superposes && !settings->steered)
         adaptive->sum = superposition_create(&direct->plan.equation, settings);
-    if (adaptive->sum && worst_relative(adaptive, adaptive->sum) <= settings->tol)
+    if (adaptive->sum && (settings->most_work || worst_relative(adaptive, adaptive->sum) <= settings->tol))
         return true;
     if (!direct_solve(direct, settings->brief ? BRIEF_PASSES : MOST_PASSES, error))
         return adaptive->sum && direct->gave_up;
@@ -61,10 +62,13 @@ static Solver *create(const Problem *problem, const Survey *survey, const Settin
     Adaptive *adaptive = calloc(1, sizeof *adaptive);
     if (!adaptive)
         return (void)error_no_memory(error), NULL;
-    adaptive->solver = (Solver){&adaptive_scheme, problem, survey, 0};
-    if (direct_plan(&adaptive->direct, problem, survey, settings, error) && solve(adaptive, settings, error))
-        return &adaptive->solver;
-    adaptive_free(&adaptive->solver);
+    adaptive->view = (View){{&adaptive_scheme, problem, survey, 0}, &adaptive->direct, NULL, MAIN};
+    if (direct_plan(&adaptive->direct, problem, survey, settings, error) &&
+        solve(adaptive, settings, error)) {
+        adaptive->view.sum = adaptive->sum;
+        return &adaptive->view.solver;
+    }
+    adaptive_free(&adaptive->view.solver);
     return NULL;
 }
 
@@ -125,13 +129,16 @@ static void evaluate(const Solver *solver, const Moment *moment, const double *s
                      double *values)
 {
     if (sum_of(solver)) {
-        superposition_evaluate(sum_of(solver), moment->species, moment->t, s, count, slope, values);
+        superposition_evaluate(sum_of(solver), view_of(solver)->field, moment->species, moment->t, s, count,
+                               slope, values);
         return;
     }
     const Direct *direct = direct_of(solver);
     const StoredSlab *slab = direct_slab(direct, moment->after->j - 1);
-    if (slab)
-        stored_evaluate(slab, &direct->plan.method, moment->species, moment->t, s, count, slope, values);
+    if (slab) {
+        StoredSlab chosen = stored_field(slab, view_of(solver)->field);
+        stored_evaluate(&chosen, &direct->plan.method, moment->species, moment->t, s, count, slope, values);
+    }
     for (size_t i = 0; !slab && i < count; i++) {
         const double *answers = answers_at(solver, moment->t, s[i]);
         values[i] = answers ? answers[2 * moment->species + slope] : NAN;

@@ -7,6 +7,7 @@ local numbers = require "layerlab.input.numbers"
 local panel = require "layerlab.output.plot.panel"
 local pens_of = require "layerlab.output.plot.pens"
 local schema = require "layerlab.problem.schema"
+local showing = require "layerlab.output.plot.showing"
 local traces = require "layerlab.output.plot.traces"
 
 local HEIGHT, STEPS, MOST_FRAMES = 380, 50, 1000
@@ -31,6 +32,7 @@ end
 ---@param page layerlab.Page
 ---@return layerlab.Figure
 return function(subject, options, page)
+  showing.check(subject, "profile")
   local times = numbers.sorted(schema.list(options.times) or default_times(subject))
   if #times > MOST_FRAMES then
     fail("an animation has at most %d frames, and %d times are given", MOST_FRAMES, #times)

@@ -24,8 +24,8 @@ end
 ---@param options layerlab.PlotOptions
 ---@return boolean
 local function is_against_t(subject, options)
-  if options.kind == "profile" or options.kind == "breakthrough" then
-    return options.kind == "breakthrough"
+  if options.kind == "profile" or options.kind == "breakthrough" or subject.quantity == "mass" then
+    return options.kind ~= "profile"
   end
   return (options.s or subject.solution.breakthrough) ~= nil
     or not options.times and #distinct(subject.data, "t") > #distinct(subject.data, "s")
@@ -62,7 +62,7 @@ local function family_of(subject, group, options, steps)
     fail("the measurements are at %d %s, which is too many to draw; choose some with %s", #measured,
       against_t and "places" or "times", against_t and "--breakthrough" or "--times")
   end
-  given = given or measured[1] and measured or nil
+  given = subject.quantity == "mass" and subject.solution.domain[1] or given or measured[1] and measured or nil
   if against_t then
     return traces.breakthrough(group.solution, given, options.times)
   end
@@ -88,9 +88,10 @@ return function(subject, options, steps)
     warnings.print(("%d of the %d measurements are at other %s than the plot's curves, and are not drawn")
       :format(#subject.data - shown, #subject.data, whole.held == "t" and "times" or "places"))
   end
-  local values = distinct(whole.traces, "value")
+  -- The mass is not at any place.
+  local values = subject.quantity == "mass" and {} or distinct(whole.traces, "value")
   for _, trace in ipairs(whole.traces) do
-    local held = trace.value and heading.quantity(subject.labels[whole.held], trace.value)
+    local held = values[1] and heading.quantity(subject.labels[whole.held], trace.value)
     local group = subject.groups[trace.group]
     trace.name = group.name and group.name .. (values[2] and ", " .. held or "") or held or ""
     trace.facets = { { value = group.label or "", words = group.label }, group.run or { value = "" },

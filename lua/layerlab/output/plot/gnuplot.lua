@@ -1,4 +1,5 @@
--- Runs gnuplot. The shell sees only the quoted names of temporary files, and the picture comes through a pipe.
+-- Runs gnuplot on a temporary file, and takes the picture through a pipe. Both end with the run, if that is stopped.
+local core = require "layerlab.core"
 local encoding = require "layerlab.input.encoding"
 local files = require "layerlab.input.files"
 local numbers = require "layerlab.input.numbers"
@@ -49,12 +50,6 @@ function gnuplot.standalone(figure, name)
     .. "%s\n\n%s%s\n%s\nunset output\n"):format(figure:data(), terminal(figure, "pdf"), output, figure:script())
 end
 
----@param word string
----@return string
-local function shell_quote(word)
-  return "'" .. word:gsub("'", "'\\''") .. "'"
-end
-
 -- Blanks take the date's place, so that the offsets in the file stay right.
 ---@param pdf string
 ---@return string
@@ -73,13 +68,18 @@ function gnuplot.render(figure, format)
     return nil, no_input or no_messages
   end
   files.write(input.path, ("%s%s\n%s\nunset output\n"):format(terminal(figure, format), figure:data(), figure:script()))
-  local pipe = assert(io.popen(("LC_ALL=C gnuplot --default-settings %s </dev/null 2>%s")
-    :format(shell_quote(input.path), shell_quote(messages.path))))
-  local picture = pipe:read("a")
-  local ok, how, code = pipe:close()
+  local running <close> = core.launch(messages.path, "gnuplot", "--default-settings", input.path)
+  if not running then
+    return nil, "the system allows no more processes, so gnuplot could not be started"
+  end
+  local parts, how, code = {}
+  repeat
+    parts[#parts + 1], how, code = running:read()
+  until how
+  local picture = table.concat(parts)
   if code == NOT_FOUND then
     return nil, "gnuplot was not found; install the package gnuplot-nox"
-  elseif not ok or (picture or "") == "" then
+  elseif code ~= 0 or picture == "" then
     local last = files.read(messages.path, MESSAGE_BYTES):match("([^\n]*%S)%s*$") or "it gave no message"
     return nil, ("gnuplot failed (%s %d): %s"):format(how, code, text.line(last))
   end

@@ -6,7 +6,7 @@ local gnuplot = require "layerlab.output.plot.gnuplot"
 local heading = require "layerlab.output.plot.heading"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
-local subject_of = require "layerlab.output.plot.subject"
+local subjects_of = require "layerlab.output.plot.subject"
 local surface = require "layerlab.output.plot.surface"
 local warnings = require "layerlab.base.warnings"
 local zoomed = require "layerlab.output.plot.zoomed"
@@ -29,8 +29,8 @@ local FIELDS = { surface = surface.of_u, ["surface-y"] = surface.of_y, map = req
 
 -- The options that a kind of plot has no use for.
 local UNUSED = {
-  study = "kind times s data species log zooms", fit = "data", map = "data log", surface = "data log xrange yrange",
-  ["surface-y"] = "data log xrange yrange",
+  study = "kind show times s data species log zooms", fit = "data", map = "data log",
+  surface = "data log xrange yrange", ["surface-y"] = "data log xrange yrange",
 }
 
 ---@param format string
@@ -86,7 +86,8 @@ local function figure_of(result, options, format)
   if kind == "study" then
     return require("layerlab.output.plot.convergence")(result, options, page)
   end
-  local subject = subject_of(result, options)
+  local subjects = subjects_of(result, options, kind == "fit" and not FIELDS[options.kind])
+  local subject = subjects[1]
   if FIELDS[options.kind] and subject.groups[2] then
     refuse("the %s shows one %s", options.kind,
       subject.compared and "solution, not a comparison" or subject.groups[2].number > 1 and "experiment, not several"
@@ -97,7 +98,7 @@ local function figure_of(result, options, format)
     return require("layerlab.output.plot.animation")(subject, options, page)
   elseif kind == "fit" then
     return require("layerlab.output.plot.fit." .. (options.kind == "sensitivity" and "sensitivity" or "residuals"))(
-      result, { subject }, options, page)
+      result, subjects, options, page)
   end
   return zoomed(family_of(subject, options, 4), options, page)
 end
@@ -114,7 +115,7 @@ function plot.draw(result, path, options)
     if path ~= nil then
       refuse("the kind terminal returns a string; give nil for the file name")
     end
-    return require("layerlab.output.plot.terminal")(family_of(subject_of(result, options), options, 2),
+    return require("layerlab.output.plot.terminal")(family_of(subjects_of(result, options)[1], options, 2),
       heading.title(result, options.title, 1), heading.caution(result))
   elseif format ~= "gp" and not gnuplot.terminals[format] then
     refuse("the file name must end in .svg, .png, .pdf, .gif or .gp")

@@ -5,6 +5,7 @@ local Figure = require "layerlab.output.plot.figure"
 local find_layers = require "layerlab.output.plot.layers"
 local numbers = require "layerlab.input.numbers"
 local raster = require "layerlab.output.plot.raster"
+local solutions = require "layerlab.solve.solution"
 local traces = require "layerlab.output.plot.traces"
 local view = require "layerlab.output.plot.view"
 local warnings = require "layerlab.base.warnings"
@@ -103,7 +104,8 @@ return function(subject, options, page)
     curves[row] = { points = curve.zip(s, pixels[row]), noise = function() return noise end }
   end
   local low, high = view.range(curves, size)
-  local path, tracked = path_of(solution, start, T, high - low)
+  local plain = solutions.plain(solution)
+  local path, tracked = path_of(plain, start, T, plain == solution and high - low or traces.size(plain))
   local function finish(title, left, marked)
     if marked and path[1] then
       figure:item(path, (tracked and "with lines lw 1.5" or "with points pt 7 ps 0.3") .. " lc rgb '#e0301e' title ?",

@@ -51,6 +51,10 @@ end
 ---@return number[] times
 ---@return boolean thinned there were too many
 local function times_between(part, s, t)
+  -- A flux is infinite just after a jump in the data, and would take all the colours.
+  if select(2, solutions.plain(part)) then
+    return {}, false
+  end
   local zoomed, times = s[#s] - s[1] < (part.domain[2] - part.domain[1]) / 2, {}
   for _, time in ipairs(zoomed and passing(part, (s[1] + s[#s]) / 2, t) or part:times()) do
     local index = numbers.count_below(t, time)

@@ -6,6 +6,7 @@ local labels = require "layerlab.problem.labels"
 local measurements = require "layerlab.fit.measurements"
 local results = require "layerlab.base.results"
 local schema = require "layerlab.problem.schema"
+local showing = require "layerlab.output.plot.showing"
 local solutions = require "layerlab.solve.solution"
 local text = require "layerlab.input.text"
 local warnings = require "layerlab.base.warnings"
@@ -32,6 +33,7 @@ local warnings = require "layerlab.base.warnings"
 ---@field parameter string? in which the solutions differ
 ---@field symbol string of what is drawn, in a formula
 ---@field compared boolean
+---@field quantity layerlab.Quantity? that the groups' solutions give in place of u
 
 -- The names of several species label an axis while they are no longer than this.
 local LONGEST_LIST = 30
@@ -52,14 +54,16 @@ end
 ---@param solution layerlab.Solution
 ---@param wanted string|string[]|nil
 ---@param data layerlab.Measurement[]
+---@param quantity layerlab.Quantity?
 ---@return string[]
-local function species_shown(solution, wanted, data)
+local function species_shown(solution, wanted, data, quantity)
   local known, measured, all, some = {}, {}, {}, {}
   for _, point in ipairs(data) do
     measured[point.species] = true
   end
   for _, species in ipairs(solutions.species_of(solution)) do
-    known[species.name], all[#all + 1], some[#some + 1] = true, species.name, measured[species.name] and species.name
+    known[species.name], some[#some + 1] = true, measured[species.name] and species.name
+    all[#all + 1] = showing.applies(solution, species, quantity) and species.name or nil
   end
   wanted = type(wanted) == "string" and { wanted } or wanted or {}
   for _, name in ipairs(wanted) do
@@ -67,7 +71,7 @@ local function species_shown(solution, wanted, data)
       fail("there is no species '%s' to plot%s", text.line(name), text.advise(name, known))
     end
   end
-  return wanted[1] and wanted or some[1] and some or all
+  return wanted[1] and wanted or some[1] and some or all[1] and all or { solutions.species_of(solution)[1].name }
 end
 
 -- What sets each of a result's solutions apart from the others.
@@ -90,22 +94,31 @@ end
 
 ---@param result layerlab.Solution|layerlab.Fit|layerlab.Comparison
 ---@param options layerlab.PlotOptions
+---@param measured layerlab.Measurement[] of every quantity
+---@param quantity layerlab.Quantity?
 ---@return layerlab.Subject
-return function(result, options)
+local function subject_of(result, options, measured, quantity)
   local kind, parameter, runs = results.kind_of(result), runs_of(result)
   local all = kind == "solve" and { result } or result.solutions
-  local given, data = labels.of(solutions.model_of(all[1]).problem), data_of(result, all[1], options)
-  local subject = { groups = {}, solution = all[1], data = {}, parameter = parameter, compared = kind == "compare" }
+  local problem = solutions.model_of(all[1]).problem
+  local given, data = labels.of(problem), showing.measured(all[1], quantity, measured)
+  local subject = { groups = {}, solution = all[1], data = {}, parameter = parameter, compared = kind == "compare",
+    quantity = quantity }
   -- The measurements of a fit go with their own experiments, and all others with the first solution.
-  local names, parts = species_shown(all[1], options.species, data), experiments.of(data)
+  local names, parts = species_shown(all[1], options.species, data, quantity), experiments.of(measured)
   for _, species in ipairs(names) do
     local label = names[2] and heading.plain(given[species] or species)
-    local function part(solution) return solution.species and solution.species[species] or solution end
+    local made = {}
+    local function part(solution)
+      local own = solution.species and solution.species[species] or solution
+      made[own] = made[own] or quantity and solutions.showing(own, quantity) or own
+      return made[own]
+    end
     for number, solution in ipairs(all) do
       local words, own = { label }, {}
       words[#words + 1] = runs[number] and runs[number].words
-      for _, point in ipairs(parts[number] and parts[number].points or {}) do
-        own[#own + 1] = point.species == species and not point.quantity and point or nil
+      for _, point in ipairs(showing.measured(solution, quantity, parts[number] and parts[number].points or {})) do
+        own[#own + 1] = point.species == species and point or nil
       end
       table.move(own, 1, #own, #subject.data + 1, subject.data)
       table.insert(subject.groups, { solution = part(solution), part = part, number = number, species = species,
@@ -113,9 +126,32 @@ return function(result, options)
     end
   end
   local listed = table.concat(names, ", ")
-  subject.symbol = names[2] and "u" or names[1]
+  subject.symbol = quantity or names[2] and "u" or names[1]
   subject.labels = { s = heading.plain(given.s or "s"), t = heading.plain(given.t or "t"),
-    u = heading.plain(not names[2] and given[names[1]] or given.u or #listed <= LONGEST_LIST and listed
+    u = heading.plain(quantity and showing.label(given, names, quantity, problem.species)
+      or not names[2] and given[names[1]] or given.u or #listed <= LONGEST_LIST and listed
       or subject.symbol) }
   return subject
+end
+
+-- A subject for each quantity to plot. Only the curves of a fit have room for more than one.
+---@param result layerlab.Solution|layerlab.Fit|layerlab.Comparison
+---@param options layerlab.PlotOptions
+---@param several boolean?
+---@return layerlab.Subject[]
+return function(result, options, several)
+  local first, subjects = results.kind_of(result) == "solve" and result or result.solutions[1], {}
+  local data, drawn = data_of(result, first, options), 0
+  for index, quantity in ipairs(showing.quantities(first, options, data)) do
+    if several or index == 1 then
+      subjects[index] = subject_of(result, options, data, quantity or nil)
+      drawn = drawn + #showing.measured(first, quantity or nil, data)
+      showing.check(subjects[index], options.kind)
+    end
+  end
+  if drawn < #data then
+    warnings.print(("the plot shows %s, so %d of the %d measurements are not drawn; --show chooses another quantity")
+      :format(subjects[1].quantity or "u", #data - drawn, #data))
+  end
+  return subjects
 end

@@ -3,6 +3,7 @@ local curve = require "layerlab.output.plot.curve"
 local numbers = require "layerlab.input.numbers"
 local passing = require "layerlab.solve.passing"
 local schema = require "layerlab.problem.schema"
+local showing = require "layerlab.output.plot.showing"
 local solutions = require "layerlab.solve.solution"
 
 ---@class layerlab.Trace
@@ -12,6 +13,7 @@ local solutions = require "layerlab.solve.solution"
 ---@field noise fun(x: number): number a change that the solver's error could make there
 ---@field size number of the whole solution
 ---@field band number[][]? rows of x and the two ends of the 95% interval
+---@field bounds number[]? the range to show, if it is infinite somewhere
 ---@field marks layerlab.Curve? points to mark on it
 ---@field rough layerlab.Trace? the run's own curve, if that is too coarse and this one is the accurate solution's
 ---@field initial boolean? it shows phi, whose jumps are no layers
@@ -156,13 +158,16 @@ function traces.breakthrough(solution, stations, times)
       -- A pulse may be shorter than the even steps, but the adaptive scheme's mesh shows when it passes.
       local seeds = numbers.even(from, to, BREAKTHROUGH_SAMPLES)
       seeds = source.work and passing(source, s, seeds) or seeds
-      local function at(t) return source:at(s, t) end
+      -- An infinite value would make the rest of the curve look straight, so it is cut well outside the plot.
+      local bounds = showing.bounds(source, s)
+      local limit = bounds and 2 * (bounds[2] - bounds[1]) or math.huge
+      local function at(t) return math.max(-limit, math.min(limit, source:at(s, t))) end
       local marks = {}
       for rank, t in ipairs(marked and #marked <= MOST_MARKS and marked or {}) do
         marks[rank] = { t, at(t) }
       end
       return { value = s, at = at, points = curve.sample(at, numbers.sorted(seeds)), marks = marks[1] and marks,
-        size = size, noise = function(t) return traces.noise(source, size, t) end }
+        bounds = bounds, size = size, noise = function(t) return traces.noise(source, size, t) end }
     end)
   end
   return family("t", "s", list)

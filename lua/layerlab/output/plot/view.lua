@@ -44,7 +44,7 @@ end
 
 -- The range of some curves. If the solver's error could be all that makes them vary, it is scaled to the solution, so
 -- that they look as flat as they are known to be.
----@param curves { points: layerlab.Curve, noise: fun(x: number): number }[]
+---@param curves { points: layerlab.Curve, noise: (fun(x: number): number), bounds: number[]? }[]
 ---@param size number of the solution
 ---@param margin number? to add on either side, as a fraction of the range
 ---@return number low
@@ -52,7 +52,7 @@ end
 function view.range(curves, size, margin)
   local all, least, most = {}, -math.huge, math.huge
   for index, each in ipairs(curves) do
-    all[index] = each.points
+    all[index] = each.bounds and curve.zip(each.bounds, each.bounds) or each.points
     -- A constant between `least` and `most` could be the truth.
     for _, point in ipairs(least <= most and each.points or {}) do
       local noise = least <= most and each.noise(point[1]) or 0

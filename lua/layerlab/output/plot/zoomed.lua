@@ -44,7 +44,7 @@ local function plan(family, asked)
   local ends, fronts, best = {}, {}, 1
   for index, trace in ipairs(family.traces) do
     fronts[index] = {}
-    for _, layer in ipairs(trace.initial and {} or find_layers(trace.points, family.height)) do
+    for _, layer in ipairs((trace.initial or trace.bounds) and {} or find_layers(trace.points, family.height)) do
       local is_real = math.abs(layer.rise) > trace.noise(layer.centre)
       if is_real and layer.side then
         ends[layer.side] = zoom_on(layer, index)

@@ -8,15 +8,15 @@ local text = require "layerlab.input.text"
 local report = {}
 
 report.formats = {
-  solve = { "text", "csv", "json" },
+  solve = { "text", "csv", "json", "crossings", "moments", "grid" },
   study = { "text", "csv", "json", "markdown", "latex" },
   check = { "text", "csv", "json" },
   fit = { "text", "csv", "json", "markdown", "latex", "residuals", "predictions" },
-  compare = { "text", "csv", "json" },
+  compare = { "text", "csv", "json", "crossings", "moments", "grid" },
 }
 
 local EXTENSIONS = { txt = "text", csv = "csv", json = "json", md = "markdown", tex = "latex", svg = "plot",
-  png = "plot", pdf = "plot", gp = "plot", gif = "animation" }
+  png = "plot", pdf = "plot", gp = "plot", gif = "animation", npz = "npz" }
 
 ---@param result table
 ---@param name string?
@@ -42,10 +42,11 @@ end
 -- The format that a file's name asks for.
 ---@param command layerlab.ResultKind
 ---@param path string
----@return string? format or "plot" or "animation"
+---@return string? format or "plot", "animation" or "npz"
 ---@return string? why
 function report.format_of(command, path)
-  local allowed = { plot = command ~= "check", animation = command == "solve" or command == "compare" }
+  local solved = command == "solve" or command == "compare"
+  local allowed = { plot = command ~= "check", animation = solved, npz = solved }
   for _, name in ipairs(report.formats[command]) do
     allowed[name] = true
   end
@@ -70,6 +71,9 @@ function report.save(result, path, options)
   local format, why = report.format_of(command, path)
   if format == "plot" or format == "animation" then
     require("layerlab.output.plot").draw(result, path, options)
+  elseif format == "npz" then
+    local names, arrays = require("layerlab.output.report." .. command).arrays(result)
+    files.write(path, require("layerlab.output.npz").encode(names, arrays))
   else
     files.write(path, report.format(result, format or fail("%s", why)))
   end

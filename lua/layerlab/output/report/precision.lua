@@ -23,14 +23,17 @@ end
 ---@param part layerlab.Solution of one species
 ---@param quantity layerlab.Quantity? u if nil
 ---@param size number of the largest value in the column
----@return fun(value: number, t: number?, measured: number?): string given the point's own error, if it has one
-return function(part, quantity, size)
-  if not part.work then
-    return function(value, _, measured)
-      local error = not quantity and (measured or part.error_estimate) or nil
-      return digits.rounded(value, error, MEASURED_DIGITS, size)
+---@param worst number the largest estimate of a quantity's values
+---@return fun(value: number, t: number?, own: number?): string given the value's own error, if it has one
+return function(part, quantity, size, worst)
+  if quantity then
+    return function(value, _, own)
+      return value ~= value and "--"
+        or digits.rounded(value, part.work and (own and FAR_BELOW * own < worst and own or worst) or nil, 1, size)
     end
+  elseif not part.work then
+    return function(value, _, own) return digits.rounded(value, own or part.error_estimate, MEASURED_DIGITS, size) end
   end
-  local error_at = quantity and function() return part.relative_error * size end or error_in_u(part)
+  local error_at = error_in_u(part)
   return function(value, t) return digits.rounded(value, error_at(t), 1, size) end
 end

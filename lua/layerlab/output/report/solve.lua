@@ -1,5 +1,6 @@
 -- A solution in each format.
 local conservation = require "layerlab.problem.model.conservation"
+local derived = require "layerlab.output.report.derived"
 local digits = require "layerlab.output.digits"
 local findings = require "layerlab.problem.model.findings"
 local labels = require "layerlab.problem.labels"
@@ -57,10 +58,13 @@ local function add_adaptive(solution, add)
       local line = label == "mass balance" and describe_balance(part.balance, part.relative_error, not solution.T)
         or part.error_estimate == math.huge and "none can be given; the tolerance is NOT met"
         or ("%.2e, and at most %.1e of the size of %s; the tolerance %s"):format(part.error_estimate,
-          part.relative_error, species.name, not part.tolerance_met and "is NOT met"
+          part.relative_error, species.name, not (part.work.met or part.tolerance_met) and "is NOT met"
             or part.shortfall and "is met only against its largest size" or "is met")
       add(index == 1 and label or "", "%s%s", solution.species and species.name .. ": " or "", line)
     end
+  end
+  for _, line in ipairs(derived.estimates(solution)) do
+    add("", "%s", line)
   end
 end
 
@@ -91,6 +95,10 @@ local function summarise(solution)
   else
     add("accuracy", "there is no error estimate; --tol gives one")
   end
+  if solution.grid then
+    add("grid", "%d places%s, for JSON, CSV or .npz", #solution.grid.s,
+      solution.grid.t and (" and %d times"):format(#solution.grid.t) or "")
+  end
   if solution.true_error then
     add("true error", "%.2e, the largest difference from `exact`", solution.true_error)
   end
@@ -102,7 +110,14 @@ end
 ---@return string
 function formats.text(solution, file)
   local rows, count = values.shown(solution, file and summary.ABRIDGED)
-  return summarise(solution) .. "\n" .. text.columns(rows) .. summary.omitted(#rows - 1, count, file)
+  local parts = { summarise(solution), text.columns(rows) .. summary.omitted(#rows - 1, count, file) }
+  for _, name in ipairs(derived.TABLES) do
+    if solution[name] then
+      table.insert(parts, solution[name][1] and name .. "\n" .. text.columns(derived.shown(solution, name))
+        or ("no %s\n"):format(name))
+    end
+  end
+  return table.concat(parts, "\n")
 end
 
 ---@param solution layerlab.Solution
@@ -111,6 +126,12 @@ function formats.csv(solution)
   local header, rows = values.csv(solution, true)
   return header .. rows
 end
+
+for _, name in ipairs { "crossings", "moments", "grid" } do
+  formats[name] = function(solution) return table.concat { derived.csv(solution, name) } end
+end
+
+formats.arrays = derived.arrays
 
 ---@param part layerlab.Solution
 ---@param fields table receives its measures
@@ -135,7 +156,9 @@ function formats.record(solution)
   return loader.source_of(model.problem), with_measures(solution, {
     points = solution.points, profiles = solutions.profiles(solution), found = findings.of(model, true),
     sampled = findings.sampled(model), warnings = solution.warnings, domain = solution.domain, T = solution.T,
-    tables = solution.tables,
+    tables = solution.tables, crossings = solution.crossings, moments = solution.moments, grid = solution.grid,
+    estimates = solution.estimates, request = solution.request
+      and require("layerlab.output.json").object(solution.request),
     stopped = solution.stopped, labels = next(labels.of(model.problem)) and labels.of(model.problem),
     unknown = model.problem.unknown, notes = conservation.notes(model), rough = solution.rough, species = species,
   })

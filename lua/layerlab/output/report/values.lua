@@ -18,7 +18,7 @@ local SHOWN_NODES = 12
 ---@return string[]
 local function with_values(solution, keys)
   for _, species in ipairs(solutions.species_of(solution)) do
-    for place = 0, #(solution.also or {}) do
+    for place = 0, species.lumped and 0 or #(solution.also or {}) do
       keys[#keys + 1] = Queries.key(solutions.model_of(solution), species, (solution.also or {})[place])
     end
   end
@@ -27,7 +27,7 @@ end
 
 ---@param solution layerlab.Solution
 ---@return string[]
-local function point_keys(solution)
+function values.keys(solution)
   return with_values(solution, solution.T and { "s", "t" } or { "s" })
 end
 
@@ -67,15 +67,16 @@ end
 ---@return string[][] rows the header first
 ---@return integer count of the rows that there are in all
 function values.shown(solution, most)
-  local keys, also, with_errors = point_keys(solution), solution.also or {}, (solution.points[1] or {}).error_estimate
+  local keys, also, with_errors = values.keys(solution), solution.also or {}, (solution.points[1] or {}).error_estimate
   local rows, writers, entries, count = { header(solution, keys) }, {}, entries_of(solution, most)
   for _, species in ipairs(solutions.species_of(solution)) do
-    for place = 0, #also do
-      local key, size = Queries.key(solutions.model_of(solution), species, also[place]), 0
+    for place = 0, species.lumped and 0 or #also do
+      local key, size, worst = Queries.key(solutions.model_of(solution), species, also[place]), 0, 0
       for _, entry in ipairs(entries) do
-        size = math.max(size, math.abs(entry[key]))
+        size, worst = math.max(size, math.abs(entry[key])), math.max(worst, entry[key .. "_error"] or 0)
       end
-      writers[key] = precision(solution.species and solution.species[species.name] or solution, also[place], size)
+      writers[key] = precision(solution.species and solution.species[species.name] or solution, also[place], size,
+        worst)
     end
   end
   rows[1][#keys + 1] = with_errors and "error"
@@ -85,7 +86,7 @@ function values.shown(solution, most)
   for index, entry in ipairs(entries) do
     local row, own = {}, with_errors and entry.error_estimate
     for column, key in ipairs(keys) do
-      row[column] = writers[key] and writers[key](entry[key], entry.t or nil, own)
+      row[column] = writers[key] and writers[key](entry[key], entry.t or nil, entry[key .. "_error"] or own)
         or numbers.format("%.12g", entry[key])
     end
     row[#row + 1] = with_errors and (own and numbers.format("%.1e", own) or "")
@@ -98,13 +99,32 @@ function values.shown(solution, most)
   return rows, count
 end
 
--- The points, or else every node of each profile.
+-- The grid as points, time by time.
+---@param solution layerlab.Solution
+---@return string header
+---@return string rows
+function values.grid(solution)
+  local keys, grid, parts = values.keys(solution), solution.grid, {}
+  for index = 1, grid.t and #grid.t or 1 do
+    local row = {}
+    for _, key in ipairs(keys) do
+      row[key] = key ~= "s" and grid.t and grid[key][index] or grid[key]
+    end
+    parts[index] = csv.profile(row, keys)
+  end
+  return csv.row(table.unpack(header(solution, keys))), table.concat(parts)
+end
+
+-- The points, or else every node of each profile that was asked for, or else the grid, or else the last profile.
 ---@param solution layerlab.Solution
 ---@param mapped boolean with x and y, where the scheme has them
 ---@return string header
 ---@return string rows
 function values.csv(solution, mapped)
-  local keys, parts, cells = point_keys(solution), {}, {}
+  if solution.grid and not (solution.points[1] or solution.profiles[1]) then
+    return values.grid(solution)
+  end
+  local keys, parts, cells = values.keys(solution), {}, {}
   for index, point in ipairs(solution.points) do
     for column, key in ipairs(keys) do
       cells[column] = point[key]

@@ -4,14 +4,29 @@ local fields = require "layerlab.problem.schema.fields"
 local kinds = require "layerlab.problem.schema.kinds"
 local limits = require "layerlab.base.limits"
 local plots = require "layerlab.problem.schema.plots"
+local quantities = require "layerlab.base.quantities"
 local reading = require "layerlab.problem.schema.reading"
 
 local schema = {}
 
-local extras = kinds.one_of("slope", "flux")
-local also = kinds.new(("(%s)[]"):format(extras.type), "slope, flux or both", function(value)
-  return type(value) == "table" and kinds.some(extras).accepts(value)
-end, plots.parse_words)
+local also = kinds.new(("(%s)[]"):format(plots.quantity.type), "a list of " .. table.concat(quantities.names, ", "),
+  function(value) return type(value) == "table" and kinds.some(plots.quantity).accepts(value) end, plots.parse_words)
+
+-- Reads 101x51 or 101, or a list of those numbers.
+---@param grid any
+---@return { [1]: integer, [2]: integer? }? size
+function schema.parse_grid(grid)
+  if type(grid) == "string" then
+    local places, times = grid:lower():gsub("×", "x"):match("^(%d+)[x,](%d+)$")
+    grid = { tonumber(places or grid:match("^%d+$") or ""), tonumber(times or "") }
+  end
+  grid = type(grid) == "number" and { grid } or grid
+  return type(grid) == "table" and kinds.some(kinds.whole(1, 1 << 53), 2).accepts(grid) and (grid[1] or 0) >= 2
+    and { math.tointeger(grid[1]), grid[2] and math.tointeger(grid[2]) } or nil
+end
+
+local grid = kinds.new("string|integer|integer[]", "2 places or more and a number of times, such as 101x51",
+  function(value) return schema.parse_grid(value) ~= nil end, tostring)
 
 local eps = { "eps", kinds.not_negative, "the diffusion coefficient", flag = "--eps", argument = "E" }
 local final_time = { "T", kinds.positive, "the final time", flag = "-T", argument = "TIME" }
@@ -37,7 +52,14 @@ schema.solve = kinds.entries {
     argument = "LIST" },
   { "breakthrough", kinds.some(kinds.number), "give u against t at this s", flag = "--breakthrough", argument = "S",
     repeated = true },
-  { "also", also, "give slope, flux or both at the points, beside u", flag = "--also", argument = "LIST" },
+  { "also", also, "give these beside u: slope, flux, passed, flowing or mass", flag = "--also", argument = "LIST",
+    repeated = true },
+  { "crossing", kinds.some(kinds.number), "give each place or time at which u passes this level", flag = "--crossing",
+    argument = "LEVEL", repeated = true },
+  { "moments", kinds.switch, "give the area, mean and variance of each profile or breakthrough curve",
+    flag = "--moments" },
+  { "grid", grid, "give u at NS even places and NT even times", flag = "--grid", argument = "NSxNT" },
+  { "show", plots.quantity, "what its plots show in place of u" },
   { "points", kinds.of_type("table", "{ s: number, t: number? }[]"), "where to evaluate u during the run" },
   { "keep", kinds.switch, "store every level; by default, enough to recompute the others (false in Lua: only the last)",
     flag = "--keep" },

@@ -1,6 +1,7 @@
 -- The options of a plot, and their flags.
 local kinds = require "layerlab.problem.schema.kinds"
 local numbers = require "layerlab.input.numbers"
+local quantities = require "layerlab.base.quantities"
 local reading = require "layerlab.problem.schema.reading"
 
 local schema = {}
@@ -81,10 +82,14 @@ schema.data = kinds.new("string|string[]|table[]", "the name of a table, a list 
     return names.accepts(value) or type(value) == "table" and kinds.some(kinds.of_type("table")).accepts(value)
   end, tostring)
 
+schema.quantity = kinds.one_of(table.unpack(quantities.names))
+
 schema.plot = reading.with_table_options {
   { "kind", kinds.one_of("profile", "surface", "surface-y", "map", "breakthrough", "sensitivity", "terminal"),
     "profile (default), surface, surface-y, map, breakthrough or a fit's sensitivity, for -o; or terminal",
     flag = "--plot", argument = "KIND" },
+  { "show", schema.quantity, "plot slope, flux, passed, flowing or mass in place of u", flag = "--show",
+    argument = "NAME" },
   { "times", kinds.some(kinds.number), "of the profiles" },
   { "s", kinds.some(kinds.number), "of the breakthrough curves" },
   { "data", schema.data, "measurements to draw as points" },

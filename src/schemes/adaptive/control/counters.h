@@ -31,4 +31,5 @@ typedef struct {
     size_t slabs, rejected[CAUSES], passes, degree, stages;
     double mean_cells;
     size_t responses, pieces; /* the step responses that are superposed, and the pieces of their inputs */
+    size_t cell_solves;       /* in the pass that is kept */
 } Work;

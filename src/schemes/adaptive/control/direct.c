@@ -126,13 +126,17 @@ static void attempt_clear(Attempt *attempt)
 
 static bool attempt_start(Attempt *attempt, const Direct *direct, Error *error)
 {
-    return pass_start(&attempt->pass, &direct->plan, attempt->relative, attempt->means, error);
+    bool ok = pass_start(&attempt->pass, &direct->plan, attempt->relative, attempt->means, error);
+    attempt->pass.accepted.history.checked = direct->settings.checked;
+    return ok;
 }
 
 static bool attempt_step(Attempt *attempt, const Direct *direct, Error *error)
 {
     if (!pass_step(&attempt->pass, error))
         return false;
+    if (direct->settings.most_work && attempt->pass.budget.spent > direct->settings.most_work)
+        return error_set(error, "the tighter run takes too long");
     work_limit_extend(&attempt->pass);
     return pruning_apply(&attempt->pruning, &attempt->pass.accepted.history, &direct->plan.method, error);
 }
@@ -367,7 +371,7 @@ Work direct_work(const Direct *direct)
     size_t slabs = pass->accepted.history.slabs.count;
     Work work = {.exhausted = direct->exhausted,
                  .slabs = slabs,
-
+                 .cell_solves = pass->budget.spent,
                  .passes = direct->passes,
                  .degree = order->n - 1,
                  .stages = order->stages,

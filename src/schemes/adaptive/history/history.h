@@ -15,7 +15,17 @@ typedef struct {
     size_t cells, species;
     Vertex *vertex; /* cells + 1; NULL once the slab is dropped, as is u */
     double *u;      /* by cell, species, time node and space node */
+    double *check;  /* likewise for CHECK, if the history is checked */
 } StoredSlab;
+
+/* A slab that holds MAIN, or else its CHECK as a slab of its own. */
+static inline StoredSlab stored_field(const StoredSlab *slab, Field field)
+{
+    StoredSlab chosen = *slab;
+    chosen.field = field;
+    chosen.u = field == MAIN ? slab->u : slab->check;
+    return chosen;
+}
 
 /* The error of one species in one slab. */
 typedef struct {
@@ -29,6 +39,7 @@ typedef struct {
     Numbers times; /* 0, then the end of each slab */
     size_t cells;  /* in all slabs */
     size_t bytes;  /* of those that are not dropped */
+    bool checked;  /* CHECK is stored beside MAIN */
 } History;
 
 /* Appends a slab that ends at t. */
@@ -51,6 +62,16 @@ void stored_evaluate(const StoredSlab *slab, const Method *method, size_t specie
 
 /* u at one point. It is quicker than `stored_evaluate`, from which it differs by rounding. */
 double stored_value(const StoredSlab *slab, const Method *method, size_t species, double t, double s);
+
+/* u_t. */
+void stored_rates(const StoredSlab *slab, const Method *method, size_t species, double t, const double *s,
+                  size_t count, double *values);
+
+/* The cell that holds s. */
+Interval stored_cell(const StoredSlab *slab, const Method *method, double t, double s);
+
+/* Appends the times at which a vertex passes s, in no order. */
+bool stored_passages(const StoredSlab *slab, const Method *method, double s, Numbers *times, Error *error);
 
 /* Appends the vertices at time t and the nodes between them. */
 bool stored_nodes(const StoredSlab *slab, const Method *method, double t, Numbers *s, Error *error);

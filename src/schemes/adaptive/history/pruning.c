@@ -15,7 +15,7 @@ static size_t first_from(const Pruning *pruning, Wanted point)
     return low;
 }
 
-/* Answers the wanted points in slab j, and drops it unless a whole profile is wanted. */
+/* Answers the wanted points in slab j, and drops it unless a whole profile or an estimate is wanted. */
 static bool distil(Pruning *pruning, History *history, const Method *method, size_t j, Error *error)
 {
     const StoredSlab *slab = &history->slabs.item[j];
@@ -25,7 +25,7 @@ static bool distil(Pruning *pruning, History *history, const Method *method, siz
     for (size_t i = first_from(pruning, (Wanted){nextafter(history->times.item[j], INFINITY), -INFINITY});
          i < pruning->wanted_count && pruning->wanted[i].t <= history->times.item[j + 1]; i++) {
         const Wanted *point = &pruning->wanted[i];
-        if (isnan(point->s))
+        if (isnan(point->s) || history->checked)
             return true;
         for (size_t k = 0; k < values; k++)
             stored_evaluate(slab, method, k / 2, point->t, &point->s, 1, k % 2,

@@ -30,6 +30,8 @@ typedef struct {
 typedef struct {
     const Response *response;
     const Station *station; /* if the batch is its one point */
+    const Kernel *kernel;   /* if there is one, the batch has one point, and no place */
+    Field field;
     size_t species;
     double t;
     bool slope;
@@ -58,16 +60,20 @@ static void sample(const Walk *walk, const Open *open, double age, bool slope, d
     const Part *step = &walk->response->step;
     size_t count = open->count;
     double s[BATCH], found[BATCH];
-    if (!count || (walk->station && age > 0 && station_look_up(walk->station, age, slope, values)))
+    if (count && walk->kernel)
+        values[0] = age > 0 ? walk->kernel->at(walk->kernel->context, age) : 0;
+    if (!count || walk->kernel ||
+        (walk->station && age > 0 && station_look_up(walk->station, age, slope, values)))
         return;
     for (size_t i = 0; i < count; i++) {
         s[i] = walk->s[open->point[i]];
         found[i] = 0;
     }
+    StoredSlab slab = part_field(step, walk->field, age);
     if (age > 0 && count == 1 && !slope)
-        found[0] = stored_value(part_slab(step, age), part_method(step), walk->species, age, s[0]);
+        found[0] = stored_value(&slab, part_method(step), walk->species, age, s[0]);
     else if (age > 0)
-        stored_evaluate(part_slab(step, age), part_method(step), walk->species, age, s, count, slope, found);
+        stored_evaluate(&slab, part_method(step), walk->species, age, s, count, slope, found);
     for (size_t i = 0; i < count; i++)
         values[open->point[i]] = found[i];
 }
@@ -313,7 +319,7 @@ static void integrate(Walk *walk, size_t count, double allowed, double *values)
     static const double NOTHING[BATCH] = {0};
     /* Below this, the walk would chase the rounding of U. */
     double finest = 2e-14 * interval_size(walk->response->signal.range) *
-                    part_largest(&walk->response->step, walk->species),
+                    (walk->kernel ? walk->kernel->size : part_largest(&walk->response->step, walk->species)),
            old[BATCH];
     Open open = {0};
     for (; open.count < count; open.count++)
@@ -338,7 +344,7 @@ static const Station *station_at(const Walk *walk, double s)
 {
     for (size_t i = 0; i < walk->response->stations.count; i++) {
         const Station *station = &walk->response->stations.item[i];
-        if (station->s == s && station->species == walk->species)
+        if (station->s == s && station->species == walk->species && station->field == walk->field)
             return station;
     }
     return NULL;
@@ -360,14 +366,17 @@ static size_t take_batch(Walk *walk, const Problem *problem, const double *s, si
     return taken;
 }
 
-void superposition_evaluate(const Superposition *sum, size_t species, double t, const double *s, size_t count,
-                            bool slope, double *values)
+void superposition_evaluate(const Superposition *sum, Field field, size_t species, double t, const double *s,
+                            size_t count, bool slope, double *values)
 {
     const Problem *problem = sum->equation->problem;
     const EndSurvey *end = sum->equation->survey[species].end;
-    stored_evaluate(part_slab(&sum->base, t), part_method(&sum->base), species, t, s, count, slope, values);
+    StoredSlab base = part_field(&sum->base, field, t);
+    stored_evaluate(&base, part_method(&sum->base), species, t, s, count, slope, values);
     /* It is too large to be zeroed for each point. */
     Walk walk;
+    walk.kernel = NULL;
+    walk.field = field;
     walk.species = species;
     walk.slope = slope;
     walk.precision = superposition_slope_precision(sum);
@@ -380,4 +389,12 @@ void superposition_evaluate(const Superposition *sum, size_t species, double t, 
             /* A station's table takes half of the error. */
             integrate(&walk, batch, sum->sizes[species].quadrature / (walk.station ? 2 : 1), values + start);
         }
+}
+
+double superposition_convolve(const Response *response, const Kernel *kernel, double t, double allowed)
+{
+    Walk walk = {.response = response, .kernel = kernel, .t = signal_snap(&response->signal, t)};
+    double value = 0;
+    integrate(&walk, 1, allowed, &value);
+    return value;
 }

@@ -90,6 +90,9 @@ bool superposition_arrivals(const Superposition *sum, size_t species, double s, 
     const Numbers *ends = &part_history(&sum->base)->times;
     double T = sum->equation->problem->T;
     bool ok = numbers_append(times, ends->item, ends->count, error);
+    for (size_t j = 0; ok && j + 1 < ends->count; j++)
+        ok = stored_passages(&part_history(&sum->base)->slabs.item[j], part_method(&sum->base), s, times,
+                             error);
     for (const Response *each = sum->response; each < sum->response + sum->responses; each++) {
         const double *knot = each->signal.knot;
         double delay = delay_at(&each->step, species, s, T);

@@ -9,5 +9,6 @@ bool superposition_vertices(const Superposition *sum, double t, Numbers *s, Erro
 /* Appends those vertices, and nodes between them. */
 bool superposition_nodes(const Superposition *sum, double t, Numbers *s, Error *error);
 
-/* Appends the times at which each piece of the inputs shows at s, and the ends of the base's slabs. */
+/* Appends the times at which each piece of the inputs shows at s, the ends of the base's slabs, and the times
+ * at which its vertices pass s. */
 bool superposition_arrivals(const Superposition *sum, size_t species, double s, Numbers *times, Error *error);

@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     const Equation *equation; /* of the whole problem */
     double tol;
+    bool checked;
     Observer observer;
     Part base;
     Response *response;
@@ -48,6 +49,11 @@ static inline const Method *part_method(const Part *part) { return &part->direct
 static inline const StoredSlab *part_slab(const Part *part, double t)
 {
     return &part_history(part)->slabs.item[history_find(part_history(part), t)];
+}
+
+static inline StoredSlab part_field(const Part *part, Field field, double t)
+{
+    return stored_field(part_slab(part, t), field);
 }
 
 static inline double part_largest(const Part *part, size_t species)

@@ -76,7 +76,7 @@ static void sample_sizes(Superposition *sum, size_t species, double t, const dou
                          double *u)
 {
     Sizes *sizes = &sum->sizes[species];
-    superposition_evaluate(sum, species, t, s, count, false, u);
+    superposition_evaluate(sum, MAIN, species, t, s, count, false, u);
     for (size_t i = 0; i < count; i++)
         u[i] = larger(0, fabs(u[i]) - (double)sum->responses * sizes->quadrature);
     sizes->largest = larger(sizes->largest, largest_in(u, count));

@@ -50,12 +50,12 @@ bool station_build(Station *station, const History *history, const Method *metho
 {
     bool ok = list_push(&station->roots, 0, error);
     for (size_t j = 0; ok && j < history->slabs.count; j++) {
+        StoredSlab slab = stored_field(&history->slabs.item[j], station->field);
         Pending stack[DEEPEST + 1] = {{sqrt(history->times.item[j]), sqrt(history->times.item[j + 1]), 0}};
         for (size_t top = stack->to > stack->from; ok && top > 0;) {
             Pending on = stack[--top];
             Segment segment;
-            double own = fit_segment(station, &history->slabs.item[j], method, lobatto, on, allowed,
-                                     precision, &segment),
+            double own = fit_segment(station, &slab, method, lobatto, on, allowed, precision, &segment),
                    middle = (on.from + on.to) / 2;
             if (!segment.terms[0] && on.depth < DEEPEST && station->segments.count < MOST_SEGMENTS &&
                 middle > on.from && middle < on.to) {

@@ -11,10 +11,11 @@ typedef struct {
     double term[2][SAMPLES]; /* Chebyshev's coefficients */
 } Segment;
 
-/* It starts zeroed, but for the first two members. */
+/* It starts zeroed, but for the first three members. */
 typedef struct {
     double s;
     size_t species;
+    Field field;
     Numbers roots; /* the ends of the segments */
     LIST(Segment) segments;
     double error; /* the sum of the segments' errors in U */

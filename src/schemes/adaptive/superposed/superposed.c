@@ -88,8 +88,11 @@ static bool solve_part(const Superposition *sum, Part *part, Error *error)
     direct_free(&part->direct);
     part->direct = (Direct){0};
     part->tol = part->next_tol;
-    if (!direct_plan(&part->direct, &part->variant.problem, part->variant.survey,
-                     &(Settings){.tol = part->tol, .keep = KEEP_ALL, .observer = sum->observer}, error))
+    if (!direct_plan(
+            &part->direct, &part->variant.problem, part->variant.survey,
+            &(Settings){
+                .tol = part->tol, .checked = sum->checked, .keep = KEEP_ALL, .observer = sum->observer},
+            error))
         return false;
     part->direct.plan.itemised = part != &sum->base;
     return direct_solve(&part->direct, 1, error);
@@ -183,8 +186,10 @@ static bool add_stations(Superposition *sum, const Settings *settings, Error *er
             past++;
         stations += past - first >= STATION_TIMES;
         for (size_t k = 0; ok && past - first >= STATION_TIMES && k < sum->responses * species; k++)
-            ok = add_station(sum, &sum->response[k / species],
-                             (Station){.s = places.item[first], .species = k % species}, error);
+            for (Field field = MAIN; ok && field <= (sum->checked ? CHECK : MAIN); field++)
+                ok = add_station(sum, &sum->response[k / species],
+                                 (Station){.s = places.item[first], .species = k % species, .field = field},
+                                 error);
     }
     free(places.item);
     return ok;
@@ -218,6 +223,7 @@ Superposition *superposition_create(const Equation *equation, const Settings *se
     if (sum) {
         sum->equation = equation;
         sum->tol = settings->tol;
+        sum->checked = settings->checked;
         sum->observer = settings->observer;
         if (!prepare(sum, &inputs, &error) || !solve_parts(sum, &error) || !list_times(sum, &error) ||
             !add_stations(sum, settings, &error)) {
@@ -261,6 +267,7 @@ Work superposition_work(const Superposition *sum)
         Work own = direct_work(&sum->response[i].step.direct);
         cells += own.mean_cells * (double)own.slabs;
         work.slabs += own.slabs;
+        work.cell_solves += own.cell_solves;
         for (Cause cause = 0; cause < CAUSES; cause++)
             work.rejected[cause] += own.rejected[cause];
         work.degree = own.degree > work.degree ? own.degree : work.degree;
