@@ -69,15 +69,21 @@ static bool share_beyond(const Reader *reader, Moment moment, double s, double *
     return true;
 }
 
+static bool is_same_place(const Problem *problem, double a, double b)
+{
+    return a == b || (problem->periodic && smaller(a, b) == problem->from && larger(a, b) == problem->to);
+}
+
 static bool note_doses(Course *course, const Reader *reader, const Moment *step, Error *error)
 {
-    const Species *species = &reader->solver->problem->species[course->species];
+    const Problem *problem = reader->solver->problem;
+    const Species *species = &problem->species[course->species];
     for (const Source *source = species->sources; source < species->sources + species->source_count;
          source++) {
         double share;
-        if (!source->rate.sample && source->s == course->s && source->t >= step->before->t &&
-            source->t < step->t &&
-            (!share_beyond(reader, *step, source->s, &share, error) ||
+        if (!source->rate.sample && is_same_place(problem, source->s, course->s) &&
+            source->t >= step->before->t && source->t < step->t &&
+            (!share_beyond(reader, *step, course->s, &share, error) ||
              !numbers_append(&course->doses, (double[]){source->t, share * source->amount}, 2, error)))
             return false;
     }

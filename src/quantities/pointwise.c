@@ -15,6 +15,8 @@ static const double NEIGHBOUR = 0.05;
 /* The slope of a level u is rounding, and so is no measure of anything. It is measured by the first fraction
  * of u over the domain's length, or by the slope that would carry off the second of the other terms. */
 static const double LEVEL_SLOPE = 1e-6, LEVEL_FLUX = 1e-3;
+/* Diffusion has vanished at an end if it is below this fraction of that in the middle of the cell. */
+static const double VANISHED = 0.2;
 /* So many cuts are integrated at a time, which bounds the memory. */
 enum { CUTS_AT_ONCE = 4096 };
 
@@ -90,6 +92,42 @@ static bool level_slope(Local *local, const Flow *flow, double *values)
     return true;
 }
 
+/* Where a condition gives the flux outright, that is better than any slope. */
+static bool take_prescribed(const Local *local, size_t j, double *flux)
+{
+    const Solver *solver = local->reader->solver;
+    const Problem *problem = solver->problem;
+    const Species *species = &problem->species[local->moment.species];
+    double s = local->s[j], t = local->moment.t;
+    Side side = s > problem->from ? RIGHT : LEFT;
+    const Function *g = &species->end[side].part[PART_G];
+    bool given = s == problem_end(problem, side) && t > 0 && species->end[side].kind == END_FLUX &&
+                 !g->full && !solver->survey[local->moment.species].end[side].ignored;
+    for (size_t i = 0; given && i < species->source_count; i++)
+        given = !species->sources[i].rate.sample || species->sources[i].s != s;
+    return !given || function_at(g, 0, t - resolution(t, 0), flux, local->error);
+}
+
+/* Where diffusion vanishes at an end, the slope is infinite, and MAIN and CHECK both miss their product
+ * alike. So CHECK gives the flux in the middle of the last cell, and their distance then shows it. */
+static bool step_off_wall(const Local *local, size_t j, double diffusion, double *flux)
+{
+    const Problem *problem = local->reader->solver->problem;
+    const View *view = view_of(local->reader->solver);
+    if (!view || view->field != CHECK || local->moment.t <= 0 ||
+        (local->s[j] > problem->from && local->s[j] < problem->to) ||
+        !(local_full(local, TERM_K) || local_full(local, TERM_FLUX)))
+        return true;
+    double middle = interval_middle(view_cell(view, &local->moment, local->s[j]));
+    Local inner;
+    Flow flow;
+    local_start(&inner, local->reader, &local->moment, &middle, 1, local->error);
+    if (!local_flow(&inner, &flow))
+        return false;
+    *flux = fabs(diffusion) < VANISHED * fabs(flow.diffusion[0]) ? flow.flux[0] : *flux;
+    return true;
+}
+
 /* If `known`, the values are the flux or the slope already. */
 static bool take_block(Local *local, Quantity quantity, bool known, double *values)
 {
@@ -106,6 +144,9 @@ static bool take_block(Local *local, Quantity quantity, bool known, double *valu
         return false;
     for (size_t j = 0; j < local->count; j++) {
         double flux = known && quantity < QUANTITY_LEVEL ? values[j] : flow.flux[j];
+        if ((!known && !step_off_wall(local, j, flow.diffusion[j], &flux)) ||
+            !take_prescribed(local, j, &flux))
+            return false;
         if (quantity == QUANTITY_FLUX || quantity == QUANTITY_DISCHARGE)
             values[j] = quantity == QUANTITY_FLUX ? flux : area[j] * flux;
         else if (quantity == QUANTITY_FLOWING)

@@ -209,6 +209,9 @@ describe("the tolerance holds against a quantity's own size", function()
       right = { flux = 0 } },
       { points = { 0 }, also = { "flux" } })
     holds(-2, solution.points[1], "flux")
+    local point = solved({ k = function(u) return u end, T = 0.5, phi = 1, left = 0, right = { flux = 0 } },
+      { tol = 1e-4, points = { { 0, 0.5 } }, also = { "passed", "mass" } }).points[1]
+    assert.near(point.mass - 1, point.passed, point.mass_error + point.passed_error)
   end)
 
   it("for what leaks far ahead of a front", function()
@@ -290,6 +293,14 @@ describe("the mass and what has passed", function()
     holds(2 - (1 - exp(-decay)) / turn, solution.points[1], "passed")
     assert.same({ 2, true, false }, { #solution.crossings, solution.crossings[1].rising, solution.crossings[2].rising })
     assert.near(0, solution.crossings[1].s, 1e-6)
+  end)
+
+  it("count an amount at the seam as put in between the ring's two ends", function()
+    local points = solved({ periodic = true, a = 1, eps = 1e-4, T = 2, phi = 0,
+      sources = { { s = 0, amount = 1, t = 0.3 } } },
+      { tol = 1e-4, points = { { 0, 2 }, { 1, 2 } }, also = { "passed" } }).points
+    holds(2, points[1], "passed", nil, 1e-4)
+    holds(1, points[2], "passed", nil, 1e-4)
   end)
 
   it("are given for each species, of which one may stand still", function()

@@ -157,7 +157,7 @@ function Gauge:pursue(key, number, balances, measure)
     local tighter = self:tighter(plain, number, before)
     plain = tighter or plain
     try(tighter)
-    if balances and verdict.excess > 1 and (stiff or not tighter or verdict.excess > before / GAIN) then
+    if balances and verdict.miss and (stiff or not tighter or verdict.excess > before / GAIN) then
       try(plain:balanced(number))
     end
     gaining = tighter and verdict.excess <= math.max(NEAR, before / GAIN)
