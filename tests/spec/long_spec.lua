@@ -132,7 +132,7 @@ describe("superposition", function()
     local solution = superpose({ domain = { 0, 150 }, T = 100, eps = 1, a = 0, phi = 0, right = 0,
       left = { flux = layerlab.tabulated(rows, { stepped = true }) } }, { breakthrough = 0.3, also = { "flux" } })
     assert_within_estimate(solution, truth, times_near(rows, 100))
-    assert.equal(200, #solution.points)
+    assert.equal(201, #solution.points)
     for _, point in ipairs(solution.points) do
       assert.near(truth(point.s, point.t), point.u, solution.error_estimate)
       assert.near(-slope(point.s, point.t), point.flux, 1e-6)

@@ -196,6 +196,14 @@ describe("the tolerance holds against a quantity's own size", function()
     assert.is_true(solution.estimates.flux.relative_error > 1e-6)
   end)
 
+  it("but a method takes no tighter run of a problem that a script has changed since", function()
+    local D = 0.1
+    local solution = solved({ k = function() return D end, T = 1, left = 0, right = 0,
+      phi = function(s) return math.sin(pi * s) end }, {})
+    D = 0.5
+    assert.near(pi * exp(-0.1 * pi ^ 2), solution:slope(0, 1), 1e-5)
+  end)
+
   it("through layers that differ by 1e8", function()
     local solution = solved({ steady = true, k = function(s) return s < 0.5 and 1e8 or 1 end, left = 301, right = 300 },
       { points = { 0, 0.25, 0.75 }, also = { "flux" } })

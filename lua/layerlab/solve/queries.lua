@@ -5,7 +5,6 @@ local limits = require "layerlab.base.limits"
 local numbers = require "layerlab.input.numbers"
 local quantities = require "layerlab.base.quantities"
 local schema = require "layerlab.problem.schema"
-local text = require "layerlab.input.text"
 
 -- What is wanted at one time. The rows are its profiles and its row of the grid.
 ---@alias layerlab.Due { t: number, s: number[], points: integer[], rows: table[]? }
@@ -148,7 +147,8 @@ function Queries:add_points(points)
     local where, quantity = given.where or "point " .. index, given.quantity
     local number = quantity and (model.numbers[given.species] or not given.species and 1)
     if quantity and not (number and quantities.known[quantity]) then
-      fail("%s: there is no quantity %s of the species %s", where, text.show(quantity), text.show(given.species))
+      fail("%s: the quantity must be one of %s, and the species one of the problem's", where,
+        table.concat(quantities.names, ", "))
     end
     local key = quantity and self:add_column(number, quantity)
     local point = self:add_point(given.s or given[1], given.t or given[2], where, key)
