@@ -84,7 +84,7 @@ return {
   { name = "an ode with a band in its rate", make = tank [[f = function(y) return 1 / (1 + band(y)) end,
     odes = { { name = "y", initial = 0, rate = function(y) return 1 / (1 + band(y)) end } }]] },
   { name = "latent heat in c", make = function()
-    local own = band(-7.5)
+    local own = band(-3)
     return own.source .. ("return { %s, c = function(u) return 1 + band(u) end }"):format(WALL),
       neumann(own.level, own.area, 1), NEAR_WALL, own.width
   end },

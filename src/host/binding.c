@@ -207,6 +207,14 @@ static void read_parameters(lua_State *L, Binding *binding, int holder)
     function->input = input;
 }
 
+static const double *read_numbers(lua_State *L, int description, const char *key, int holder)
+{
+    lua_getfield(L, description, key);
+    const double *numbers = numbers_from_list(L, -1, &(size_t){0});
+    keep_in(L, holder);
+    return numbers;
+}
+
 /* All but the full function, from the description on top of the stack. */
 static void read_description(lua_State *L, Binding *binding, int holder)
 {
@@ -217,11 +225,10 @@ static void read_description(lua_State *L, Binding *binding, int holder)
     if (lua_getfield(L, description, "parameters") == LUA_TTABLE)
         read_parameters(L, binding, holder);
     if (lua_getfield(L, description, "typical") == LUA_TTABLE) {
-        function->typical = numbers_from_list(L, -1, &(size_t){0});
-        keep_in(L, holder);
-        lua_getfield(L, description, "sizes");
-        function->size = numbers_from_list(L, -1, &(size_t){0});
-        keep_in(L, holder);
+        function->typical = read_numbers(L, description, "typical", holder);
+        function->size = read_numbers(L, description, "sizes", holder);
+        function->low = read_numbers(L, description, "lows", holder);
+        function->high = read_numbers(L, description, "highs", holder);
     }
     lua_getfield(L, description, "name");
     function->name = lua_tostring(L, -1);

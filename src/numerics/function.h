@@ -32,11 +32,12 @@ typedef struct Function {
     /* Such a full function reads some inputs, each in a slot of the row. Its values are followed by its
      * derivative in each, which is not finite where it is unknown. */
     size_t slots;
-    const unsigned char *input;       /* by slot, increasing */
-    const unsigned char *slot;        /* by input: its slot from 1, or 0 */
-    const double *typical;            /* by slot: values at which it is defined */
-    const double *size;               /* by slot: of the data */
-    bool affine;                      /* it is linear in them */
+    const unsigned char *input; /* by slot, increasing */
+    const unsigned char *slot;  /* by input: its slot from 1, or 0 */
+    const double *typical;      /* by slot: values at which it is defined */
+    const double *size;         /* by slot: of the data */
+    const double *low, *high;   /* by slot: the range of the data, made a little wider if they are level */
+    bool affine;                /* it is linear in them */
     const struct Function *integrand; /* if it is the integral of that in its one input */
 } Function;
 

@@ -191,9 +191,7 @@ bool nonlinear_secant(const Dependent *dependent, const Row *row, double *secant
     size_t slot = nonlinear_slot(full, dependent->own);
     memset(secants, 0, row->count * sizeof *secants);
     for (size_t j = 0; slot && j < row->count; j++) {
-        double middle = full->typical[slot - 1], reach = full->size[slot - 1] / 2,
-               results[2 * (1 + MOST_INPUTS)],
-               u[] = {middle > 0 ? larger(0, middle - reach) : middle - reach, middle + reach};
+        double results[2 * (1 + MOST_INPUTS)], u[] = {full->low[slot - 1], full->high[slot - 1]};
         State state = {.extent = &UNSOLVED};
         state.u[dependent->own] = u;
         if (!nonlinear_sample(

@@ -17,6 +17,9 @@ static const double FIRST_WINDOW = 2e-15, WINDOW_RATIO = 1e3, SAMPLED_RATIO = 8;
 /* Detail below this fraction of the least value in a window is no feature. */
 static const double NEGLIGIBLE = 1e-13;
 
+/* A kink needs a ramp, as a jump does, if it is this many times steeper over the first of two distances, in
+ * units, than over the second. */
+static const double CUSP[] = {1e-10, 1e-5}, CUSP_RATIO = 5;
 /* What stands for NaN. A condition that holds is a NaN too, and one that fails is 0. */
 static const double UNDEFINED = -M_1_PI;
 
@@ -64,6 +67,23 @@ static bool sample_section(void *context, const Row *row, double *values, Error 
     return true;
 }
 
+/* The side on which a kink has an infinite slope, as van Genuchten's conductivity has at saturation; or 0.
+ * One just above 0 is left to the smoothing of concentrations. */
+static bool find_cusp(const Switching *switching, const Scan *scan, double at, double value, int *side,
+                      Error *error)
+{
+    double near = larger(CUSP[0] * switching->unit, 1e-12 * fabs(at)), far = near * CUSP[1] / CUSP[0],
+           values[4];
+    if (!scan_sample(scan, (double[]){at - far, at - near, at + near, at + far}, 4, values, error))
+        return false;
+    for (int k = 0; k < (at == 0 ? 1 : 2); k++)
+        if (values[1 + k] != UNDEFINED &&
+            fabs(values[1 + k] - value) >
+                CUSP_RATIO * near / far * fabs(values[3 * k] - value) + 1e-13 * fabs(value))
+            *side = 2 * k - 1;
+    return true;
+}
+
 static bool add_break(Switching *switching, const Scan *scan, const Break *found, bool condition,
                       Error *error)
 {
@@ -72,9 +92,11 @@ static bool add_break(Switching *switching, const Scan *scan, const Break *found
         return false;
     /* The edge of the domain is no jump, since the function is continued beyond it. */
     bool jump = found->jump && (condition || (found->below != UNDEFINED && found->above != UNDEFINED));
-    int side = fabs(value - found->below) <= fabs(value - found->above) ? 1 : -1;
-    return list_push(&switching->thresholds, ((Threshold){found->at, jump ? JUMP : KINK, jump ? side : 0, 0}),
-                     error);
+    int side = !jump ? 0 : fabs(value - found->below) <= fabs(value - found->above) ? 1 : -1;
+    if (!jump && !condition && value != UNDEFINED &&
+        !find_cusp(switching, scan, found->at, value, &side, error))
+        return false;
+    return list_push(&switching->thresholds, ((Threshold){found->at, side ? JUMP : KINK, side, 0}), error);
 }
 
 static bool add_knots(Switching *switching, const Scan *scan, const Numbers *knots, Error *error)

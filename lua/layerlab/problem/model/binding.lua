@@ -32,6 +32,8 @@ local text = require "layerlab.input.text"
 ---@field full layerlab.Binding? if the field depends on the solution: its function, of which this is the typical mean
 ---@field typical number[]? of such a function: values of the inputs that it reads, at which it has a value
 ---@field sizes number[]? and the sizes of their data
+---@field lows number[]? and the range of those
+---@field highs number[]?
 ---@field omits_s boolean? it has no argument for s
 ---@field omits_t boolean?
 ---@field retired table<function, true>? the tables of its earlier programs, parts of which a solver may still hold

@@ -118,6 +118,9 @@ local function bind_species(model, options)
     model.species[number], descriptions[number] = model.names[number] and species, species.description
     posed.diffusion(model, species.name, species.bound)
   end
+  for number = 1, model.fields do
+    posed.level(model, number, all[number])
+  end
   return descriptions, probes.bind(model, all, options)
 end
 

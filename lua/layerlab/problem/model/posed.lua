@@ -83,6 +83,30 @@ function posed.diffusion(model, name, bound)
   end
 end
 
+-- A species without a time derivative, whose value nothing reads, could be raised by any constant.
+---@param model layerlab.Model
+---@param number integer
+---@param fields table of that species
+function posed.level(model, number, fields)
+  local fixed = fields.c ~= 0 or fields.storage or (fields.b or 0) ~= 0 or (fields.v or 0) ~= 0
+  for _, side in ipairs { "left", "right" } do
+    local given = fields[side]
+    fixed = fixed or given ~= nil and (type(given) ~= "table" or (given.u or 0) ~= 0
+      or (fields.a or 0) ~= 0 and given.slope == nil)
+  end
+  for _, binding in ipairs(model.bindings) do
+    for _, input in ipairs(binding.full and binding.full.parameters.reads or {}) do
+      fixed = fixed or input == number
+    end
+  end
+  if not fixed then
+    local name, bound = model.names[number], model.species[number].bound
+    fail("%s: %s has no time derivative, and no condition or term fixes its level, so from t = 0 on it could be "
+      .. "raised by any constant: the problem is ill-posed. Give its value at s = %.10g or at s = %.10g",
+      problems.where(model.problem, table.unpack(bound.c.path)), name, model.from, model.to)
+  end
+end
+
 -- phi must break at each place in the field d.
 ---@param model layerlab.Model
 function posed.jumps(model)

@@ -8,6 +8,8 @@ local numbers = require "layerlab.input.numbers"
 ---@class layerlab.States
 ---@field [integer] table<integer, number> values by input
 ---@field sizes table<integer, number> of the data, by input
+---@field lows table<integer, number> and their range
+---@field highs table<integer, number>
 ---@field ranges number[][] the least and the largest of the data, by species
 
 local typical = {}
@@ -40,7 +42,7 @@ end
 ---@param all table[] the fields of each species
 ---@return layerlab.States
 function typical.states(model, all)
-  local ranges, largest, states = {}, 0, { {}, {}, {}, sizes = {} }
+  local ranges, largest, states = {}, 0, { {}, {}, {}, sizes = {}, lows = {}, highs = {} }
   states.ranges = ranges
   for number, fields in ipairs(all) do
     local range = { math.huge, -math.huge }
@@ -65,10 +67,13 @@ function typical.states(model, all)
         or high ~= 0 and high * (1 + OFFSETS[index] * (1 + stagger))
         or FROM_ZERO[index] * (1 + stagger) * states.sizes[number]
     end
+    local reach = high - low > 1e-9 * math.abs(high) and 0 or states.sizes[number] / 2
+    states.lows[number], states.highs[number] = low < 0 and low - reach or math.max(0, low - reach), high + reach
+    states.lows[slope], states.highs[slope] = 0, states.sizes[slope]
   end
   for _, reading in ipairs(model.readings.delayed) do
     local input = reading.take == "slope" and inputs.slope_of(reading.source) or reading.source
-    for _, state in ipairs { states.sizes, table.unpack(states) } do
+    for _, state in ipairs { states.sizes, states.lows, states.highs, table.unpack(states) } do
       state[reading.input] = state[input]
     end
   end
@@ -146,9 +151,10 @@ end
 function typical.mean(model, binding, coordinates, states)
   local chosen = binding.parameters.reads[1] and usable(model, binding, with_every_band(binding, states))
     or { states[1] }
-  binding.typical, binding.sizes = {}, {}
+  binding.typical, binding.sizes, binding.lows, binding.highs = {}, {}, {}, {}
   for slot, input in ipairs(binding.parameters.reads) do
     binding.typical[slot], binding.sizes[slot] = chosen[1][input], states.sizes[input]
+    binding.lows[slot], binding.highs[slot] = states.lows[input], states.highs[input]
   end
   local terms, total, varies = {}, 0, false
   for index, state in ipairs(chosen) do

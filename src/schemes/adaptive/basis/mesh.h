@@ -13,11 +13,24 @@ typedef double Profile[FIELDS][MOST_NODES];
 typedef struct {
     const Switching *switching; /* NULL if the vertex is not marked */
     double at;
-    bool tip;                 /* it follows the tip of a front, where the terms are smooth */
+    bool tip, smooth; /* it follows the tip of a front; and the mesh is to resolve what the terms do there */
+    bool rests;       /* u stays on the threshold, or near it, on one side */
+    double band;      /* the width of a smooth feature, as a fraction of the unit; else 0 */
+    size_t species;   /* that moves the switching function most */
     double speed, trend;      /* the second is the rate of change of the first, as a fraction of it */
     double length;            /* over which the switching function would change by its unit */
     double slip, diffusivity; /* of the flow past it, and about it */
 } Marker;
+
+/* A smooth feature is over within this many of its widths. */
+static const double BAND_REACH = 20;
+
+/* That width, in the marker's species. */
+static inline double marker_band(const Marker *marker)
+{
+    const Function *full = marker->switching->full;
+    return marker->band * full->size[full->slot[marker->species] - 1];
+}
 
 /* A cell at the start of a slab, with its left vertex. */
 typedef struct {

@@ -4,6 +4,7 @@
 #include "schemes/adaptive/control/balance.h"
 #include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/control/start.h"
+#include "schemes/adaptive/equation/posedness.h"
 #include "schemes/adaptive/estimate/scale.h"
 #include "schemes/adaptive/remesh/advance.h"
 #include "schemes/adaptive/remesh/coarsen.h"
@@ -76,7 +77,7 @@ bool accept_slab(Pass *pass, Error *error)
     Remeshing remeshing = pass_remeshing(pass);
     pass->accepted.depth = diagnosis_depth(pass);
     pass->mesh.initial = false;
-    if (!balance_enter(pass, error))
+    if (!posedness_check(&pass->trial.samples, error) || !balance_enter(pass, error))
         return false;
     if (pass_is_steady(pass))
         return record(pass, &slab, error);

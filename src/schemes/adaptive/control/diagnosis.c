@@ -1,5 +1,6 @@
 #include "schemes/adaptive/control/diagnosis.h"
 
+#include "schemes/adaptive/equation/posedness.h"
 #include "schemes/adaptive/equation/tips.h"
 
 /* The errors in u are taken to be up to this many local tolerances, and this many times the estimate. */
@@ -53,6 +54,8 @@ bool diagnosis_refuse(const Pass *pass, Error *error)
     const Span *span = &pass->step.span;
     const Cell *cell = &pass->mesh.cells.item[trial->newton.cell];
     double t = span->origin + span->root[0] * span->root[0], s = cell->left.high + cell_width(cell) / 2;
+    if (!posedness_check_level(&trial->samples, error))
+        return false;
     if (problem->steady)
         return error_set(error,
                          "steady: Newton's method found no steady state; it was still changing u near s = "
@@ -74,8 +77,9 @@ bool diagnosis_refuse(const Pass *pass, Error *error)
             error, "the solution blows up near s = %.6g at t = %.6g, where abs(%s) has reached %.3g",
             trial->growth.s, t, problem->species[largest].name, pass->tolerances.scale[largest].size);
     return error_set(error,
-                     "%s near s = %.6g at t = %.6g, however short the step. A term may jump or be infinite "
-                     "at the u reached there. If k or c vanishes at that u, add a little to it",
+                     "%s near s = %.6g at t = %.6g, however short the step. A term may be infinite at the u "
+                     "reached there, or k may have a peak in u that is too tall and narrow. If k or c "
+                     "vanishes at that u, add a little to it",
                      trial->newton.converged ? "the solution cannot be followed"
                                              : "Newton's method does not converge",
                      s, t);

@@ -6,7 +6,7 @@
 #include "schemes/adaptive/control/balance.h"
 #include "schemes/adaptive/control/diagnosis.h"
 #include "schemes/adaptive/control/events.h"
-#include "schemes/adaptive/equation/tips.h"
+
 #include "schemes/adaptive/remesh/dormancy.h"
 #include "schemes/adaptive/remesh/markers.h"
 
@@ -110,9 +110,9 @@ static Outcome continue_homotopy(Pass *pass, Error *error)
         pass->errors.cells.item[k].in_time = 0;
     Outcome refined = cut(pass, larger(1, rough), 0, error);
     if (refined == UNCHANGED)
-        continuation_advance(
-            &pass->rejections.continuation, &tolerances->extent.homotopy,
-            mild ? 0.3 : smaller(tolerances->relative, pass->plan->equation.tipped ? FINEST_TIP : 1));
+        continuation_advance(&pass->rejections.continuation, &tolerances->extent.homotopy,
+                             mild ? 0.3
+                                  : equation_least_homotopy(&pass->plan->equation, tolerances->relative));
     return outcome(refined != FAILED, true);
 }
 
@@ -176,9 +176,11 @@ static Outcome give_pieces_cells(Pass *pass, Error *error)
     return outcome(ok, (again && shorten(pass, HALF)) || changed);
 }
 
+/* In a newborn fan, no shorter step mends what is due to the cells. */
 static bool has_skipped(Pass *pass)
 {
-    return pass->errors.skipped > 1 && pass->errors.skipped > pass->errors.in_time / 100;
+    return pass->errors.skipped > 1 && pass->errors.skipped > pass->errors.in_time / 100 &&
+           (pass->errors.skipped > pass->errors.in_space || pass->step.span.root[0] > 0);
 }
 
 /* The step ends just before the threshold, unless it is so near that the defect of crossing it allows more.

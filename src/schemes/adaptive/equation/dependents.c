@@ -160,6 +160,29 @@ static bool find_typical(Equation *equation, size_t species, Error *error)
     return true;
 }
 
+/* The range of a species' diffusion over that of its data. */
+static bool find_diffusions(Equation *equation, size_t species, Error *error)
+{
+    const Problem *problem = equation->problem;
+    Dependents *own = &equation->dependents[species];
+    const Function *full =
+        nonlinear_slot(own->term[TERM_K].full, species) ? own->term[TERM_K].full : own->term[TERM_FLUX].full;
+    size_t slot = nonlinear_slot(full, species);
+    own->diffusions = (Interval){own->typical.diffusion, own->typical.diffusion};
+    for (int k = 0; slot && equation->conserving >> species & 1 && k < 2 * PLACES; k++) {
+        State state = {.extent = &UNSOLVED};
+        Medium medium;
+        state.u[species] = (k % 2 ? full->high : full->low) + slot - 1;
+        if (!medium_at(problem, &problem->species[species],
+                       problem->from + problem_length(problem) * (k / 2.0 + 0.2) / PLACES, problem->T / 2,
+                       &state, &medium, error))
+            return false;
+        own->diffusions =
+            interval_hull(own->diffusions, (Interval){fabs(medium.diffusion), fabs(medium.diffusion)});
+    }
+    return true;
+}
+
 static bool find_species(Equation *equation, size_t k, Error *error)
 {
     const Species *species = &equation->problem->species[k];
@@ -180,7 +203,7 @@ static bool find_species(Equation *equation, size_t k, Error *error)
     equation->storing |=
         own->term[TERM_STORAGE].full || !is_zero(&coefficient[TERM_STORAGE]) ? species_bit(k) : 0;
     equation->conserving |= equation->storing | (is_zero(&coefficient[TERM_FLUX]) ? 0 : species_bit(k));
-    return ok && find_typical(equation, k, error);
+    return ok && find_typical(equation, k, error) && find_diffusions(equation, k, error);
 }
 
 bool dependents_find(Equation *equation, Error *error)

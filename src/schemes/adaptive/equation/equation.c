@@ -200,6 +200,17 @@ static FlatSolutions find_flat_solutions(const Equation *equation)
     return found;
 }
 
+double equation_least_homotopy(const Equation *equation, double relative)
+{
+    double least = equation->tipped ? smaller(relative, FINEST_TIP) : relative;
+    for (size_t k = 0; k < equation->species; k++) {
+        Interval diffusions = equation->dependents[k].diffusions;
+        if (diffusions.from > 0 && !(equation->tipped >> k & 1))
+            least = smaller(least, 0.1 * diffusions.from / diffusions.to);
+    }
+    return least;
+}
+
 bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error)
 {
     equation->problem = problem;

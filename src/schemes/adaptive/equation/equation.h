@@ -22,6 +22,9 @@ static inline double mean_of(const Coefficient *coefficient)
     return coefficient->found.along[coefficient->function->varies[ALONG_S] ? ALONG_S : ALONG_T].mean;
 }
 
+/* No tip is rounded over less than this fraction of the front. */
+static const double FINEST_TIP = 1e-7;
+
 /* See tips.h. */
 typedef struct {
     Switching switching;  /* u itself, for a marker; it has no function if there is no tip */
@@ -35,6 +38,7 @@ typedef struct {
     Dependent term[TERMS], end[2];
     Antiderivative *integral; /* of its c, which has then become its storage */
     Medium typical; /* the means of abs(value). Without any capacity, it has one that would matter by T */
+    Interval diffusions; /* over the range of the data, if it has a storage or a flux */
     Tip tip;
 } Dependents;
 
@@ -98,6 +102,9 @@ static inline bool equation_medium_varies(const Equation *equation, size_t speci
            nonlinear_slot(equation_full(equation, species, TERM_C), species) ||
            nonlinear_slot(equation_full(equation, species, TERM_K), species);
 }
+
+/* An eased problem is as good as the true one below this homotopy, which is at most the local tolerance. */
+double equation_least_homotopy(const Equation *equation, double relative);
 
 /* Below this fraction of its usual value, a capacity counts as none. */
 static const double FLAT_CAPACITY = 1e-9;

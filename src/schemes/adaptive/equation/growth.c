@@ -1,10 +1,11 @@
 #include "schemes/adaptive/equation/growth.h"
 
+#include "numerics/matrix_growth.h"
+
 #include "schemes/adaptive/equation/capacity.h"
 
-/* The powers of exp(STEP J / |J|), to second order, show the eigenvalue of J with the largest real part. They
- * are followed for this many lengths of the slab, so that a passing rise counts for nothing. */
-static const double STEP = 0.1, SLABS = 200;
+/* Growth is followed for this many lengths of the slab, so that a passing rise counts for nothing. */
+static const double SLABS = 200;
 /* A front between two stable states is stable, though the reaction in it feeds u. It is told by a species
  * that is monotone there, by at least this fraction of its size, and by a disturbance growing by no more than
  * the exponential of this before flow or diffusion have taken it out. */
@@ -16,7 +17,7 @@ static const double RAMP_GAIN = 0.3;
  */
 static const double SEED = 1e-3, LEAST_GAIN = 5;
 
-typedef double Matrix[MOST_SPECIES][MOST_SPECIES];
+_Static_assert((int)MOST_SPECIES <= (int)MATRIX_ORDER, "a matrix holds all species");
 
 /* A species has no rates of its own where it has next to no capacity: it follows the others at once. */
 static double capacity_of(const Samples *samples, size_t stage, size_t species, size_t at)
@@ -78,42 +79,6 @@ static double rate_of(const Samples *samples, size_t stage, size_t species, size
                : growth_coupling(samples, stage, species, other, at);
 }
 
-/* Gives the largest entry of the square. */
-static double square(Matrix matrix, size_t order, Matrix product)
-{
-    double largest = 1e-290;
-    for (size_t i = 0; i < order; i++)
-        for (size_t j = 0; j < order; j++) {
-            double sum = 0;
-            for (size_t k = 0; k < order; k++)
-                sum += matrix[i][k] * matrix[k][j];
-            product[i][j] = sum;
-            largest = larger(largest, fabs(sum));
-        }
-    return largest;
-}
-
-/* The rate at which exp(t J) grows up to the horizon. Once that has a norm below 1, the rate is sure to be
- * negative. */
-static double growth_of(Matrix matrix, size_t order, double norm, double horizon)
-{
-    Matrix product;
-    double step = STEP / norm, rate = 0;
-    square(matrix, order, product);
-    for (size_t k = 0; k < order; k++)
-        for (size_t l = 0; l < order; l++)
-            matrix[k][l] = (k == l) + step * (matrix[k][l] + step / 2 * product[k][l]);
-    for (double decayed = -log((double)order); step < horizon && rate * step > decayed;) {
-        double largest = square(matrix, order, product), inverse = 1 / largest;
-        for (size_t k = 0; k < order; k++)
-            for (size_t l = 0; l < order; l++)
-                matrix[k][l] = inverse * product[k][l];
-        step *= 2;
-        rate += log(largest) / step;
-    }
-    return rate;
-}
-
 /* Where the species diffuse unequally, one that feeds itself can grow in a pattern though the mixture is
  * stable (Turing's instability). */
 static double rate_at(const Samples *samples, size_t stage, size_t at)
@@ -136,7 +101,7 @@ static double rate_at(const Samples *samples, size_t stage, size_t at)
     duration = larger(duration, 1 / norm);
     if (!(norm > 0 && norm < INFINITY))
         return own;
-    double rate = growth_of(matrix, order, norm, SLABS * duration);
+    double rate = matrix_growth(matrix, order, norm, SLABS * duration);
     return unequal ? larger(rate, own) : rate;
 }
 

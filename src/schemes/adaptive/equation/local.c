@@ -60,6 +60,16 @@ static bool find_capacity(const Equation *equation, const Places *places, double
            add_term(equation, places, TERM_STORAGE, 0, places->species, 1, capacity, error);
 }
 
+/* A batch of the places, from `start` on. Its state is kept in `state`. */
+static Places part_of(const Places *places, size_t start, State *state)
+{
+    *state = places->state ? *places->state : (State){0};
+    for (size_t k = 0; start && k < MOST_INPUTS; k++)
+        state->u[k] = state->u[k] ? state->u[k] + start : NULL;
+    return (Places){places->species, places->s + start, size_min(BATCH, places->count - start), places->t,
+                    places->state ? state : NULL};
+}
+
 /* Where there is next to no capacity, the quotient is 0 unless it is `bounded`. */
 static bool divide_by_capacity(const Equation *equation, const Places *places, bool bounded, double *values,
                                Error *error)
@@ -68,11 +78,8 @@ static bool divide_by_capacity(const Equation *equation, const Places *places, b
     double least = may_vanish ? LEAST_CAPACITY * equation_mean_capacity(equation, places->species) : 0,
            capacity[BATCH];
     for (size_t start = 0; start < places->count; start += BATCH) {
-        State state = places->state ? *places->state : (State){0};
-        for (size_t k = 0; start && k < MOST_INPUTS; k++)
-            state.u[k] += state.u[k] ? start : 0;
-        Places part = {places->species, places->s + start, size_min(BATCH, places->count - start), places->t,
-                       places->state ? &state : NULL};
+        State state;
+        Places part = part_of(places, start, &state);
         if (!find_capacity(equation, &part, capacity, error))
             return false;
         for (size_t i = 0; i < part.count; i++)
@@ -84,13 +91,30 @@ static bool divide_by_capacity(const Equation *equation, const Places *places, b
     return true;
 }
 
+/* Diffusion that depends on u is no flow, so a flux is asked without its own slope. */
+static bool add_drift(const Equation *equation, const Places *places, double *speed, Error *error)
+{
+    static const double level[BATCH];
+    size_t own = places->species;
+    if (!places->state || !nonlinear_slot(equation_full(equation, own, TERM_FLUX), SLOPE_INPUTS + own))
+        return add_term(equation, places, TERM_FLUX, 0, own, 1, speed, error);
+    for (size_t start = 0; start < places->count; start += BATCH) {
+        State state;
+        Places part = part_of(places, start, &state);
+        state.u[SLOPE_INPUTS + own] = level;
+        if (!add_term(equation, &part, TERM_FLUX, 0, own, 1, speed + start, error))
+            return false;
+    }
+    return true;
+}
+
 bool equation_speed(const Equation *equation, const Places *places, double *speed, Error *error)
 {
     size_t own = places->species;
     memset(speed, 0, places->count * sizeof *speed);
     return add_term(equation, places, TERM_A, 1, own, 0, speed, error) &&
            add_term(equation, places, TERM_V, 1, own, 1, speed, error) &&
-           add_term(equation, places, TERM_FLUX, 0, own, 1, speed, error) &&
+           add_drift(equation, places, speed, error) &&
            add_term(equation, places, TERM_F, 0, SLOPE_INPUTS + own, -1, speed, error) &&
            divide_by_capacity(equation, places, false, speed, error);
 }

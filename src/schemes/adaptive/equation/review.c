@@ -3,6 +3,7 @@
 #include "schemes/adaptive/equation/capacity.h"
 #include "schemes/adaptive/equation/edges.h"
 #include "schemes/adaptive/equation/growth.h"
+#include "schemes/adaptive/equation/local.h"
 #include "schemes/adaptive/equation/slice.h"
 
 #include <float.h>
@@ -107,10 +108,33 @@ static CellFlow flow_in(const Samples *samples, size_t i, size_t species)
     return flow;
 }
 
-void review_flow(const Samples *samples, CellFlow *flows)
+/* The derivative of a flux that takes its own slope holds more than the flow. */
+static bool correct_speeds(const Samples *samples, size_t species, CellFlow *flows, Error *error)
+{
+    size_t n = samples->order->n, last = samples->order->stages;
+    State state = samples_state(samples, last);
+    for (size_t i = 0; i < samples->slab.cells; i++) {
+        Places places = {species, samples->s[last] + i * n, n, span_time(samples->slab.span, 1), &state};
+        if (!equation_speed(samples->equation, &places, flows[i * samples->slab.species + species].speed,
+                            error))
+            return false;
+        for (size_t input = 0; input < MOST_INPUTS; input++)
+            state.u[input] = state.u[input] ? state.u[input] + n : NULL;
+    }
+    return true;
+}
+
+bool review_flow(const Samples *samples, CellFlow *flows, Error *error)
 {
     for (size_t k = 0; k < samples->slab.cells * samples->slab.species; k++)
         flows[k] = flow_in(samples, k / samples->slab.species, k % samples->slab.species);
+    for (size_t k = 0; samples->equation->sloped && k < samples->slab.species; k++) {
+        const Function *flux = equation_full(samples->equation, k, TERM_FLUX);
+        if (nonlinear_slot(flux, k) && nonlinear_slot(flux, SLOPE_INPUTS + k) &&
+            !correct_speeds(samples, k, flows, error))
+            return false;
+    }
+    return true;
 }
 
 static void add_signed(double amount, double *positive, double *negative)

@@ -19,7 +19,7 @@ typedef struct {
 } CellFlow;
 
 /* Fills `flows`, by cell and species. */
-void review_flow(const Samples *samples, CellFlow *flows);
+bool review_flow(const Samples *samples, CellFlow *flows, Error *error);
 
 /* Amounts of one species; for a steady problem, rates. */
 typedef struct {

@@ -8,9 +8,6 @@
 
 #include "schemes/adaptive/equation/samples.h"
 
-/* No tip is rounded over less than this fraction of the front. */
-static const double FINEST_TIP = 1e-7;
-
 /* Sets each species' `tip`. */
 bool tips_find(Equation *equation, double tol, Error *error);
 

@@ -52,6 +52,18 @@ static double own_error(const Slab *slab, const Trial *trial, const LocalErrors 
            errors->missed[species];
 }
 
+/* CHECK has the same ramp for a jump in the storage, and takes the same bands for jumps. */
+static double error_of_markers(const Slab *slab, const Trial *trial, size_t species)
+{
+    const Extent *extent = trial->samples.extent;
+    double most = 0;
+    for (const Cell *cell = slab->cell; trial->samples.marked && cell < slab->cell + slab->cells; cell++)
+        if (cell_is_marked(cell) && !cell->marker.smooth)
+            most = larger(most, 2 * cell->marker.band +
+                                    (trial->samples.equation->stores[species] ? extent->ramp : 0));
+    return most * extent->size[species];
+}
+
 GlobalError global_error_next(const GlobalError *before, const Slab *slab, const Trial *trial,
                               const LocalErrors *errors, size_t species, Cell *next)
 {
@@ -97,11 +109,7 @@ GlobalError global_error_next(const GlobalError *before, const Slab *slab, const
         after.rounding = larger(after.rounding, rounding);
         after.error = larger(after.error, whole);
     }
-    /* The ramp of a jump in the storage is the same for CHECK. */
-    after.error +=
-        trial->newton.left[species] + (trial->samples.equation->stores[species] && trial->samples.marked
-                                           ? trial->samples.extent->ramp * errors->largest[species]
-                                           : 0);
+    after.error += trial->newton.left[species] + error_of_markers(slab, trial, species);
     return after;
 }
 
@@ -114,6 +122,7 @@ GlobalError global_error_steady(const Slab *slab, const Trial *trial, const Loca
                                       (shared_error(&errors->cells.item[i * slab->species + species])) +
                                   own_error(slab, trial, errors, i, species) +
                                   errors->cells.item[i * slab->species + species].unseen);
-    return (GlobalError){.error = worst + trial->newton.left[species] +
+    return (GlobalError){.error = worst + error_of_markers(slab, trial, species) +
+                                  trial->newton.left[species] +
                                   ROUNDINGS * DBL_EPSILON * errors->largest[species]};
 }

@@ -55,7 +55,8 @@ static double path_error(const Slab *slab, size_t i, const Stages *own)
     for (size_t stage = 1; stage <= order->stages; stage++)
         top += order->top[stage] * dot(order->shift[stage], mean, TRACK_NODES);
     return (fabs(top) - 16 * DBL_EPSILON * largest_in(mean, TRACK_NODES)) * steepest /
-           cell_width(&slab->cell[i]);
+           (cell_is_newborn(&slab->cell[i]) ? slab_width(slab, order, i, order->stages)
+                                            : cell_width(&slab->cell[i]));
 }
 
 /* The data can be asked only at times that are doubles. A prescribed value that changes fast is then a

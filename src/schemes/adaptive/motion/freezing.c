@@ -12,6 +12,9 @@ static const double SQUEEZE = 0.4;
  */
 static const double FOLLOWING = 6, DIFFUSING = 3;
 
+/* A singular point within this fraction of that is the marked vertex's own. */
+static const double OWN_SHARE = 0.05;
+
 /* The distance to the nearest vertex on one side that has a path of its own. */
 static double room_beside(const Slab *slab, size_t i, Side side, double centre)
 {
@@ -86,8 +89,9 @@ static bool add_marked(Groups *groups, const Slab *slab, bool steady, size_t i, 
 static bool is_marked_front(Groups *groups, const Slab *slab, const Front *front)
 {
     for (Group *group = groups->item; group < groups->item + groups->count && group->marked; group++)
-        if (fabs(slab->cell[group->vertex[LEFT]].left.high - front->centre) < 2 * FRONT_CORE * front->width ||
-            (isinf(front->rise) && interval_holds(group->clear, front->centre)))
+        if (fabs(slab->cell[group->vertex[LEFT]].left.high - front->centre) <
+            larger(2 * FRONT_CORE * front->width,
+                   isinf(front->rise) ? OWN_SHARE * interval_width(group->clear) : 0))
             return true;
     return false;
 }

@@ -95,11 +95,31 @@ static bool join(const Remeshing *remeshing, Cell *first, const Cell *second)
     return true;
 }
 
+/* u shows little of what the terms do in a smooth band. So its vertices stay, unless they are closer than its
+ * width. */
+static bool is_in_band(const Remeshing *remeshing, const Cells *cells, const Cell *first, const Cell *second)
+{
+    for (const Cell *cell = cells->item;
+         remeshing->equation->switched.count && cell < cells->item + cells->count; cell++) {
+        const Marker *marker = &cell->marker;
+        if (!cell_is_marked(cell) || !marker->smooth)
+            continue;
+        double level = cell_edge(remeshing->method, cell, marker->species, LEFT), band = marker_band(marker),
+               distance = fabs(cell_edge(remeshing->method, second, marker->species, LEFT) - level),
+               rise = fabs(cell_edge(remeshing->method, second, marker->species, RIGHT) -
+                           cell_edge(remeshing->method, first, marker->species, LEFT));
+        if (distance < 1.5 * BAND_REACH * band && rise > larger(2 * band, distance / 2))
+            return true;
+    }
+    return false;
+}
+
 bool coarsen(const Remeshing *remeshing, const Cells *cells, Cells *next, Error *error)
 {
     next->count = 0;
     for (size_t i = 0; i < cells->count; i++)
         if ((i == 0 || i == cells_count(cells) ||
+             is_in_band(remeshing, cells, &next->item[next->count - 1], &cells->item[i]) ||
              !join(remeshing, &next->item[next->count - 1], &cells->item[i])) &&
             !cells_push(next, &cells->item[i], error))
             return false;

@@ -68,8 +68,8 @@ static State state_across(const Remeshing *remeshing, const Opening *opening, Si
     return state;
 }
 
-/* Where the diffusivity depends on the solution, the fan must hold the widest layer that its values can make.
- */
+/* Where the diffusivity depends on the solution, the fan must hold the widest layer that its values can make,
+ * also once the problem is eased. */
 static bool find_diffusivity(const Remeshing *remeshing, const Opening *opening, size_t k, Side side,
                              double *diffusivity, Error *error)
 {
@@ -83,6 +83,10 @@ static bool find_diffusivity(const Remeshing *remeshing, const Opening *opening,
             return false;
         *diffusivity = larger(*diffusivity, value);
     }
+    const Equation *equation = remeshing->equation;
+    if (*diffusivity > 0 && equation->storing >> k & 1)
+        *diffusivity =
+            larger(*diffusivity, equation->dependents[k].diffusions.to / equation_mean_capacity(equation, k));
     return true;
 }
 

@@ -58,7 +58,7 @@ static void start_moving(const ErrorTest *test, size_t i, Crossing *crossing)
     const Track *track = &slab->vertex[i].track;
     if (test->trial->newton.converged && slab_is_frozen(slab, i) && slab->span->root[0] > 0)
         crossing->marker.speed = track->mean[0] / span_rate(slab->span, 0);
-    take_flow(&crossing->marker, &test->trial->flows.item[i * slab->species + crossing->species]);
+    take_flow(&crossing->marker, &test->trial->flows.item[i * slab->species + crossing->marker.species]);
 }
 
 /* A tip's level grows with the size of u. Its old marker then hands over to the new one. */
@@ -71,8 +71,9 @@ static void hand_over(Cells *cells)
             continue;
         if (last && last->switching == own->switching && last->at != own->at) {
             Marker *old = last->at < own->at ? last : own, *new = old == own ? last : own;
-            *new = (Marker){new->switching, new->at,     true,      old->speed,
-                            old->trend,     new->length, old->slip, old->diffusivity};
+            double at = new->at;
+            *new = *old;
+            new->at = at;
             old->switching = NULL;
             own = NULL;
         }
@@ -123,10 +124,10 @@ bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *
                          cells,        span_time(slab->span, 1), 0};
     for (size_t i = 1; i < slab->cells; i++) {
         Marker *marker = &cells->item[i].marker;
-        size_t species, stage = order->stages - 1;
+        size_t stage = order->stages - 1;
         if (!cell_is_marked(&cells->item[i]))
             continue;
-        if (!crossings_review(&snapshot, i, marker, &species, error))
+        if (!crossings_review(&snapshot, i, marker, error))
             return false;
         double theta = order->time.node[stage],
                before = dot(order->pace[stage], slab->vertex[i].track.mean, TRACK_NODES) /
@@ -136,7 +137,7 @@ bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *
             marker->speed * before > 0
                 ? (1 - before / marker->speed) / ((1 - theta) * span_rate(slab->span, (1 + theta) / 2))
                 : 0;
-        take_flow(marker, &trial->flows.item[i * slab->species + species % slab->species]);
+        take_flow(marker, &trial->flows.item[i * slab->species + marker->species]);
     }
     return true;
 }

@@ -190,6 +190,20 @@ static Cuts layer_cuts(const Remeshing *remeshing, const Cell *cell, size_t i, s
     return cuts;
 }
 
+/* A cell beside a smooth band is cut where the band would end, if u were straight. */
+static Cuts band_cuts(const Remeshing *remeshing, const Cell *cell, Side side)
+{
+    static const double grading[] = {0.1, 0.3, 1};
+    const Marker *marker = &cell[side].marker;
+    double rise = fabs(cell_edge(remeshing->method, cell, marker->species, RIGHT) -
+                       cell_edge(remeshing->method, cell, marker->species, LEFT)),
+           reach = BAND_REACH * marker_band(marker) / rise;
+    Cuts cuts = {.count = 0};
+    for (size_t k = 0; k < 3 && reach < 0.3; k++)
+        cuts.at[cuts.count++] = side == LEFT ? reach * grading[k] : 1 - reach * grading[2 - k];
+    return cuts;
+}
+
 static Cuts choose_by_errors(const Remeshing *remeshing, const Cell *cell, size_t i, const void *context)
 {
     const ErrorTest *test = context;
@@ -199,6 +213,9 @@ static Cuts choose_by_errors(const Remeshing *remeshing, const Cell *cell, size_
     Cuts cuts = {.count = 0};
     if (!(error > test->threshold) || (errors->in_time > 1 && error < errors->in_time))
         return cuts;
+    for (Side side = LEFT; side <= RIGHT && !cuts.count; side++)
+        if (cell_is_marked(cell + side) && cell[side].marker.smooth && cell[side].marker.band > 0)
+            cuts = band_cuts(remeshing, cell, side);
     for (Side side = LEFT; side <= RIGHT && !cuts.count; side++)
         if (MISMATCH_WEIGHT * errors->mismatch[side] == error && errors->mismatch[side] > 2 * errors->tail &&
             (errors->strictness == 1 || errors->tail <= 1))

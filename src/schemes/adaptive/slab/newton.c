@@ -1,6 +1,7 @@
 #include "schemes/adaptive/slab/newton.h"
 
 #include "schemes/adaptive/equation/capacity.h"
+
 #include "schemes/adaptive/equation/sampling/sampling.h"
 #include "schemes/adaptive/equation/switches/limiter.h"
 #include "schemes/adaptive/motion/freezing.h"

@@ -1,5 +1,7 @@
 #include "schemes/adaptive/slab/trial.h"
 
+#include "schemes/adaptive/equation/posedness.h"
+
 #include "schemes/adaptive/equation/sampling/sampling.h"
 #include "schemes/adaptive/slab/transfer.h"
 
@@ -135,11 +137,13 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
 {
     const Equation *equation = task->equation;
     Stages *state = trial->field[MAIN].item;
-    if (equation->problem->steady) {
-        if (!sample(trial, task, MAIN, error))
-            return false;
-        review_flow(&trial->samples, trial->flows.item);
-    }
+    if (equation->problem->steady &&
+        (!sample(trial, task, MAIN, error) || !review_flow(&trial->samples, trial->flows.item, error)))
+        return false;
+    /* From data that are ill-posed, no step might ever be accepted. */
+    if (equation->carried && !trial->samples.equation &&
+        (!sample(trial, task, MAIN, error) || !posedness_check(&trial->samples, error)))
+        return false;
     trial->newton = (Newton){.converged = true, .iterations = 1, .room = trial->newton.room};
     if (equation->nonlinear || task->slab.groups
             ? !newton_solve(&trial->newton, task, &trial->samples, &trial->system,
@@ -150,7 +154,8 @@ static bool solve_main(Trial *trial, const Task *task, Error *error)
         measure_refinement(trial, &task->slab);
     if (equation->coupled && trial->newton.converged && !sample(trial, task, MAIN, error))
         return false;
-    review_flow(&trial->samples, trial->flows.item);
+    if (!review_flow(&trial->samples, trial->flows.item, error))
+        return false;
     extend_back(trial, &task->slab, MAIN, equation->problem->steady);
     trial->growth = growth_in(&trial->samples);
     return true;

@@ -72,7 +72,7 @@ void points_place(const Samples *samples, size_t stage, double t, double *s)
 
 /* The rows of one stage that hold the solution. */
 typedef struct {
-    double *traces[MOST_SPECIES], *means[MOST_SPECIES], *share[2];
+    double *traces[MOST_SPECIES], *means[MOST_SPECIES], *share[2], *moved;
 } Solution;
 
 static double switching_at(const Switching *switching, const Points *points, size_t at, double *gradient)
@@ -96,14 +96,16 @@ static void take_own_side(const Samples *samples, const Points *points, const So
     double gradient[MOST_INPUTS + 1],
         inner = switching_at(switching, points, i * n + side * (n - 1), gradient),
         gap = inner - switching_at(switching, points, at, gradient),
-        clear = CLEAR_OF_RAMP * ramp_width(switching, marker->at, nonlinear_ramp(TERMS, samples->extent), 1);
-    size_t lever = switching_lever(switching, gradient);
+        clear = larger(BAND_REACH * marker->band * switching->unit,
+                       CLEAR_OF_RAMP *
+                           ramp_width(switching, marker->at, nonlinear_ramp(TERMS, samples->extent), 1));
+    size_t lever = nonlinear_slot(switching->full, marker->species) - 1;
     bool own = fabs(gap) < clear;
     for (size_t k = 0; own && k < samples->slab.species; k++)
         solution->traces[k][at] = 2 * solution->means[k][at] - solution->traces[k][at];
     double rounding = CLEAR_OF_ROUNDING * DBL_EPSILON * fabs(marker->at);
     if (gradient[lever] != 0 && fabs(gap) > rounding)
-        solution->traces[switching->full->input[lever]][at] +=
+        solution->traces[marker->species][at] += solution->moved[end] =
             copysign(own ? rounding : clear, gap) / gradient[lever];
     for (size_t k = 0; k < samples->slab.species; k++)
         solution->means[k][at] = solution->traces[k][at];
@@ -160,11 +162,13 @@ void points_take_solution(Samples *samples, const Stages *state, Points *points)
     }
     samples->own_share[stage][0] = solution.share[0] = points_new_rows(samples, points, 1);
     samples->own_share[stage][1] = solution.share[1] = solution.share[0] + 2 * slab->cells;
+    points->moved = solution.moved = solution.share[1] + 2 * slab->cells;
     for (size_t end = 0; end < 2 * slab->cells; end++) {
+        solution.moved[end] = 0;
         solution.share[0][end] = 0.5;
         solution.share[1][end] = 0;
         if (samples->marked && cell_is_marked(&slab->cell[(end + 1) / 2]) &&
-            !slab->cell[(end + 1) / 2].marker.tip)
+            !slab->cell[(end + 1) / 2].marker.smooth)
             take_own_side(samples, points, &solution, end / 2, (Side)(end % 2));
     }
 }

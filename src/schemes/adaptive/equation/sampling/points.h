@@ -8,7 +8,9 @@ typedef struct {
     double t;
     const double *s, *area;
     State at_traces, at_means; /* they differ at the ends of the cells */
-    double **spare;            /* where the next row goes */
+    const double *moved; /* by the ends of the cells: how far a marker's species is from its trace, to be on
+                            its own side */
+    double **spare;      /* where the next row goes */
 } Points;
 
 static inline double *points_new_rows(const Samples *samples, const Points *points, size_t count)

@@ -61,6 +61,17 @@ static void scale_row(const Samples *samples, Term term, const double *area, dou
         row[j] *= eps;
 }
 
+/* Beside a marker, a term is asked a little way off. This takes it back along its tangent. */
+static void return_to_markers(const Samples *samples, const Function *full, const Points *points, double *row)
+{
+    for (size_t end = 0, at = samples_end(samples, 0, LEFT); end < 2 * samples->slab.cells; end++, at++) {
+        size_t slot = points->moved[end] != 0 && samples->own_share[points->stage][1][end] == 0
+                          ? nonlinear_slot(full, samples->slab.cell[(end + 1) / 2].marker.species)
+                          : 0;
+        row[at] -= slot ? points->moved[end] * row[slot * samples->row_length + at] : 0;
+    }
+}
+
 /* Gives the term's row, with its derivatives after it. */
 static double *take_term(const Samples *samples, size_t species, Term term, const Points *points,
                          Error *error)
@@ -86,6 +97,8 @@ static double *take_term(const Samples *samples, size_t species, Term term, cons
             : !sample_function(samples, &samples->equation->problem->species[species].term[term], term,
                                points, row, error))
         return NULL;
+    if (samples->marked && dependent->full)
+        return_to_markers(samples, dependent->full, points, row);
     for (size_t k = 0; k < rows; k++)
         scale_row(samples, term, points->area, row + k * samples->row_length);
     return row;
@@ -202,6 +215,22 @@ static bool take_gradients(Samples *samples, Points points, Error *error)
     return true;
 }
 
+/* A storage and a flux are eased by adding a linear medium to them. */
+static void ease(const Samples *samples, const Points *points, size_t k)
+{
+    const Equation *equation = samples->equation;
+    double *const *row = samples->of[points->stage][k].term;
+    double homotopy = (equation->conserving & ~equation->tipped & ~equation->lumped) >> k & 1
+                          ? smaller(1, samples->extent->homotopy)
+                          : 0;
+    for (size_t at = 0; homotopy > 0 && at < samples->row_length; at++) {
+        row[TERM_K][at] += homotopy * points->area[at] * equation->dependents[k].diffusions.to;
+        row[TERM_C][at] += equation->storing >> k & 1
+                               ? homotopy * points->area[at] * equation_mean_capacity(equation, k)
+                               : 0;
+    }
+}
+
 /* Where diffusion vanishes at an end, it is 0 there and not just tiny. */
 static bool finish_species(Samples *samples, const Points *points, size_t k, Error *error)
 {
@@ -210,6 +239,7 @@ static bool finish_species(Samples *samples, const Points *points, size_t k, Err
     if (samples->equation->slopes[k] >> k & 1)
         move_diffusion(samples, points->stage, k);
     tips_round(samples, points->stage, k);
+    ease(samples, points, k);
     for (Side side = LEFT; side <= RIGHT; side++)
         for (size_t row = 0; row < rows && samples->equation->survey[k].end[side].degenerate; row++)
             own->term[TERM_K][row * samples->row_length +
@@ -242,7 +272,7 @@ static bool take_stage(Samples *samples, Points *points, const Stages *state, Er
         for (Term term = TERM_A; term < terms_of(samples, k); term++) {
             const Function *function = &problem->species[k].term[term];
             bool same = even && function_is_constant(function) && !equation_full(equation, k, term) &&
-                        !equation->slopes[k];
+                        !equation->slopes[k] && samples->extent->homotopy == 0;
             if (!(samples->of[stage][k].term[term] =
                       same ? samples->of[1][k].term[term] : take_term(samples, k, term, points, error)))
                 return false;

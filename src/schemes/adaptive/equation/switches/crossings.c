@@ -17,8 +17,10 @@ static const double CLEAR = 4, RELEASE = 0.25;
 static const double RESTING = 100;
 /* A smooth feature is followed if it is this many times as steep as all the variation would be over the whole
  * range. A marker within so many of its widths serves for it. */
-static const double SHARP = 8, SAME_FEATURE = 10;
+static const double SHARP = 100, SAME_FEATURE = 10;
 
+/* A smooth feature that is narrower than this many local tolerances is taken for a jump. */
+static const double AS_JUMP = 0.5;
 /* A tip is followed at this many times the height of its rounding. */
 static const double TIP_LEVEL = 1.5;
 
@@ -127,6 +129,7 @@ typedef struct {
     double same; /* a marker this near to it serves for it */
     bool rests;  /* u may come to rest on it */
     bool tip;
+    double band;
 } Target;
 
 /* Where the place would be is better known from a marker close by, if there is one: it is then moved. Gives
@@ -180,13 +183,17 @@ static void offer(const Course *course, const Target *target, Interval between, 
     size_t species = species_of(course, i);
     if (want >= needs && !crossings[i].marker.switching && species < MOST_SPECIES &&
         !(course->snapshot->equation->lumped >> species & 1))
-        crossings[i] = (Crossing){crossings[i].want,
-                                  {.switching = course->switching,
-                                   .at = target->at,
-                                   .tip = target->tip,
-                                   .length = length_for(course, slope_in(course, i, place - (double)i))},
-                                  place - (double)i,
-                                  species};
+        crossings[i] =
+            (Crossing){crossings[i].want,
+                       {.switching = course->switching,
+                        .at = target->at,
+                        .tip = target->tip,
+                        .rests = needs == IF_TOUCHED || target->tip,
+                        .smooth = target->tip || target->band > AS_JUMP * course->snapshot->extent->noise,
+                        .band = target->band,
+                        .species = species,
+                        .length = length_for(course, slope_in(course, i, place - (double)i))},
+                       place - (double)i};
 }
 
 /* Offers the end of a stretch on which u is near the threshold, if u rests there. `far` is the nearest point
@@ -289,7 +296,7 @@ static void seek_all(const Course *course, Crossing *crossings)
                 : threshold[i].kind == KINK && breaks <= MOST_KINKS && (storage || threshold[i].at > least))
             seek(course,
                  &(Target){threshold[i].at, near, storage ? near / CLEAR : 0,
-                           storage || threshold[i].kind == JUMP, false},
+                           storage || threshold[i].kind == JUMP, false, 0},
                  crossings);
     }
     /* Toward a pole, or in an exponential, the steepest piece is just the last that u reaches. */
@@ -298,7 +305,9 @@ static void seek_all(const Course *course, Crossing *crossings)
         return;
     double width = threshold[sharpest + 1].at - threshold[sharpest].at,
            at = threshold[sharpest].at + width / 2;
-    seek(course, &(Target){at, margin, larger(margin / CLEAR, SAME_FEATURE * width), false, false},
+    seek(course,
+         &(Target){at, larger(margin, width), larger(margin / CLEAR, SAME_FEATURE * width), false, false,
+                   width / switching->unit},
          crossings);
 }
 
@@ -326,28 +335,32 @@ bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
         if (!course_take(&course, snapshot, &equation->dependents[species_first(tipped)].tip.switching, TERMS,
                          error))
             return false;
-        seek(&course, &(Target){at, at / 2, 0, false, true}, crossings);
+        seek(&course, &(Target){at, at / 2, 0, false, true, 0}, crossings);
         free(course.values);
     }
     return true;
 }
 
-/* The largest distance from the threshold within some way of vertex i, on one side. */
-static double excursion_within(const Course *course, size_t i, Side side, double at, double way)
+/* The largest distance from the threshold within some way of vertex i, on one side, before u crosses it
+ * again. */
+static double excursion_within(const Course *course, size_t i, Side side, const Marker *marker, double way)
 {
     double most = 0;
     for (size_t k = i + side; way > 0 && k > 0 && k <= course->cells; k = side == LEFT ? k - 1 : k + 1) {
         double part = smaller(1, way / width_of(course, k - 1));
-        for (int step = 1; step <= 4; step++)
-            most = larger(
-                most,
-                fabs(value_in(course, k - 1, side == LEFT ? 1 - part * step / 4 : part * step / 4) - at));
+        for (int step = 1; step <= 16; step++) {
+            double x = part * step * step / 256,
+                   gap = value_in(course, k - 1, side == LEFT ? 1 - x : x) - marker->at;
+            if (gap * most < 0 && !marker->rests)
+                return fabs(most);
+            most = fabs(gap) > fabs(most) ? gap : most;
+        }
         way -= width_of(course, k - 1);
     }
-    return most;
+    return fabs(most);
 }
 
-bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, size_t *species, Error *error)
+bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error *error)
 {
     const Equation *equation = snapshot->equation;
     Term term = TERMS;
@@ -370,11 +383,13 @@ bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, size_t
             k = side == LEFT ? k - 1 : k + 1;
         way = smaller(way, distance(&course, (double)size_min(i, k), (double)(side == LEFT ? i : k)));
     }
-    *species = species_of(&course, i);
+
     marker->length =
         length_for(&course, larger(fabs(slope_in(&course, i - 1, 1)), fabs(slope_in(&course, i, 0))));
-    if (larger(excursion_within(&course, i, LEFT, marker->at, way),
-               excursion_within(&course, i, RIGHT, marker->at, way)) < RELEASE * near)
+    double left = excursion_within(&course, i, LEFT, marker, marker->rests ? way : INFINITY),
+           right = excursion_within(&course, i, RIGHT, marker, marker->rests ? way : INFINITY);
+    if (marker->rests ? larger(left, right) < RELEASE * near
+                      : smaller(left, right) < larger(RELEASE * near, marker->band * marker->switching->unit))
         marker->switching = NULL;
     free(course.values);
     return true;

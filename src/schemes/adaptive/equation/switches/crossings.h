@@ -23,9 +23,9 @@ typedef enum {
 
 typedef struct {
     Want want;
-    Marker marker;  /* without a switching function, if there is no crossing */
-    double x;       /* the fraction of the cell */
-    size_t species; /* that moves the switching function most */
+    Marker marker; /* without a switching function, if there is no crossing */
+    double x;      /* the fraction of the cell */
+
 } Crossing;
 
 /* `crossings` are by cell, with their wants set. It finds at most one in each. */
@@ -33,4 +33,4 @@ bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
 
 /* Brings the length of the marker at vertex i up to date. It takes the marker away if the vertex is about to
  * meet a wall or its twin, or the solution has become level with the threshold. */
-bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, size_t *species, Error *error);
+bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error *error);
