@@ -484,6 +484,7 @@
 ---@field y? number[] u less its singular part; tracked and fixed
 ---@field name? string of the unknown or the species; nil for a level that holds several
 ---@field species? table<string, layerlab.Level> a level for each, if the problem has species
+---@field odes? table<string, number> the value of each, if the problem has any
 local Level = {}
 
 ---u at a point, or at each of a list.
@@ -548,7 +549,7 @@ function Level:earlier(t) end
 ---@alias layerlab.BreakKind "jump"|"kink"|"corner"|"moving"
 
 ---A function that was searched by samples alone, with the widest gap between them.
----@alias layerlab.Sampled { field: string, s: number?, t: number? }
+---@alias layerlab.Sampled { field: string, s: number?, t: number?, input: string?, gap: number?, reach: number? }
 
 ---@class layerlab.Point
 ---@field s number
@@ -623,6 +624,8 @@ function Level:earlier(t) end
 ---@field largest? number the largest abs(u); adaptive only
 ---@field work? table<string, number|boolean|table<string, integer>> counts of steps, cells and passes; adaptive only
 ---@field species? table<string, layerlab.Solution> a solution for each, if the problem has species
+---@field odes? table<string, layerlab.Solution> likewise for each ode; its `at` takes a time alone
+---@field tip? layerlab.Tip the last stretch of a front with a corner, which the estimate leaves out
 local Solution = {}
 
 ---u at (s, t), or at each s of a list. Here and below, t is by default the time reached.

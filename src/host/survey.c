@@ -1,6 +1,7 @@
 /* The methods of a model, which give what is known about it as Lua tables. */
 #include "host/model.h"
 #include "problem/coefficients.h"
+#include "problem/nonlinear/search.h"
 #include "schemes/difference/grid.h"
 
 static const char COEFFICIENTS[] = "layerlab.coefficients";
@@ -159,4 +160,5 @@ void survey_register(lua_State *L)
                                        {"mesh_info", model_mesh_info},
                                        {NULL, NULL}};
     model_register(L, methods);
+    set_count(L, "input_samples", INPUT_SAMPLES);
 }

@@ -20,7 +20,7 @@ local MOST_VALUES = 100
 ---@param solution layerlab.Solution
 ---@return string
 local function shape_of(solution)
-  return table.concat(labels.species(solutions.model_of(solution).problem), ",") .. (solution.T and "" or " steady")
+  return table.concat(labels.outputs(solutions.model_of(solution).problem), ",") .. (solution.T and "" or " steady")
 end
 
 ---@param problem layerlab.Problem
@@ -42,7 +42,7 @@ return function(problem, name, values, options)
   elseif is_eps and options.eps then
     fail("%s: eps is given both as one value and as a list to compare; keep one", schema.caller())
   end
-  Queries.check_size(options, #values, #labels.species(problem), options.N or problem.N)
+  Queries.check_size(options, #values, #labels.outputs(problem), options.N or problem.N)
   local warn, warnings = models.warner(options.warn)
   local comparison = { parameter = name, values = {}, solutions = {}, warnings = warnings }
   for index, value in ipairs(values) do

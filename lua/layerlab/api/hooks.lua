@@ -1,6 +1,7 @@
 -- Ready-made step hooks. annotations.lua documents them.
 local fail = require "layerlab.base.fail"
 local numbers = require "layerlab.input.numbers"
+local text = require "layerlab.input.text"
 
 local hooks = {}
 
@@ -103,6 +104,9 @@ function hooks.csv(path)
         profile[name], names[#names + 1] = own:at(level.s), name
       end
       table.sort(names)
+      for _, name in ipairs(text.keys(level.odes or {})) do
+        profile[name], names[#names + 1] = setmetatable({}, { __index = function() return level.odes[name] end }), name
+      end
       local keys = csv.profile_keys(level.t, names, level.x ~= nil)
       parts = (level.t or 0) > 0 and parts[1] and parts or { csv.row(table.unpack(keys)) }
       parts[#parts + 1] = csv.profile(profile, keys)

@@ -91,7 +91,7 @@ end
 ---@param result table
 ---@param problem table
 ---@param options table of that run, with a point for each recorded one and each node
----@param allowed number in u
+---@param allowed fun(key: string): number in the values of a species or an ode
 ---@param compare layerlab.Compare
 local function repeat_request(result, problem, options, allowed, compare)
   local request, grid, times = result.request, result.grid, {}
@@ -117,7 +117,7 @@ local function repeat_request(result, problem, options, allowed, compare)
       end
     end
     pair_up(grid and grid[key], grid and solution.grid[key] or {}, lists)
-    compare(lists[1], lists[2], not column.quantity and allowed
+    compare(lists[1], lists[2], not column.quantity and allowed(key)
       or error_in((result.estimates or {})[key], "error_estimate") + error_in((solution.estimates or {})[key],
         "error_estimate"))
   end
@@ -128,13 +128,26 @@ local function repeat_request(result, problem, options, allowed, compare)
   end
 end
 
+-- Another release makes another mesh, so the record has an error of its own, which the tolerance bounds. Without an
+-- estimate, no difference is explained.
+---@param solution layerlab.Solution
+---@return number difference that is allowed in its values
+local function allowance(solution)
+  local estimate = error_in(solution, "error_estimate")
+  return solution.work and estimate + math.max(estimate, solution.settings.tol * solution.largest) or 0
+end
+
 function repeats.solve(result, problem, warn, compare)
-  local points, recorded, repeated, settings = {}, {}, {}, result.settings
-  local keys = record_format.value_keys(result)
+  local points, settings, keys = {}, result.settings, record_format.value_keys(result)
+  -- The species are compared together, and each ode on its own, since it has units of its own.
+  local groups, fields = {}, { recorded = {}, repeated = {} }
+  for _, ode in ipairs(result.odes or {}) do
+    groups[ode.name] = { recorded = {}, repeated = {} }
+  end
   local function add(s, t, values, index)
     points[#points + 1] = { s = s, t = t }
     for _, key in ipairs(keys) do
-      recorded[#recorded + 1] = index and values[key][index] or values[key]
+      table.insert((groups[key] or fields).recorded, index and values[key][index] or values[key])
     end
   end
   for _, point in ipairs(result.points) do
@@ -154,17 +167,17 @@ function repeats.solve(result, problem, warn, compare)
   local solution = require("layerlab.solve")(problem, options)
   for _, point in ipairs(solution.points) do
     for _, key in ipairs(keys) do
-      repeated[#repeated + 1] = point[key] or fail("the problem has no species '%s'", key)
+      table.insert((groups[key] or fields).repeated, point[key] or fail("the problem has no species '%s'", key))
     end
   end
   if not solution.work and (tonumber(result.version:match("^%d+")) or 0) < 3 then
-    return compare_earlier(solution, recorded, repeated, compare)
+    return compare_earlier(solution, fields.recorded, fields.repeated, compare)
   end
-  -- Another release makes another mesh, so the record has an error of its own, which the tolerance bounds.
-  -- Without an estimate, no difference is explained.
-  local estimate = error_in(solution, "error_estimate")
-  local allowed = solution.work and estimate + math.max(estimate, solution.settings.tol * solution.largest) or 0
-  compare(recorded, repeated, allowed)
+  local function allowed(key) return allowance(groups[key] and solutions.part(solution, key) or solution) end
+  compare(fields.recorded, fields.repeated, allowed(keys[1]))
+  for _, ode in ipairs(result.odes or {}) do
+    compare(groups[ode.name].recorded, groups[ode.name].repeated, allowed(ode.name))
+  end
   if result.request then
     repeat_request(result, loader.again(problem, {}), options, allowed, compare)
   end

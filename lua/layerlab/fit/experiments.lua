@@ -31,7 +31,7 @@ local MOST_EXPERIMENTS = 500
 function experiments.setters(problem, by, eps)
   local origin, setters = loader.origins[problem], {}
   local taken = { s = true, t = true, sigma = true, weight = true, where = true }
-  for _, column in ipairs(quantities.columns(labels.species(problem), problem.species)) do
+  for _, column in ipairs(quantities.columns(labels.outputs(problem), problem.species)) do
     taken[column.key] = true
   end
   for index, name in ipairs(type(by) == "string" and { by } or by or {}) do

@@ -38,7 +38,7 @@ local TAKEN = { sigma = true, weight = true, where = true }
 ---@param problem table
 ---@return string[]
 local function measurable_species(problem)
-  local species = labels.species(problem)
+  local species = labels.outputs(problem)
   for _, name in ipairs(species) do
     if TAKEN[name] then
       fail("%s: the species %s cannot be measured, since that name has another use in a table; rename it",
@@ -91,7 +91,7 @@ function measurements.read(problem, paths, request)
   for _, part in ipairs(plan(paths, request)) do
     local rows = points.measured(part.path, { options = part.options, steady = request.steady, flags = request.flags,
       labels = labels.of(problem), prefixed = problem.species ~= nil, warn = request.warn, sources = request.sources,
-      setters = request.setters },
+      setters = request.setters, placeless = select(2, labels.outputs(problem)) },
       measurable_species(problem), request.stations ~= nil)
     if rows.placed and not rows.found.s and not part.station then
       fail("%s: the table has no column s, and there are %d stations. Give a table for each, or list the column of "
@@ -140,7 +140,7 @@ function measurements.of(problem, data, request)
   data = type(data) == "string" and { data } or data
   local list, station = {}, request.stations and not request.stations[2] and request.stations[1] or nil
   local names, is_picked = measurable_species(problem), picker(request.stations)
-  local columns = quantities.columns(names, problem.species)
+  local columns, odes = quantities.columns(names, problem.species), select(2, labels.outputs(problem))
   for index, row in ipairs(type(data[1]) == "string" and measurements.read(problem, data, request) or data) do
     row = type(row) == "table" and row or {}
     local where, s, own = row.where or ("%s: data, row %d"):format(schema.caller(), index), row.s or station, {}
@@ -150,8 +150,9 @@ function measurements.of(problem, data, request)
     end)
     for _, column in ipairs(columns) do
       if row[column.key] ~= nil then
-        -- A mass has no place, so any will do.
-        local place = s or column.quantity == "mass" and (request.stations or problem.domain or { 0 })[1]
+        -- A mass or an ode has no place, so any will do.
+        local place = s
+          or (column.quantity == "mass" or odes[column.key]) and (request.stations or problem.domain or { 0 })[1]
         whole = whole and numbers.is_finite(place) and numbers.is_finite(row[column.key])
         table.insert(own, { s = place, t = row.t, species = column.species, quantity = column.quantity,
           key = column.key,

@@ -1,5 +1,6 @@
 -- What a solution gives for a measurement, or for any point that was passed to it with a `species` and a `quantity`.
 local quantities = require "layerlab.base.quantities"
+local solutions = require "layerlab.solve.solution"
 
 ---@param solution layerlab.Solution
 ---@param index integer among its points
@@ -8,7 +9,7 @@ local quantities = require "layerlab.base.quantities"
 ---@return number error as estimated
 ---@return number size that the tolerance refers to
 return function(solution, index, point)
-  local part = solution.species and solution.species[point.species] or solution
+  local part = solutions.part(solution, point.species)
   local found, key = solution.points[index], quantities.key(point.species, point.quantity, solution.species)
   if point.quantity then
     return found[key], found[key .. "_error"], solution.estimates[key].largest

@@ -35,7 +35,7 @@ end
 ---@return string[]
 local function species_of(trials)
   local known, wanted = {}, trials.options.species
-  for _, name in ipairs(labels.species(trials.problem)) do
+  for _, name in ipairs((labels.outputs(trials.problem))) do
     known[name] = true
   end
   wanted = wanted and distinct({}, "", type(wanted) == "string" and { wanted } or wanted)

@@ -12,6 +12,7 @@ local text = require "layerlab.input.text"
 ---@field steady boolean?
 ---@field flags boolean? the options are given on the command line
 ---@field labels table<string, string>? headers that stand for s, t and the species
+---@field placeless table<string, true>? the odes, whose measurements need no s
 ---@field prefixed boolean? the problem has species, so the column of a quantity begins with the name of one
 ---@field setters { name: string, start: any }[]? further columns, which set parameters
 ---@field station number? the s of points whose table has none
@@ -133,7 +134,7 @@ function points.measured(path, request, species, station)
   local rows = read(path, request, { columns = columns, plain = plain, any_header = not species[2],
     prefixed = request.prefixed }, order)
   for _, each in ipairs(measured) do
-    rows.placed = rows.placed or rows.found[each.key] and each.quantity ~= "mass"
+    rows.placed = rows.placed or rows.found[each.key] and each.quantity ~= "mass" and not request.placeless[each.key]
   end
   if rows.placed and not rows.found.s and not station then
     fail("%s: the table has no column s; give the place of the measurements with %s", path, request.flags

@@ -65,7 +65,8 @@ local COMMON = {
 local SHAPES = {
   solve = {
     settings = { eps = schema.solve.named.eps.kind.accepts },
-    ["species?"] = list_of { name = "string" }, ["unknown?"] = "string", points = list_of {}, profiles = list_of {},
+    ["species?"] = list_of { name = "string" }, ["odes?"] = list_of { name = "string" },
+    ["unknown?"] = "string", points = list_of {}, profiles = list_of {},
     ["request?"] = { ["also?"] = list_of("string"), ["crossing?"] = list_of(finite), ["moments?"] = "boolean",
       ["breakthrough?"] = list_of(finite) },
     ["crossings?"] = list_of {}, ["moments?"] = list_of {}, ["estimates?"] = map_of {},
@@ -92,7 +93,7 @@ local SHAPES = {
     runs = list_of { command = function(name) return name == "solve" end } },
 }
 
--- The keys under which a solve's record holds u.
+-- The keys under which a solve's record holds u and the odes.
 ---@param result table
 ---@return string[]
 function record_format.value_keys(result)
@@ -100,7 +101,11 @@ function record_format.value_keys(result)
   for index, species in ipairs(result.species or {}) do
     keys[index] = species.name
   end
-  return keys[1] and keys or { result.unknown or "u" }
+  keys[1] = keys[1] or result.unknown or "u"
+  for _, ode in ipairs(result.odes or {}) do
+    keys[#keys + 1] = ode.name
+  end
+  return keys
 end
 
 -- The points and profiles have a t unless the problem is steady, and a key for each species.
@@ -111,7 +116,7 @@ local function misfit_values(result)
   local point, profile = { s = finite, t = t }, { s = list_of(finite), t = t }
   for _, key in ipairs(record_format.value_keys(result)) do
     if not key:find("^[%a_][%w_]*$") or point[key] then
-      return result.species and ".species" or ".unknown"
+      return result.species and ".species" or result.odes and ".odes" or ".unknown"
     end
     point[key], profile[key] = finite, list_of(finite)
   end

@@ -1,4 +1,4 @@
--- What plots and tables call s, t, u and the species.
+-- What plots and tables call s, t, u, the species and the odes.
 local equations = require "layerlab.problem.equation"
 local fail = require "layerlab.base.fail"
 local problems = require "layerlab.problem"
@@ -17,11 +17,22 @@ function labels.species(problem)
   return names[1] and names or { equations.outline(problem).unknown or "u" }
 end
 
+---@param problem table
+---@return string[] names of its species or its one unknown, and then of its odes
+---@return table<string, true> odes the latter
+function labels.outputs(problem)
+  local names, odes = labels.species(problem), {}
+  for _, ode in ipairs(problem.odes or {}) do
+    names[#names + 1], odes[ode.name] = ode.name, true
+  end
+  return names, odes
+end
+
 -- Checks the problem's labels, and gives each as one line of text.
 ---@param problem table
 ---@return table<string, string>
 function labels.of(problem)
-  local known, result, names = { s = true, t = true, u = true }, {}, labels.species(problem)
+  local known, result, names = { s = true, t = true, u = true }, {}, labels.outputs(problem)
   for _, column in ipairs(quantities.columns(names, problem.species)) do
     known[column.key] = true
   end

@@ -1,5 +1,6 @@
 -- What the adaptive scheme says of its own solution: the estimate, the verdict on the tolerance, and the mass balance.
 local models = require "layerlab.problem.model"
+local tips = require "layerlab.solve.tips"
 
 ---@param model layerlab.Model
 ---@param work table
@@ -13,7 +14,8 @@ local function cause_of(model, work)
     or "rounding errors or rough data allow no better"
 end
 
--- Sets the fields of each species' result, and those of the whole solution, which are the worst of them.
+-- Sets the fields of each species' result, and those of the whole solution, which are the worst of them. An ode has
+-- units of its own and no mass, so it counts only in the verdict.
 ---@param solution table
 ---@param parts table[] by species; without species, the solution itself
 ---@param levels layerlab.Levels
@@ -24,9 +26,13 @@ return function(solution, parts, levels, warn)
   for index, part in ipairs(parts) do
     local accuracy, name = levels.run:accuracy(index), model.species[index].name
     part.error_estimate, part.relative_error, part.largest = accuracy.estimate, accuracy.relative, accuracy.largest
-    part.tolerance_met, part.shortfall, part.balance = accuracy.met, accuracy.shortfall, levels.run:balance(index)
-    estimate, relative = math.max(estimate, accuracy.estimate), math.max(relative, accuracy.relative)
-    largest, met = math.max(largest, accuracy.largest), met and accuracy.met
+    part.tolerance_met, part.shortfall, part.tip = accuracy.met, accuracy.shortfall, accuracy.tip
+    met = met and accuracy.met
+    if index <= model.fields then
+      estimate, relative = math.max(estimate, accuracy.estimate), math.max(relative, accuracy.relative)
+      largest, part.balance = math.max(largest, accuracy.largest), levels.run:balance(index)
+      solution.tip = tips.worse(solution.tip, accuracy.tip)
+    end
     if accuracy.estimate == math.huge then
       warn(("the tolerance %g was not met, and there is no error estimate: %s may be far off. Its errors are not small "
         .. "beside the range in which the terms change, as when a front is lost, or c or k has a pole at a value that "

@@ -11,6 +11,7 @@ local problems = require "layerlab.problem"
 local Queries = require "layerlab.solve.queries"
 local schema = require "layerlab.problem.schema"
 local schemes = require "layerlab.problem.schemes"
+local tips = require "layerlab.solve.tips"
 local validate = require "layerlab.problem.validate"
 local solutions = require "layerlab.solve.solution"
 
@@ -185,8 +186,8 @@ return function(problem, options)
     breakthrough = stations and (stations[2] and stations or stations[1]),
   }, levels, queries.last)
   local parts = {}
-  for index in ipairs(model.species) do
-    parts[index] = problem.species and {} or solution
+  for index, species in ipairs(model.species) do
+    parts[index] = (problem.species or species.lumped) and {} or solution
     parts[index].true_error = true_errors[index]
     solution.true_error = true_errors[index] and math.max(solution.true_error or 0, true_errors[index])
       or solution.true_error
@@ -194,6 +195,7 @@ return function(problem, options)
   if not settings.N then
     add_accuracy(solution, parts, levels, warn)
     levels.gauge = Gauge.new(levels, request, warn)
+    tips.review(parts, queries, levels, settings.tol, warn)
   end
   if queries:go_beyond_u() then
     models.located(model, require "layerlab.solve.conclude", solution, queries, levels, warn)
@@ -204,10 +206,7 @@ return function(problem, options)
   if crosscheck then
     crosscheck:conclude(solution, queries, warn)
   end
-  for index, species in ipairs(problem.species and model.species or {}) do
-    solution.species = solution.species or {}
-    solution.species[species.name] = solutions.view(solution, species, parts[index])
-  end
+  solutions.add_parts(solution, parts)
   if hooks.finish then
     loader.call(hooks.finish, solution)
   end

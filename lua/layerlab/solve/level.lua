@@ -171,6 +171,7 @@ end
 
 function meta:__index(key)
   local moment = moments[self]
+  local model = moment.levels.model
   if key == "s" then
     self.s = ask("nodes", moment)
   elseif key == "u" then
@@ -178,11 +179,16 @@ function meta:__index(key)
   elseif (key == "x" or key == "y") and moment.species then
     self.x, self.y = ask("grid", moment)
   elseif key == "name" and moment.species then
-    self.name = moment.levels.model.names[moment.species]
+    self.name = model.names[moment.species]
   elseif key == "species" and not moment.species then
     self.species = {}
-    for index, species in ipairs(moment.levels.model.species) do
-      self.species[species.name] = create(moment, { species = index }, self.j)
+    for number = 1, model.fields do
+      self.species[model.names[number]] = create(moment, { species = number }, self.j)
+    end
+  elseif key == "odes" and model.names[model.fields + 1] then
+    self.odes = {}
+    for number = model.fields + 1, #model.names do
+      self.odes[model.names[number]] = create(moment, { species = number }, self.j):at(model.from)
     end
   end
   return methods[key] or rawget(self, key)
@@ -200,12 +206,14 @@ local function new(levels, j, since, before, after, t)
     species = not levels.model.problem.species and 1 or nil }, j)
 end
 
--- The level of one species.
+-- The level of one species, or of an ode.
 ---@param whole layerlab.Level
 ---@param species layerlab.BoundSpecies
 ---@return layerlab.Level
 function level.of_species(whole, species)
-  return whole.species and whole.species[species.name] or whole
+  local moment = moments[whole]
+  return species.lumped and create(moment, { species = moment.levels.model.numbers[species.name] }, whole.j)
+    or whole.species and whole.species[species.name] or whole
 end
 
 -- The level as a plot of one quantity sees it: `at` gives that in place of u.

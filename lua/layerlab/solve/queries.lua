@@ -252,7 +252,7 @@ function Queries.profile(model, now, profile)
   profile = profile or {}
   profile.t, profile.s, profile.x, profile.y = now.t, now.s, now.x, now.y
   for _, species in ipairs(model.species) do
-    profile[species.name] = not now.species and now.u or level.of_species(now, species):at(now.s)
+    profile[species.name] = not (now.species or species.lumped) and now.u or level.of_species(now, species):at(now.s)
   end
   return profile
 end

@@ -17,13 +17,16 @@ local function store_of(self)
   return stores[self] or fail("%s: call a solution's methods with a colon, as in solution:at(s, t)", schema.caller())
 end
 
--- The species that each of `solution.species` answers for.
+-- The species that each of `solution.species` and `solution.odes` answers for.
 ---@type table<layerlab.Solution, layerlab.BoundSpecies>
 local views = setmetatable({}, { __mode = "k" })
 
 -- For each solution that was made for a plot: the quantity that it gives in place of u, and what it was made from.
 ---@type table<layerlab.Solution, { quantity: layerlab.Quantity, plain: layerlab.Solution }>
 local shown = setmetatable({}, { __mode = "k" })
+
+-- The fields that a species or an ode does not take from the whole solution when it has none of its own.
+local UNSHARED = { species = true, odes = true, balance = true, shortfall = true, tip = true, true_error = true }
 
 local methods = {}
 
@@ -34,7 +37,14 @@ function methods:level(t)
   return shown[self] and level.showing(own, shown[self].quantity) or own
 end
 
-function methods:at(s, t) return methods.level(self, t):at(s) end
+-- An ode has no place, but it may be given one as a species is.
+function methods:at(s, t)
+  if t == nil and type(s) ~= "table" and views[self] and views[self].lumped then
+    s, t = store_of(self).model.from, s
+  end
+  return methods.level(self, t):at(s)
+end
+
 function methods:slope(s, t) return methods.level(self, t):slope(s) end
 function methods:flux(s, t) return methods.level(self, t):flux(s) end
 function methods:passed(s, t) return methods.level(self, t):passed(s) end
@@ -85,12 +95,33 @@ end
 ---@return layerlab.Solution
 function solution.view(whole, species, fields)
   for key, value in pairs(whole) do
-    if fields[key] == nil and key ~= "species" then
+    if fields[key] == nil and not UNSHARED[key] then
       fields[key] = value
     end
   end
   views[fields] = species
   return solution.new(fields, stores[whole])
+end
+
+-- Sets the fields `species` and `odes`.
+---@param whole layerlab.Solution
+---@param parts table[] the fields of each species and ode; without species, the first is the whole
+function solution.add_parts(whole, parts)
+  for index, species in ipairs(stores[whole].model.species) do
+    if parts[index] ~= whole then
+      local key = species.lumped and "odes" or "species"
+      whole[key] = whole[key] or {}
+      whole[key][species.name] = solution.view(whole, species, parts[index])
+    end
+  end
+end
+
+-- The solution that answers for the one unknown, a species or an ode.
+---@param whole layerlab.Solution
+---@param name string
+---@return layerlab.Solution
+function solution.part(whole, name)
+  return whole.species and whole.species[name] or whole.odes and whole.odes[name] or whole
 end
 
 -- A solution of one species, as a plot of one quantity sees it.

@@ -30,7 +30,7 @@ return function(problem, options)
   local found, functions, obstacles = findings.of(model), {}, {}
   for _, binding in ipairs(model.bindings) do
     functions[#functions + 1] = type((binding.full or binding).value) == "function"
-      and (binding ~= model.area or type(problem.geometry) == "function")
+      and (binding ~= model.area or type(problem.geometry) == "function") and binding.path[1] ~= "probes"
       and { name = binding.name, compiled = not binding.reason, reason = binding.reason } or nil
   end
   for _, scheme in ipairs { "tracked", "fixed" } do

@@ -24,7 +24,7 @@ end
 ---@param options layerlab.PlotOptions
 ---@return boolean
 local function is_against_t(subject, options)
-  if options.kind == "profile" or options.kind == "breakthrough" or subject.quantity == "mass" then
+  if options.kind == "profile" or options.kind == "breakthrough" or subject.placeless then
     return options.kind ~= "profile"
   end
   return (options.s or subject.solution.breakthrough) ~= nil
@@ -62,7 +62,7 @@ local function family_of(subject, group, options, steps)
     fail("the measurements are at %d %s, which is too many to draw; choose some with %s", #measured,
       against_t and "places" or "times", against_t and "--breakthrough" or "--times")
   end
-  given = subject.quantity == "mass" and subject.solution.domain[1] or given or measured[1] and measured or nil
+  given = against_t and group.placeless and subject.solution.domain[1] or given or measured[1] and measured or nil
   if against_t then
     return traces.breakthrough(group.solution, given, options.times)
   end
@@ -75,6 +75,7 @@ end
 ---@return layerlab.Family
 return function(subject, options, steps)
   local whole, shown = { traces = {}, from = math.huge, to = -math.huge, groups = #subject.groups }, 0
+  local placed = {}
   for index, group in ipairs(subject.groups) do
     local family = family_of(subject, group, options, steps)
     whole.variable, whole.held = family.variable, family.held
@@ -82,21 +83,23 @@ return function(subject, options, steps)
     for _, trace in ipairs(family.traces) do
       trace.group, trace.group_name, shown = index, group.name, shown + attach(family, trace, group.data)
       table.insert(whole.traces, trace)
+      placed[#placed + 1] = not (group.placeless and family.held == "s") and trace or nil
     end
   end
   if shown < #subject.data then
     warnings.print(("%d of the %d measurements are at other %s than the plot's curves, and are not drawn")
       :format(#subject.data - shown, #subject.data, whole.held == "t" and "times" or "places"))
   end
-  -- The mass is not at any place.
-  local values = subject.quantity == "mass" and {} or distinct(whole.traces, "value")
+  local values = distinct(placed, "value")
   for _, trace in ipairs(whole.traces) do
-    local held = values[1] and heading.quantity(subject.labels[whole.held], trace.value)
     local group = subject.groups[trace.group]
-    trace.name = group.name and group.name .. (values[2] and ", " .. held or "") or held or ""
+    local held = values[1] and not (group.placeless and whole.held == "s")
+      and heading.quantity(subject.labels[whole.held], trace.value) or nil
+    local suffix = values[2] and held and ", " .. held or ""
+    trace.name = group.name and group.name .. suffix or held or ""
     trace.facets = { { value = group.label or "", words = group.label }, group.run or { value = "" },
       { value = trace.value and heading.value(trace.value) or "", words = held } }
-    trace.data_name = "measured" .. (group.label and " " .. group.label or "") .. (values[2] and ", " .. held or "")
+    trace.data_name = "measured" .. (group.label and " " .. group.label or "") .. suffix
   end
   whole.facets = { "species", subject.parameter or "", subject.labels[whole.held] }
   for _, group in ipairs(subject.groups) do

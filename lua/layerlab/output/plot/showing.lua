@@ -31,7 +31,7 @@ function showing.quantities(solution, options, data)
   return list[1] == nil and { false } or list
 end
 
--- The measurements of one quantity. Those of the mass all lie on one curve.
+-- The measurements of one quantity. Those of the mass all lie on one curve, as do those of an ode.
 ---@param solution layerlab.Solution
 ---@param quantity layerlab.Quantity?
 ---@param data layerlab.Measurement[]
@@ -40,7 +40,8 @@ function showing.measured(solution, quantity, data)
   local own = {}
   for _, point in ipairs(data) do
     if point.quantity == quantity then
-      own[#own + 1] = quantity == "mass" and merged(point, { s = solution.domain[1] }) or point
+      local placeless = quantity == "mass" or solution.odes and solution.odes[point.species]
+      own[#own + 1] = placeless and merged(point, { s = solution.domain[1] }) or point
     end
   end
   return own
@@ -50,8 +51,9 @@ end
 ---@param subject layerlab.Subject
 ---@param kind string?
 function showing.check(subject, kind)
-  if subject.quantity == "mass" and not (subject.solution.T and AGAINST_T[kind or "breakthrough"]) then
-    fail("the mass is one number at each time, so it can only be drawn against t%s",
+  if subject.placeless and not (subject.solution.T and AGAINST_T[kind or "breakthrough"]) then
+    fail("%s is one number at each time, so it can only be drawn against t%s",
+      subject.quantity and "the mass" or subject.groups[1].species,
       subject.solution.T and "" or ", and the problem is steady")
   elseif subject.quantity and kind == "surface-y" then
     fail("the plot surface-y shows the remainder y, and no other quantity")

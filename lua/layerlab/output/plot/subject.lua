@@ -20,6 +20,7 @@ local warnings = require "layerlab.base.warnings"
 ---@field number integer of the solution in the result
 ---@field part fun(solution: layerlab.Solution): layerlab.Solution the like of it in another solution
 ---@field species string
+---@field placeless boolean it is one number at each time: an ode, or a mass
 ---@field label string? of its species, if there are several
 ---@field run layerlab.Facet? which solution it is of, if there are several
 ---@field name string? in the key, if there are several groups
@@ -33,6 +34,7 @@ local warnings = require "layerlab.base.warnings"
 ---@field parameter string? in which the solutions differ
 ---@field symbol string of what is drawn, in a formula
 ---@field compared boolean
+---@field placeless boolean all its groups are
 ---@field quantity layerlab.Quantity? that the groups' solutions give in place of u
 
 -- The names of several species label an axis while they are no longer than this.
@@ -50,20 +52,24 @@ local function data_of(result, solution, options)
     stations = schema.list(options.s or solution.breakthrough), steady = not solution.T, warn = warnings.print })
 end
 
--- Those that are asked for, or else those that were measured, or else all.
+-- Those that are asked for, or else those that were measured, or else all. An ode has no profile, so it is among all
+-- only against t.
 ---@param solution layerlab.Solution
----@param wanted string|string[]|nil
+---@param options layerlab.PlotOptions
 ---@param data layerlab.Measurement[]
 ---@param quantity layerlab.Quantity?
 ---@return string[]
-local function species_shown(solution, wanted, data, quantity)
-  local known, measured, all, some = {}, {}, {}, {}
+local function species_shown(solution, options, data, quantity)
+  local known, measured, all, some, wanted = {}, {}, {}, {}, options.species
+  local against_t = options.kind == "breakthrough"
+    or (options.kind or "terminal") == "terminal" and (options.s or solution.breakthrough)
   for _, point in ipairs(data) do
     measured[point.species] = true
   end
   for _, species in ipairs(solutions.species_of(solution)) do
     known[species.name], some[#some + 1] = true, measured[species.name] and species.name
-    all[#all + 1] = showing.applies(solution, species, quantity) and species.name or nil
+    all[#all + 1] = (against_t or not species.lumped) and showing.applies(solution, species, quantity)
+      and species.name or nil
   end
   wanted = type(wanted) == "string" and { wanted } or wanted or {}
   for _, name in ipairs(wanted) do
@@ -104,13 +110,14 @@ local function subject_of(result, options, measured, quantity)
   local given, data = labels.of(problem), showing.measured(all[1], quantity, measured)
   local subject = { groups = {}, solution = all[1], data = {}, parameter = parameter, compared = kind == "compare",
     quantity = quantity }
+  local odes = select(2, labels.outputs(problem))
   -- The measurements of a fit go with their own experiments, and all others with the first solution.
-  local names, parts = species_shown(all[1], options.species, data, quantity), experiments.of(measured)
+  local names, parts = species_shown(all[1], options, data, quantity), experiments.of(measured)
   for _, species in ipairs(names) do
     local label = names[2] and heading.plain(given[species] or species)
     local made = {}
     local function part(solution)
-      local own = solution.species and solution.species[species] or solution
+      local own = solutions.part(solution, species)
       made[own] = made[own] or quantity and solutions.showing(own, quantity) or own
       return made[own]
     end
@@ -122,8 +129,13 @@ local function subject_of(result, options, measured, quantity)
       end
       table.move(own, 1, #own, #subject.data + 1, subject.data)
       table.insert(subject.groups, { solution = part(solution), part = part, number = number, species = species,
+        placeless = quantity == "mass" or odes[species] == true,
         label = label, run = runs[number], name = words[1] and table.concat(words, ", "), data = own })
     end
+  end
+  subject.placeless = true
+  for _, group in ipairs(subject.groups) do
+    subject.placeless = subject.placeless and group.placeless
   end
   local listed = table.concat(names, ", ")
   subject.symbol = quantity or names[2] and "u" or names[1]

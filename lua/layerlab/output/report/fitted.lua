@@ -18,7 +18,7 @@ local fitted = {}
 local function table_of(fit, points, keys)
   local problem, rows = solutions.model_of(fit.solution).problem, {}
   local own, names, by = { "s", fit.solution.T and "t" }, labels.of(problem), fit.by or {}
-  own[#own + 1] = problem.species and "species"
+  own[#own + 1] = (problem.species or problem.odes) and "species"
   for _, point in ipairs(points) do
     own[#own + 1] = point.quantity and own[#own] ~= "quantity" and "quantity" or nil
   end

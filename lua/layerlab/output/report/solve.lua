@@ -9,7 +9,9 @@ local numbers = require "layerlab.input.numbers"
 local solutions = require "layerlab.solve.solution"
 local summary = require "layerlab.output.report.summary"
 local text = require "layerlab.input.text"
+local tips = require "layerlab.solve.tips"
 local values = require "layerlab.output.report.values"
+local warnings = require "layerlab.base.warnings"
 
 local formats = {}
 
@@ -34,6 +36,16 @@ local function describe_balance(balance, relative, steady)
     or ("%s stored = %s at first + %s"):format(parts.stored, parts.initial, through)
 end
 
+---@param part layerlab.Solution of one species
+---@param name string
+---@return string
+local function describe_estimate(part, name)
+  return part.error_estimate == math.huge and "none can be given; the tolerance is NOT met"
+    or ("%.2e, and at most %.1e of the size of %s; the tolerance %s"):format(part.error_estimate, part.relative_error,
+      name, not (part.work.met or part.tolerance_met) and "is NOT met"
+        or part.shortfall and "is met only against its largest size" or "is met")
+end
+
 ---@param solution layerlab.Solution
 ---@param add fun(label: string, format: string, ...: any)
 local function add_adaptive(solution, add)
@@ -52,20 +64,24 @@ local function add_adaptive(solution, add)
     add("", "%s superposed over %d pieces of data; the balance nets what crosses each end",
       counted(work.responses, "step response"), work.pieces)
   end
-  for _, label in ipairs { "mass balance", "error estimate" } do
-    for index, species in ipairs(solutions.species_of(solution)) do
-      local part = solution.species and solution.species[species.name] or solution
-      local line = label == "mass balance" and describe_balance(part.balance, part.relative_error, not solution.T)
-        or part.error_estimate == math.huge and "none can be given; the tolerance is NOT met"
-        or ("%.2e, and at most %.1e of the size of %s; the tolerance %s"):format(part.error_estimate,
-          part.relative_error, species.name, not (part.work.met or part.tolerance_met) and "is NOT met"
-            or part.shortfall and "is met only against its largest size" or "is met")
-      add(index == 1 and label or "", "%s%s", solution.species and species.name .. ": " or "", line)
+  local all = solutions.species_of(solution)
+  local function add_each(label, describe)
+    for _, species in ipairs(all) do
+      local line = describe(solutions.part(solution, species.name), species.name)
+      if line then
+        add(label, "%s%s", (solution.species or all[2]) and species.name .. ": " or "", line)
+        label = ""
+      end
     end
   end
+  add_each("mass balance", function(part)
+    return part.balance and describe_balance(part.balance, part.relative_error, not solution.T)
+  end)
+  add_each("error estimate", describe_estimate)
   for _, line in ipairs(derived.estimates(solution)) do
     add("", "%s", line)
   end
+  add_each("tip", function(part, name) return part.tip and tips.describe(part.tip, name) end)
 end
 
 ---@param solution layerlab.Solution
@@ -120,9 +136,17 @@ function formats.text(solution, file)
   return table.concat(parts, "\n")
 end
 
+-- A profile has nodes in any tip, and a CSV has no summary to tell of that.
 ---@param solution layerlab.Solution
 ---@return string
 function formats.csv(solution)
+  local has_profiles = not solution.points[1] and (solution.profiles[1] or not solution.grid)
+  for _, species in ipairs(has_profiles and solutions.species_of(solution) or {}) do
+    local tip = solutions.part(solution, species.name).tip
+    if tip then
+      warnings.print(tips.describe(tip, species.name))
+    end
+  end
   local header, rows = values.csv(solution, true)
   return header .. rows
 end
@@ -137,7 +161,7 @@ formats.arrays = derived.arrays
 ---@param fields table receives its measures
 ---@return table
 local function with_measures(part, fields)
-  for key in ("error_estimate relative_error tolerance_met shortfall largest balance true_error"):gmatch("%S+") do
+  for key in ("error_estimate relative_error tolerance_met shortfall tip largest balance true_error"):gmatch("%S+") do
     fields[key] = part[key]
   end
   return fields
@@ -148,10 +172,10 @@ end
 ---@return table? source
 ---@return table fields
 function formats.record(solution)
-  local model, species = solutions.model_of(solution), nil
-  for index, bound in ipairs(model.problem.species and solutions.species_of(solution) or {}) do
-    species = species or {}
-    species[index] = with_measures(solution.species and solution.species[bound.name] or solution, { name = bound.name })
+  local model, species, odes = solutions.model_of(solution), {}, {}
+  for _, bound in ipairs(solutions.species_of(solution)) do
+    table.insert(bound.lumped and odes or species,
+      with_measures(solutions.part(solution, bound.name), { name = bound.name }))
   end
   return loader.source_of(model.problem), with_measures(solution, {
     points = solution.points, profiles = solutions.profiles(solution), found = findings.of(model, true),
@@ -160,7 +184,8 @@ function formats.record(solution)
     estimates = solution.estimates, request = solution.request
       and require("layerlab.output.json").object(solution.request),
     stopped = solution.stopped, labels = next(labels.of(model.problem)) and labels.of(model.problem),
-    unknown = model.problem.unknown, notes = conservation.notes(model), rough = solution.rough, species = species,
+    unknown = model.problem.unknown, notes = conservation.notes(model), rough = solution.rough,
+    species = model.problem.species and species[1] and species, odes = odes[1] and odes,
   })
 end
 

@@ -75,8 +75,7 @@ function values.shown(solution, most)
       for _, entry in ipairs(entries) do
         size, worst = math.max(size, math.abs(entry[key])), math.max(worst, entry[key .. "_error"] or 0)
       end
-      writers[key] = precision(solution.species and solution.species[species.name] or solution, also[place], size,
-        worst)
+      writers[key] = precision(solutions.part(solution, species.name), also[place], size, worst)
     end
   end
   rows[1][#keys + 1] = with_errors and "error"

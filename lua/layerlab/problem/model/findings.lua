@@ -1,10 +1,16 @@
 -- The jumps and kinks that were found in a problem's data.
+local core = require "layerlab.core"
+local inputs = require "layerlab.problem.model.inputs"
 local models = require "layerlab.problem.model"
 local schema = require "layerlab.problem.schema"
 
 local findings = {}
 
 local MOST_LISTED = 8
+
+-- The core spreads its samples of an input over this many times the size of the data, on each side of 0.
+local SAMPLED_SIZES = 2
+
 local VERBS = { jump = "jumps at", kink = "has a kink at", corner = "jumps in the corner," }
 
 ---@param found layerlab.Finding[] grows
@@ -80,12 +86,25 @@ function findings.sampled(model)
   each_coefficient(model, true, function(binding, features)
     note(binding.name, features.spacing_s, features.spacing_t)
   end)
+  -- A probe only repeats the functions of its species.
+  for _, binding in ipairs(model.bindings) do
+    local full = binding.path[1] ~= "probes" and binding.full
+    for slot, input in ipairs(full and (full.interpret or not full.program) and full.parameters.reads or {}) do
+      local reach = SAMPLED_SIZES * full.sizes[slot]
+      list[#list + 1] = { field = binding.name, input = inputs.name(model, input), reach = reach,
+        gap = 2 * reach / core.input_samples }
+    end
+  end
   return list
 end
 
 ---@param sampled layerlab.Sampled
 ---@return string
 function findings.describe_sampled(sampled)
+  if sampled.input then
+    return ("%s was only sampled, every %.2g in %s from %.3g to %.3g and more coarsely beyond, so a narrower band may "
+      .. "be missed"):format(sampled.field, sampled.gap, sampled.input, -sampled.reach, sampled.reach)
+  end
   local gaps = { sampled.s and ("every %.2g in s"):format(sampled.s) }
   gaps[#gaps + 1] = sampled.t and ("every %.2g in t"):format(sampled.t)
   return ("%s was only sampled, %s%s, so a narrower feature may be missed")
