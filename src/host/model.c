@@ -77,6 +77,8 @@ static void read_species(lua_State *L, Model *model, Species *species)
     species->lumped = field_flag(L, -1, "lumped");
     species->hidden = field_flag(L, -1, "hidden");
     species->integrates = field_flag(L, -1, "integrates");
+    if (field_flag(L, -1, "instant"))
+        model->instant |= species_bit((size_t)(species - model->problem.species));
     bind(L, model, "phi", &species->phi);
     bind(L, model, "exact", &species->exact);
     read_end(L, model, "left", &species->end[LEFT]);

@@ -9,6 +9,7 @@ typedef struct {
     Survey *survey; /* by species */
     Binding *binding;
     size_t bindings;
+    SpeciesSet instant; /* the species that have no time derivative */
     Context context;
     bool usable;
 } Model;

@@ -46,10 +46,12 @@ static int push_integrals(lua_State *L, const Integrals *integrals)
 static int quantities_values(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = run_moment(L, run);
     Way way;
     way_read(L, 6, run, &way);
     Quantity quantity = quantity_check(L, 7);
+    /* A flux may be made of any species. */
+    Moment moment =
+        run_consistent(L, run, quantity == QUANTITY_U || quantity == QUANTITY_SLOPE ? 0 : ~(SpeciesSet)0);
     bool checked = lua_toboolean(L, 9) && view_is_checked(view_of(run->solver));
     size_t count;
     const double *s = numbers_from_list(L, 8, &count);

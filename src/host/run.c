@@ -15,6 +15,9 @@ static const char RUN[] = "layerlab.run", LEVEL[] = "layerlab.level";
  * difference scheme, 1 / N^2 stands for the tolerance. */
 static const double INTEGRALS_SHARE = 1e-3, FINEST_INTEGRALS = 1e-12;
 
+/* This fraction of the first step stands for its start. */
+static const double JUST_AFTER = 1e-15;
+
 /* Its user value is the run. */
 typedef struct {
     Level level;
@@ -131,6 +134,24 @@ static Caller enter_alone(lua_State *L, Run *run)
     return outer;
 }
 
+Moment run_consistent(lua_State *L, Run *run, SpeciesSet read)
+{
+    Moment moment = run_moment(L, run);
+    if (moment.t > 0 || run->solver->scheme != &adaptive_scheme ||
+        !(run->model->instant & (read | species_bit(moment.species))))
+        return moment;
+    run->first = adaptive_level(run->solver, 1);
+    if (!(run->first.t > 0)) {
+        Error error;
+        Caller outer = enter_alone(L, run);
+        bool ok = adaptive_scheme.step(run->solver, moment.before, &run->first, &error);
+        run->busy = false;
+        run->ahead = true;
+        run_leave(L, run, outer, ok, &error);
+    }
+    return (Moment){moment.before, &run->first, JUST_AFTER * run->first.t, moment.species};
+}
+
 void run_recall(lua_State *L, Run *run, const Moment *moment, const double *s, size_t count)
 {
     if (run->solver->scheme != &adaptive_scheme || adaptive_holds(run->solver, moment, s, count))
@@ -208,7 +229,7 @@ static int run_advance(lua_State *L)
     Error error;
     Caller outer = enter_alone(L, run);
     bool ok = run->solver->scheme->step(run->solver, from, to, &error);
-    run->busy = false;
+    run->busy = run->ahead = false;
     run_leave(L, run, outer, ok, &error);
     if (run->bar.started > 0)
         solve_bar_tell(&run->bar, to->t / run->model->problem.T);
@@ -242,7 +263,7 @@ static int run_same(lua_State *L)
 static int run_values(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = run_moment(L, run);
+    Moment moment = run_consistent(L, run, 0);
     size_t count;
     const double *s = numbers_from_list(L, 6, &count);
     double *values = lua_newuserdatauv(L, count * sizeof(double), 0);
@@ -269,7 +290,7 @@ void run_push_points(lua_State *L, const Run *run, bool reversed)
 static int run_nodes(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = run_moment(L, run);
+    Moment moment = run_consistent(L, run, 0);
     bool outline = lua_toboolean(L, 6);
     run_recall(L, run, &moment, NULL, 0);
     Numbers *points = &run->points;
@@ -286,7 +307,7 @@ static int run_nodes(lua_State *L)
 static int run_integral(lua_State *L)
 {
     Run *run = run_check(L);
-    Moment moment = run_moment(L, run);
+    Moment moment = run_consistent(L, run, 0);
     double from = luaL_checknumber(L, 6), to = luaL_checknumber(L, 7), integral = 0;
     run_recall(L, run, &moment, NULL, 0);
     Error error;
@@ -468,6 +489,12 @@ static int run_balance(lua_State *L)
 /* run:revise() searches the data again. */
 static int run_revise(lua_State *L)
 {
+    if (run_check(L)->ahead) {
+        lua_pushliteral(
+            L, "a step hook changed the problem at t = 0, after a species with c = 0 was read there; "
+               "make that change in the start hook");
+        return lua_error(L);
+    }
     adaptive_check(L);
     Run *run = run_check(L);
     Model *model = run->model;

@@ -53,10 +53,11 @@ end
 function findings.of(model, lenient)
   local found = {}
   for _, species in ipairs(model.species) do
-    add(found, species.prefix .. "phi", "s", model.steady and {} or species.survey.breaks, true)
+    local starts = not (model.steady or species.instant)
+    add(found, species.prefix .. "phi", "s", starts and species.survey.breaks or {}, true)
     for _, side in ipairs { "left", "right" } do
       local survey = species.survey[side]
-      found[#found + 1] = not survey.meets_phi and not model.steady
+      found[#found + 1] = not survey.meets_phi and starts
         and { field = species.prefix .. side, kind = "corner", t = 0, size = survey.corner } or nil
       add(found, species.prefix .. side, "t", survey.breaks, true)
     end

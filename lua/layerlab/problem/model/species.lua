@@ -14,6 +14,7 @@ local schema = require "layerlab.problem.schema"
 ---@field description table what src/host/model.c reads: the same by number, and the ends and the sources
 ---@field has_exact boolean
 ---@field lumped boolean? it is an entry of `odes`
+---@field instant boolean it has no time derivative, so its phi is only a guess
 ---@field survey layerlab.Survey
 
 local BOTH, SPACE, TIME = { "s", "t" }, { "s" }, { "t" }
@@ -152,6 +153,9 @@ function species_fields.bind(model, number, fields, options)
         schema.terms[key] and (fields.names or inputs.names(model, number, key ~= "storage")), key)
     species.description[key] = species.bound[key].number
   end
+  species.instant = fields.c == 0 and not fields.path
+    and not inputs.takes(fields.storage, names.own, function(input) return input == number end)
+  species.description.instant = species.instant
   for _, side in ipairs { "left", "right" } do
     mistakes.check_condition(fields[side], side, function() return where(side) end, options.warn)
     species.description[side] = bind_end(bind, fields[side], side, prefix, names)
