@@ -82,6 +82,13 @@ describe("the gallery", function()
     assert.near(front(0.302, 0.3, 1e-5, 1), tide:at(0.302, 1), 1e-6)
   end)
 
+  it("holds all the rain that has fallen, and displaces the weaker solute", function()
+    local soil = solved("infiltration")
+    assert.near(10 * 0.2 + 20 * 0.1, soil:mass() - soil:mass(0), 2e-3)
+    -- The front of B moves at 1 / 3. Across it, the balance of A is 3 (A - 0.5) = A + 2 A / (1 + A) - 5 / 6.
+    assert.near((1 + sqrt(13)) / 6, solved("chromatography").species.A:at(1, 2.6), 1e-4)
+  end)
+
   it("carries each measured value downstream", function()
     local river = solved("measured-inlet")
     local travel = math.log(750 / 600) / 0.15
