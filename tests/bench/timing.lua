@@ -30,4 +30,10 @@ function timing.row(label, met, ...)
   io.stdout:flush()
 end
 
+-- A row for a command whose target is so many yardsticks.
+function timing.in_yardsticks(label, command, target)
+  local times, memory = timing.best(3, command, timing.yardstick)
+  timing.row(label, times[1] <= target * times[2], times[1], times[2], times[1] / times[2], target, memory[1])
+end
+
 return timing

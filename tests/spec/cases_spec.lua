@@ -1,9 +1,11 @@
 -- The cases with true values; tests/cases/README.md says where those come from.
 local layerlab = require "layerlab"
+local merged = require "layerlab.base.merged"
 local support = require "support"
 
--- The true values of the first two are good to 1e-8 only.
-local TRUTH = { example1 = 1e-8, example2 = 1e-8, ["typed/example2"] = 1e-8, ["species/catalytic"] = 1e-7 }
+-- These true values are good to no more than this.
+local TRUTH = { example1 = 1e-8, example2 = 1e-8, ["typed/example2"] = 1e-8, ["species/catalytic"] = 1e-7,
+  ["levels/ice"] = 1e-8 }
 
 local function points_by_eps(name)
   local groups = {}
@@ -43,7 +45,8 @@ end)
 local function assert_meets(name, points, eps, tol)
   local solution = layerlab.solve(layerlab.load("tests/cases/" .. name .. ".lua"), { eps = eps, tol = tol })
   assert.same({ true, {} }, { solution.tolerance_met, solution.warnings })
-  for species, part in pairs(solution.species or { [points[1].h and "h" or "u"] = solution }) do
+  local parts = merged(solution.species or { [solution:level().name] = solution }, solution.odes or {})
+  for species, part in pairs(parts) do
     for _, point in ipairs(points) do
       local size = 0
       for _, u in ipairs(part:level(point.t).u) do
@@ -57,8 +60,10 @@ local function assert_meets(name, points, eps, tol)
   end
 end
 
+local DEAR = { 1e-3, not support.sanitized and 1e-6 or nil }
+
 for folder, tolerances in pairs { narrow = { 1e-4, 1e-7 }, general = { 1e-4, 1e-7 }, nonlinear = { 1e-3, 1e-6 },
-    species = { 1e-3, not support.sanitized and 1e-6 or nil } } do
+    species = DEAR, levels = DEAR, balance = DEAR, probes = DEAR } do
   describe("adaptive meets its tolerance at each time on", function()
     for name in support.shell("ls tests/cases/" .. folder).out:gmatch("(%S+)%.csv") do
       it(folder .. "/" .. name, function()

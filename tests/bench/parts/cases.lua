@@ -2,10 +2,7 @@
 local layerlab = require "layerlab"
 local timing = require "timing"
 
-local function in_yardsticks(label, command, target)
-  local times, memory = timing.best(3, command, timing.yardstick)
-  timing.row(label, times[1] <= target * times[2], times[1], times[2], times[1] / times[2], target, memory[1])
-end
+local in_yardsticks = timing.in_yardsticks
 
 timing.heading("Against the yardstick, which is the baseline at N = M = 4096.", "layerlab", "yardstick", "ratio",
   "target", "MB")
