@@ -10,6 +10,7 @@ files["tests/cases"] = { read_globals = predefined }
 files["tests/stencils"] = { read_globals = predefined }
 files["tests/bench/large.lua"] = { read_globals = predefined }
 files["tests/bench/stencil.lua"] = { read_globals = predefined }
+files["tests/bench/tritium.lua"] = { read_globals = predefined }
 files["tests/fuzz/problem.lua"] = { read_globals = predefined }
 files["tests/spec"] = { std = "+busted" }
 files["tests/release-*"] = { read_globals = predefined, max_line_length = false, unused_args = false }
