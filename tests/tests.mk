@@ -33,7 +33,7 @@ lint: ## run clang-format, luacheck, eslint, tsc, clang-tidy, the compiler with 
 	$(call say,lint,structure) $(LUA) tests/structure.lua $(BUILD)/strict/obj
 	$(call say,lint,clang-tidy) printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P "$$(nproc)" -I FILE clang-tidy --quiet FILE -- $(LANGUAGE)
 
-bench: all $(BUILD)/plain $(BUILD)/measure $(BUILD)/release ## measure speed and memory; ONLY=example, cases, laws, growth or page
+bench: all $(BUILD)/plain $(BUILD)/measure $(BUILD)/release ## measure speed and memory; ONLY=example, studies, cases, laws, growth or page
 	@BUILD='$(BUILD)' $(PROGRAM) run tests/bench/bench.lua $(ONLY)
 
 # Release 1, if the git history is at hand.

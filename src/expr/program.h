@@ -46,7 +46,7 @@ typedef struct {
 } Instruction;
 
 /* The last instruction gives the first result. `input` gives the row's input number `constant`. `output`
- * passes its first operand on, and delivers the second as the result number `constant`. */
+ * stands for its first operand, and delivers the second as the result number `constant`. */
 typedef struct Program {
     const Instruction *code;
     size_t length, registers;

@@ -58,18 +58,40 @@ static inline Vec vec_sqrt(Vec x)
     return x;
 }
 
+/* The library's pow is slow, and slowest for a base that is not positive. Reactions often have small whole
+ * powers of u, so those are multiplied out. */
+static inline bool is_small_power(const Instruction *instruction, const Register *in)
+{
+    enum { MOST_FACTORS = 6 };
+    if (instruction->operation != OP_pow || instruction->exact || !(instruction->varies & VARIES_WITH_INPUT))
+        return false;
+    double power = in[1].data[0];
+    return !in[1].moves && power >= 1 && power <= MOST_FACTORS && power == floor(power);
+}
+
+static inline Vec vec_power(Vec x, int power)
+{
+    Vec product = x;
+    while (--power > 0)
+        product *= x;
+    return product;
+}
+
 static inline void execute(const Instruction *instruction, const Register *in, size_t count,
                            double *restrict out)
 {
+    if (is_small_power(instruction, in)) {
+        int power = (int)in[1].data[0];
+        EACH_VECTOR(vec_power(LOAD(0), power));
+    }
     /* clang-format off */
     switch (instruction->operation) {
     case OP_constant: EACH_VECTOR(vec_all(instruction->constant));
-    case OP_output: EACH_VECTOR(LOAD(0));
     case OP_lookup: EACH_LANE(lookup_value(&instruction->lookup, LANE(0)));
     ARITHMETIC_CASE(add, +)
     ARITHMETIC_CASE(sub, -)
     ARITHMETIC_CASE(mul, *)
-    case OP_div: EACH_VECTOR(LOAD(0) / LOAD(1));
+    ARITHMETIC_CASE(div, /)
     case OP_neg: EACH_VECTOR(-LOAD(0));
     case OP_abs: EACH_VECTOR(vec_abs(LOAD(0)));
     case OP_sqrt: EACH_VECTOR(vec_sqrt(LOAD(0)));
@@ -89,6 +111,31 @@ static inline void execute(const Instruction *instruction, const Register *in, s
     default: return;
     }
     /* clang-format on */
+}
+
+#define FINISH(expression)                                                                                   \
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i += LANES)                                        \
+    {                                                                                                        \
+        Vec value = (expression);                                                                            \
+        bad |= (Mask)(value * 0.0);                                                                          \
+        vec_store(values + i, value);                                                                        \
+    }
+
+/* Most programs end in a sum or a product. This computes that where it is wanted, which saves a pass. It
+ * returns whether the result is finite. */
+static inline bool finish(Operation operation, const Register *given, size_t count, double *values)
+{
+    const Register in[] = {given[!given[0].moves], given[given[0].moves != 0]};
+    Vec fixed = vec_load(in[1].data);
+    Mask bad = {0};
+    if (operation == OP_add && !in[1].moves) {
+        FINISH(vec_load(in[0].data + i) + fixed);
+    } else if (operation == OP_add) {
+        FINISH(vec_load(in[0].data + i) + vec_load(in[1].data + i));
+    } else {
+        FINISH(vec_load(in[0].data + i) * LOAD(1));
+    }
+    return mask_all((Mask)((Vec)bad == 0.0));
 }
 
 /* Copies the result out, and returns whether it is finite. */
@@ -119,6 +166,7 @@ static bool run(const Program *program, const Row *row, double *values)
     size_t stride = size_min(block, (row->count + 7) / 8 * 8) + 8;
     Operation coordinate = row->axis == ALONG_S ? OP_s : OP_t;
     unsigned moving = 1U << row->axis | VARIES_WITH_INPUT;
+    const Instruction *last = program->code + program->length - 1;
     bool finite = true;
     /* Operands that an instruction does not use name register 0. */
     vec_store(workspace, vec_all(0));
@@ -126,7 +174,8 @@ static bool run(const Program *program, const Row *row, double *values)
     for (size_t start = 0; start < row->count; start += block) {
         size_t count = size_min(block, row->count - start);
         Register result = registers[0];
-        for (const Instruction *now = program->code; now < program->code + program->length; now++) {
+        bool delivered = false; /* the first result */
+        for (const Instruction *now = program->code; now <= last; now++) {
             double *out = workspace + now->target * stride;
             result = (Register){out, now->varies & moving ? SIZE_MAX : 0};
             const double *given = now->operation == coordinate ? row->at
@@ -139,16 +188,25 @@ static bool run(const Program *program, const Row *row, double *values)
                 vec_store(out + count, vec_all(out[count - 1]));
             } else if (now->operation == OP_s || now->operation == OP_t) {
                 vec_store(out, vec_all(row->other));
+            } else if (now->operation == OP_output) {
+                finite &= deliver(registers[now->operand[1]], count,
+                                  values + (size_t)now->constant * row->count + start);
+                finite &= delivered || deliver(registers[now->operand[0]], count, values + start);
+                delivered = true;
             } else {
                 Register in[] = {registers[now->operand[0]], registers[now->operand[1]],
                                  registers[now->operand[2]]};
-                execute(now, in, result.moves ? count : 1, out);
-                if (now->operation == OP_output)
-                    finite &= deliver(in[1], count, values + (size_t)now->constant * row->count + start);
+                if (now == last && result.moves && count % LANES == 0 &&
+                    (now->operation == OP_add || now->operation == OP_mul)) {
+                    finite &= finish(now->operation, in, count, values + start);
+                    delivered = true;
+                } else {
+                    execute(now, in, result.moves ? count : 1, out);
+                }
             }
             registers[now->target] = result;
         }
-        finite &= deliver(result, count, values + start);
+        finite &= delivered || deliver(result, count, values + start);
     }
     return finite;
 }

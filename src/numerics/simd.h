@@ -2,6 +2,7 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #if defined(FOR_avx512)
@@ -34,7 +35,37 @@ static inline Vec vec_select(Mask mask, Vec yes, Vec no)
     return (Vec)((mask & (Mask)yes) | (~mask & (Mask)no));
 }
 static inline Vec vec_abs(Vec value) { return (Vec)((Mask)value & INT64_MAX); }
-static inline Vec vec_max(Vec a, Vec b) { return vec_select((Mask)(a > b), a, b); }
+
+static inline bool mask_all(Mask mask)
+{
+#if defined(FOR_avx2)
+    return __builtin_ia32_movmskpd256((Vec)mask) == (1 << LANES) - 1;
+#else
+    int64_t every = -1;
+    for (int lane = 0; lane < LANES; lane++)
+        every &= mask[lane];
+    return every != 0;
+#endif
+}
+
+/* a > b ? a : b, in each lane. */
+static inline Vec vec_max(Vec a, Vec b)
+{
+#if defined(FOR_avx2)
+    return __builtin_ia32_maxpd256(a, b);
+#else
+    return vec_select((Mask)(a > b), a, b);
+#endif
+}
+
+/* Keeps a product from being fused with a sum. So of two products in a sum, it settles which one is. */
+static inline Vec vec_rounded(Vec product)
+{
+#if defined(FOR_avx512) || defined(FOR_avx2)
+    __asm__("" : "+v"(product));
+#endif
+    return product;
+}
 
 /* vec_exp and its kin: glibc's libmvec (within 4 units in the last place), or libm lane by lane. */
 #if defined(HAVE_LIBMVEC) && defined(MVEC)

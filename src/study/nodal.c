@@ -20,7 +20,8 @@ typedef struct {
     const Function *truth;
     Summand term[MOST_TERMS];
     size_t count;
-    double *s, *gap; /* by node */
+    MeshPoint *points; /* of all the terms */
+    double *s, *gap;   /* by node */
 } Combination;
 
 static const Grid *grid_of(const Summand *term) { return (const Grid *)term->march.solver; }
@@ -33,11 +34,11 @@ static bool add_term(Combination *sum, const Settings *mesh, double weight, Erro
     if (!march_start(&term->march, row->scheme, row->problem, row->survey, mesh, error))
         return false;
     const Mesh *first = &grid_of(sum->term)->mesh;
-    term->points = calloc(first->N + 1, sizeof *term->points);
-    for (size_t node = 1; term->points && node <= first->N; node++)
+    term->points = sum->points + (sum->count - 1) * (first->N + 1);
+    for (size_t node = 1; node <= first->N; node++)
         term->points[node] =
             mesh_locate(&grid_of(term)->mesh, first->x[node], first->back[node], term->points[node - 1].cell);
-    return term->points || error_no_memory(error);
+    return true;
 }
 
 /* U, or V + (V - U) / (2^P - 1) with V on the bisected mesh. */
@@ -134,9 +135,11 @@ static bool measure_level(Combination *sum, double *worst, Error *error)
 static bool measure(const StudyRow *row, const Settings *mesh, const Settings *other, const Function *truth,
                     double work, double *worst, Error *error)
 {
-    Combination sum = {row, truth, .s = row_create(mesh->N + 1), .gap = row_create(2 * (mesh->N + 1))};
-    bool ok = ((sum.s && sum.gap) || error_no_memory(error)) && add_approximation(&sum, mesh, 1, error) &&
-              (truth || add_approximation(&sum, other, -1, error));
+    MeshPoint *points = calloc(MOST_TERMS * (mesh->N + 1), sizeof *points);
+    Combination sum = {row, truth, .points = points, .s = row_create(mesh->N + 1),
+                       .gap = row_create(2 * (mesh->N + 1))};
+    bool ok = ((points && sum.s && sum.gap) || error_no_memory(error)) &&
+              add_approximation(&sum, mesh, 1, error) && (truth || add_approximation(&sum, other, -1, error));
     /* Two meshes differ at the start already, as each interpolates phi. */
     if (ok && !truth && row->extrapolate == 0 && !row->problem->steady)
         ok = measure_level(&sum, worst, error);
@@ -144,10 +147,9 @@ static bool measure(const StudyRow *row, const Settings *mesh, const Settings *o
         ok = march_step(&sum.term->march, error) && measure_level(&sum, worst, error);
         row->progress.add(row->progress.context, work);
     }
-    for (size_t k = 0; k < sum.count; k++) {
+    for (size_t k = 0; k < sum.count; k++)
         march_free(&sum.term[k].march);
-        free(sum.term[k].points);
-    }
+    free(points);
     free(sum.s);
     free(sum.gap);
     return ok;

@@ -8,21 +8,12 @@
 
 enum { MOST_RUNGS = 32 };
 
-/* Linear interpolation from one mesh to the slots of another. */
-typedef struct {
-    unsigned first, second;
-    double fraction;
-} Link;
-
-typedef LIST(Link) Links;
-
 typedef struct {
     March march;
     const Settings *settings;
     /* These lead to and from the next, finer rung. */
-    Links up, down;
-    double *raised[2]; /* this rung's two newest levels on the finer mesh */
-    double *lowered;   /* the finer rung's newest level on this mesh */
+    Transfer up, down;
+    double *raised; /* this rung's level on the finer mesh, at the last comparison */
     double difference;
 } Rung;
 
@@ -37,55 +28,50 @@ typedef struct {
 static const Grid *grid_of(const Rung *rung) { return (const Grid *)rung->march.solver; }
 
 /* Spare slots hold the left boundary value, so they get the link of node 0. */
-static bool link_meshes(Links *links, const Grid *source, const Grid *target, Error *error)
+static bool link_meshes(Transfer *links, const Grid *source, const Grid *target, Error *error)
 {
-    if (!list_reserve(links, target->solver.level_size, error))
-        return false;
-    while (links->count < target->stride)
-        links->item[links->count++] = (Link){source->slot[0], source->slot[0], 0};
+    size_t count = target->solver.level_size, padded = count + 8;
+    *links = (Transfer){count, (unsigned *)row_create(padded / 2), (unsigned *)row_create(padded / 2),
+                        row_create(padded)};
+    if (!links->first || !links->second || !links->fraction)
+        return error_no_memory(error);
+    for (size_t i = 0; i < target->stride; i++)
+        links->first[i] = links->second[i] = source->slot[0];
     MeshPoint point = {0};
     for (size_t node = 1; node <= target->mesh.N; node++) {
         point = mesh_locate(&source->mesh, target->mesh.x[node], target->mesh.back[node], point.cell);
-        links->item[target->slot[node]] =
-            (Link){source->slot[point.cell], source->slot[point.cell + 1], point.fraction};
+        links->first[target->slot[node]] = source->slot[point.cell];
+        links->second[target->slot[node]] = source->slot[point.cell + 1];
+        links->fraction[target->slot[node]] = point.fraction;
     }
     /* Each further species has the links of the one before. */
-    while (links->count < target->solver.level_size) {
-        Link link = links->item[links->count - target->stride];
-        unsigned shift = (unsigned)source->stride;
-        links->item[links->count++] = (Link){link.first + shift, link.second + shift, link.fraction};
+    for (size_t i = target->stride; i < count; i++) {
+        links->first[i] = links->first[i - target->stride] + (unsigned)source->stride;
+        links->second[i] = links->second[i - target->stride] + (unsigned)source->stride;
+        links->fraction[i] = links->fraction[i - target->stride];
     }
+    for (size_t i = count; i < padded; i++)
+        links->first[i] = links->second[i] = (unsigned)source->solver.level_size;
     return true;
 }
 
-static void transfer(const Links *links, const double *y, double *result)
+static void free_links(Transfer *links)
 {
-    const Link *link = links->item;
-    for (size_t i = 0; i < links->count; i++)
-        result[i] = y[link[i].first] + link[i].fraction * (y[link[i].second] - y[link[i].first]);
+    free(links->first);
+    free(links->second);
+    free(links->fraction);
 }
 
-static void raise_level(Rung *coarse)
+/* Compares two rungs that have reached the same time. If the finer has taken two steps to get there, its
+ * level between them counts too. */
+static void compare(Rung *coarse, bool halved, bool nodal)
 {
-    double *oldest = coarse->raised[0];
-    coarse->raised[0] = coarse->raised[1];
-    coarse->raised[1] = oldest;
-    transfer(&coarse->up, coarse->march.after.y, oldest);
-}
-
-/* Compares the finer rung's newest level, which is at the coarse rung's time or halfway to it. */
-static void compare(Rung *coarse, bool halfway, bool nodal)
-{
-    const March *fine = &coarse[1].march;
+    const March *own = &coarse->march, *fine = &coarse[1].march;
     const SweepKernels *kernels = grid_of(coarse)->kernels;
-    double gap = nodal ? 0
-                       : kernels->distance(fine->after.y, coarse->raised[!halfway], coarse->raised[1],
-                                           fine->solver->level_size);
-    if (!halfway) {
-        size_t size = coarse->march.solver->level_size;
-        transfer(&coarse->down, fine->after.y, coarse->lowered);
-        gap = larger(gap, kernels->distance(coarse->march.after.y, coarse->lowered, coarse->lowered, size));
-    }
+    double gap = kernels->distance(&coarse->down, fine->after.y, own->after.y, NULL, NULL);
+    if (!nodal)
+        gap = larger(gap, kernels->distance(&coarse->up, own->after.y, fine->after.y,
+                                            halved ? fine->before.y : NULL, coarse->raised));
     coarse->difference = larger(coarse->difference, gap);
 }
 
@@ -94,12 +80,9 @@ static bool connect(Rung *coarse, const StudyRow *row, Error *error)
     const Grid *own = grid_of(coarse), *fine = grid_of(coarse + 1);
     if (!link_meshes(&coarse->up, own, fine, error) || !link_meshes(&coarse->down, fine, own, error))
         return false;
-    coarse->raised[0] = row_create(fine->solver.level_size);
-    coarse->raised[1] = row_create(fine->solver.level_size);
-    coarse->lowered = row_create(own->solver.level_size);
-    if (!coarse->raised[0] || !coarse->raised[1] || !coarse->lowered)
+    coarse->raised = row_create(fine->solver.level_size);
+    if (!coarse->raised)
         return error_no_memory(error);
-    raise_level(coarse);
     if (!row->problem->steady)
         compare(coarse, false, row->nodal);
     return true;
@@ -114,13 +97,10 @@ static bool advance(Ladder *ladder, size_t k)
         return false;
     if (k + 1 == ladder->count)
         return true;
-    if (!ladder->row->nodal)
-        raise_level(rung);
-    for (int half = ladder->row->problem->steady; half < 2; half++) {
-        if (!advance(ladder, k + 1))
-            return false;
-        compare(rung, half == 0, ladder->row->nodal);
-    }
+    bool halved = !ladder->row->problem->steady;
+    if (!advance(ladder, k + 1) || (halved && !advance(ladder, k + 1)))
+        return false;
+    compare(rung, halved, ladder->row->nodal);
     return true;
 }
 
@@ -166,11 +146,9 @@ bool two_mesh_run(StudyRow *row, size_t *column, const Settings **failed, Error 
         if (k + 1 < ladder.count)
             row->D[first + k] = rung->difference;
         march_free(&rung->march);
-        free(rung->up.item);
-        free(rung->down.item);
-        free(rung->raised[0]);
-        free(rung->raised[1]);
-        free(rung->lowered);
+        free_links(&rung->up);
+        free_links(&rung->down);
+        free(rung->raised);
     }
     return ok;
 }

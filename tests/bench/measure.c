@@ -1,4 +1,5 @@
-/* measure COMMAND...: runs it with its output discarded, and prints its seconds and its peak memory in MB. */
+/* measure COMMAND...: runs it with its output discarded, and prints its seconds, its peak memory in MB and
+ * its seconds on all processors. */
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -20,7 +21,10 @@ int main(int argc, char **argv)
     if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
         return 1;
     clock_gettime(CLOCK_MONOTONIC, &end);
-    printf("%.6f %.1f\n", (double)(end.tv_sec - start.tv_sec) + 1e-9 * (double)(end.tv_nsec - start.tv_nsec),
-           (double)usage.ru_maxrss / 1024);
+    double busy = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                  1e-6 * (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+    printf("%.6f %.1f %.6f\n",
+           (double)(end.tv_sec - start.tv_sec) + 1e-9 * (double)(end.tv_nsec - start.tv_nsec),
+           (double)usage.ru_maxrss / 1024, busy);
     return 0;
 }

@@ -4,19 +4,20 @@ local timing = { build = os.getenv("BUILD") }
 timing.solve = timing.build .. "/layerlab solve "
 timing.yardstick = timing.build .. "/plain solve 2 12 4096 0.5"
 
--- The best times of some commands, which take turns so that a busy moment slows all alike; and their peak memory. A
--- run that misses its tolerance fails.
+-- The best times of some commands, which take turns so that a busy moment slows all alike; their peak memory; and
+-- their best times on the processors. A run that misses its tolerance fails.
 function timing.best(runs, ...)
-  local times, megabytes = {}, {}
+  local times, megabytes, busy = {}, {}, {}
   for _ = 1, runs do
     for index, command in ipairs { ... } do
       local pipe = io.popen(timing.build .. "/measure " .. command)
-      local seconds, memory = pipe:read("n", "n")
+      local seconds, memory, used = pipe:read("n", "n", "n")
       assert(pipe:close(), "failed: " .. command)
       times[index], megabytes[index] = math.min(times[index] or math.huge, seconds), memory
+      busy[index] = math.min(busy[index] or math.huge, used)
     end
   end
-  return times, megabytes
+  return times, megabytes, busy
 end
 
 function timing.heading(text, ...)

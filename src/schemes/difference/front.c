@@ -112,6 +112,7 @@ bool front_state(const Front *front, double t, FrontState *state)
                           .kink = now.kink,
                           .widening = 0.5 / now.spread + panel->a_slope,
                           .kink_rate = panel->b_slope * front->jump - panel->a_slope * now.kink};
+    state->per_width = 1 / state->width;
     return true;
 }
 
@@ -127,7 +128,7 @@ bool front_sample(FrontState *state, double t, Error *error)
 }
 
 /* Adds a jet times a factor, which is linear in x. */
-static void add_product(Jet *sum, Jet factor, Jet jet)
+static inline void add_product(Jet *sum, Jet factor, Jet jet)
 {
     sum->value += factor.value * jet.value;
     sum->rate += factor.value * jet.rate + factor.rate * jet.value;
@@ -137,23 +138,26 @@ static void add_product(Jet *sum, Jet factor, Jet jet)
 
 /* exp(4 x d / w^2) erfc((x + d) / w), the image of the front in the wall. `peak` is 2 exp(-z^2) / sqrt(pi).
  */
-static Jet image_of(const FrontState *state, double x, double z, double peak)
+static inline Jet image_of(const FrontState *state, double x, double z, double peak)
 {
-    double w = state->width, y = (x + state->at) / w, steepness = 4 * state->at / (w * w);
-    double value = y > 0                            ? (peak > 0 ? peak / M_2_SQRTPI * erfcx(y) : 0)
-                   : steepness * x > LEAST_EXPONENT ? exp(steepness * x) * erfc(y)
-                                                    : 0;
-    double slope = steepness * value - peak / w;
+    double per_width = state->per_width, y = (x + state->at) * per_width, per_square = per_width * per_width;
+    double steepness = 4 * state->at * per_square, value = 0;
+    if (y > 0 && peak > 0)
+        value = peak / M_2_SQRTPI * erfcx(y);
+    else if (y <= 0 && steepness * x > LEAST_EXPONENT)
+        value = exp(steepness * x) * erfc(y);
+    double slope = steepness * value - peak * per_width;
     return (Jet){value,
-                 x * (4 * state->speed / (w * w) - 2 * steepness * state->widening) * value -
-                     peak * (state->speed / w - y * state->widening),
-                 slope, steepness * slope + 2 * z * peak / (w * w)};
+                 x * (4 * state->speed * per_square - 2 * steepness * state->widening) * value -
+                     peak * (state->speed * per_width - y * state->widening),
+                 slope, steepness * slope + 2 * z * peak * per_square};
 }
 
-Jet front_jet(const FrontState *state, double s)
+/* The singular part, with its derivatives in t and in s. */
+static inline __attribute__((always_inline)) Jet jet_at(const FrontState *state, double s)
 {
     const Front *front = state->front;
-    double x = front->sign * (s - front->origin), w = state->width, per_width = 1 / w,
+    double x = front->sign * (s - front->origin), w = state->width, per_width = state->per_width,
            z = (x - state->at) * per_width;
     double jump = front->jump, kink = state->kink, behind = state->at - x;
     bool near = fabs(z) < FRONT_REACH, layered = front->at_wall && state->at < 0;
@@ -179,4 +183,21 @@ Jet front_jet(const FrontState *state, double s)
     double half = state->decay / 2;
     return (Jet){half * sum.value, half * (sum.rate + state->decay_rate * sum.value),
                  half * front->sign * sum.slope, half * sum.bend};
+}
+
+void front_add(const FrontState *state, const double *s, size_t count, bool slope, double *values)
+{
+    for (size_t i = 0; i < count; i++) {
+        Jet jet = jet_at(state, s[i]);
+        values[i] += slope ? jet.slope : jet.value;
+    }
+}
+
+void front_add_source(const FrontState *state, const FrontRow *row, double *f)
+{
+    double eps = state->front->problem->eps;
+    for (size_t i = 0; i < row->count; i++) {
+        Jet jet = jet_at(state, row->s[i]);
+        f[i] -= jet.rate + row->a[i] * jet.slope - eps * jet.bend + row->b[i] * jet.value;
+    }
 }

@@ -3,6 +3,13 @@
 
 #include "problem/survey.h"
 
+/* Some places at one time, with the coefficients there. */
+typedef struct {
+    double t;
+    size_t count;
+    const double *s, *a, *b;
+} FrontRow;
+
 /* The slopes of a and b on the path are taken to be constant over each of this many equal times. */
 enum { FRONT_PANELS = 256 };
 
@@ -22,7 +29,7 @@ typedef struct {
 
 /* The caller sets the first seven fields. x = sign (s - origin) is the distance from the wall, or from the
  * jump. */
-typedef struct Front {
+typedef struct {
     const Problem *problem;
     double start, origin, sign;
     bool at_wall;
@@ -41,7 +48,7 @@ bool front_is_unchanged(const Front *front, double t, bool *unchanged, Error *er
 /* A front at one time, in x. Each rate is a derivative in t. */
 typedef struct {
     const Front *front;
-    double at, width, decay, kink;
+    double at, width, per_width, decay, kink;
     double widening; /* the width's rate, over the width */
     double kink_rate;
     double speed, decay_rate; /* the second is over the decay; front_sample sets both */
@@ -56,5 +63,8 @@ typedef struct {
     double value, rate, slope, bend;
 } Jet;
 
-/* The singular part, with its derivatives in t and in s. */
-Jet front_jet(const FrontState *state, double s);
+/* Adds the singular part, or its slope. */
+void front_add(const FrontState *state, const double *s, size_t count, bool slope, double *values);
+
+/* Takes from f what the equation's operator makes of it. The state must have been sampled. */
+void front_add_source(const FrontState *state, const FrontRow *row, double *f);

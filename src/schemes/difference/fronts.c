@@ -1,7 +1,5 @@
 #include "schemes/difference/fronts.h"
 
-#include "schemes/difference/front.h"
-
 #include <stdlib.h>
 
 enum { MOST_FRONTS = 64 };
@@ -90,7 +88,7 @@ static bool wall_beside(const Problem *problem, Side side, double t, double way,
 static bool search_time(Search *search, Side side, double t, Error *error)
 {
     const Problem *problem = search->problem;
-    double term[PAPER_TERMS], sign = -outward(side), slope;
+    double term[PAPER_TERMS], sign = -outward(side), slope = 0;
     Jet before = {.value = side == LEFT ? search->survey->phi.first : search->survey->phi.last}, after;
     for (Term k = TERM_A; k < (Term)PAPER_TERMS; k++)
         if (!function_at(&problem->species->term[k], problem_inside(problem, side),
@@ -216,10 +214,7 @@ void fronts_add(const Fronts *fronts, double t, const double *s, size_t count, b
     FrontState state;
     for (size_t k = 0; k < fronts->count; k++)
         if (front_state(&fronts->front[k], t, &state))
-            for (size_t i = 0; i < count; i++) {
-                Jet jet = front_jet(&state, s[i]);
-                values[i] += slope ? jet.slope : jet.value;
-            }
+            front_add(&state, s, count, slope, values);
 }
 
 bool fronts_add_source(const Fronts *fronts, const FrontRow *row, double *f, Error *error)
@@ -230,11 +225,7 @@ bool fronts_add_source(const Fronts *fronts, const FrontRow *row, double *f, Err
             continue;
         if (!front_sample(&state, row->t, error))
             return false;
-        for (size_t i = 0; i < row->count; i++) {
-            Jet jet = front_jet(&state, row->s[i]);
-            f[i] -=
-                jet.rate + row->a[i] * jet.slope - fronts->problem->eps * jet.bend + row->b[i] * jet.value;
-        }
+        front_add_source(&state, row, f);
     }
     return true;
 }

@@ -2,12 +2,12 @@
  * mesh that stays. docs/methods/first-order.md gives the formulas. */
 #pragma once
 
-#include "problem/survey.h"
+#include "schemes/difference/front.h"
 
 /* It starts zeroed, which is no fronts. */
 typedef struct {
     const Problem *problem;
-    struct Front *front;
+    Front *front;
     size_t count;
 } Fronts;
 
@@ -29,13 +29,6 @@ double fronts_initial(const Fronts *fronts, double s);
 
 /* Adds that sum, or its slope, at a later time. */
 void fronts_add(const Fronts *fronts, double t, const double *s, size_t count, bool slope, double *values);
-
-/* Some places at one time, with the coefficients there. */
-typedef struct {
-    double t;
-    size_t count;
-    const double *s, *a, *b;
-} FrontRow;
 
 /* Takes from f what the equation's operator makes of the sum. */
 bool fronts_add_source(const Fronts *fronts, const FrontRow *row, double *f, Error *error);

@@ -112,7 +112,7 @@ static bool lay_out_sweep(Grid *grid, size_t least_spare, Error *error)
         sweep->behind[slot] = 1 / behind;
         sweep->ahead[slot] = 1 / ahead;
     }
-    grid->window_from = grid->window_to = mesh->N;
+    grid->window_from = grid->window_to = grid->reach[0] = grid->reach[1] = mesh->N;
     return true;
 }
 

@@ -29,6 +29,7 @@ typedef struct {
     unsigned *slot;                /* by node; node 0 is stored after the sweep's slots */
     size_t stride;                 /* from one species to the next in a level */
     size_t window_from, window_to; /* outside these nodes the sweep's psi0 is constant */
+    size_t reach[2];               /* the nodes between which the front last was */
     bool steered;
     size_t foreseen_level; /* a and b on the front at this level, as sampled a step before */
     double foreseen[2];

@@ -7,14 +7,6 @@
  * l that is more than a formula's cancellation can explain. */
 static const double ROUNDING = 1e-14, RESIDUAL = 1e-13, IMBALANCE = 1e-6;
 
-static inline bool all(Mask mask)
-{
-    int64_t every = -1;
-    for (int lane = 0; lane < LANES; lane++)
-        every &= mask[lane];
-    return every != 0;
-}
-
 static inline Vec neighbour(const double *values, size_t i, ptrdiff_t j)
 {
     return vec_load(values + i + (j - CENTRE) * CHUNKS);
@@ -107,7 +99,7 @@ INLINE bool assemble_as(const Assembly *shared, const Tridiagonal *shared_system
         vec_store(system.upper + i, upper);
         vec_store(system.right + i, vec_keep(used, right));
     }
-    return !corrects && all(dominant);
+    return !corrects && mask_all(dominant);
 }
 
 INLINE bool assemble_for(const Assembly *step, const Tridiagonal *system, bool corrects)
@@ -137,7 +129,7 @@ static bool satisfies(const Tridiagonal *system, const double *y, size_t slots, 
         }
         small &= (Mask)(vec_abs(residual) <= RESIDUAL * size * norm);
     }
-    return all(small);
+    return mask_all(small);
 }
 
 static double largest(const double *y, size_t slots)
@@ -154,7 +146,7 @@ static double largest(const double *y, size_t slots)
     double result = 0;
     for (size_t c = 0; c < CHUNKS; c++)
         result = larger(result, most[c / LANES][c % LANES]);
-    return all(finite) ? result : NAN;
+    return mask_all(finite) ? result : NAN;
 }
 
 static double least(const double *y, size_t count)
@@ -180,7 +172,7 @@ static bool all_finite(const double *y, size_t count)
 #pragma GCC unroll 8
         for (size_t c = 0; c < CHUNKS; c += LANES)
             bad |= (Mask)(vec_load(y + i + c) * 0.0);
-    return all((Mask)((Vec)bad == 0.0));
+    return mask_all((Mask)((Vec)bad == 0.0));
 }
 
 static inline Mask balanced(const Terms *terms, const double *index, size_t i)
@@ -195,7 +187,7 @@ static size_t unbalanced(const Terms *terms, const double *index, size_t start, 
 {
     for (size_t i = start - start % LANES; i < slots; i += LANES) {
         Mask fine = balanced(terms, index, i);
-        if (all(fine))
+        if (mask_all(fine))
             continue;
         fine |= has_no_w(terms, i);
         for (size_t lane = 0; lane < LANES; lane++)

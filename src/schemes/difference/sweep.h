@@ -29,7 +29,6 @@ typedef struct {
 
 /* A slot with offset 0 has no time derivative, source or convection: it only joins its neighbours. */
 typedef struct {
-    /* These two come first, so that they are aligned in an aligned copy. */
     double last[3][CHUNKS];  /* y, next and spike for the row just eliminated */
     double first[3][CHUNKS]; /* the same for each run's first unknown */
     size_t slots;
@@ -51,6 +50,14 @@ typedef struct {
     double *lower, *diagonal, *upper, *right;
 } Tridiagonal;
 
+/* Linear interpolation from one mesh to the slots of another. The arrays are padded to a multiple of 8,
+ * with links to the padding of the first mesh. */
+typedef struct {
+    size_t count;
+    unsigned *first, *second; /* the two slots that each value lies between */
+    double *fraction;
+} Transfer;
+
 typedef struct {
     void (*positions)(const Sweep *sweep, const SweepLevel *level, const SweepBlock *block, double *s);
     /* Blocks come in order, the first from slot 0. */
@@ -60,10 +67,15 @@ typedef struct {
     void (*eliminate_given)(Sweep *sweep, const Tridiagonal *system, double *y);
     /* Completes y from the two boundary values. The last slot is the right boundary. */
     void (*substitute)(const Sweep *sweep, double left, double right, double *y);
+    /* z = shift + stretch (d - x). */
+    void (*arguments)(const double *x, size_t count, double shift, double stretch, double d, double *z);
     /* exp(-z^2) and erfc(z). The arrays are padded to a multiple of 8. */
     void (*front)(const ErfcxFit *fit, const double *z, size_t count, double *gaussian, double *psi0);
-    /* The largest abs(y - (u + v) / 2). */
-    double (*distance)(const double *y, const double *u, const double *v, size_t count);
+    /* The largest difference between `own` and the interpolant of y. That is also left in `earlier`, if
+     * given. With `halfway`, its difference from the mean of the new and the old `earlier` counts too. The
+     * arrays are padded to a multiple of 8 with zeros. */
+    double (*distance)(const Transfer *links, const double *y, const double *own, const double *halfway,
+                       double *earlier);
 } SweepKernels;
 
 ISA_DECLARE(SweepKernels, sweep_kernels);

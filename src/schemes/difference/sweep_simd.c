@@ -5,9 +5,11 @@
 
 enum { VALUE, NEXT, SPIKE };
 
-/* Only AVX-512 has the registers for the state of all the runs. With fewer, unrolling a row of the upwind
- * scheme spills them, and is a tenth slower. */
-enum { UNROLLED = LANES == 8 ? CHUNKS / LANES : 1 };
+/* Each step of the elimination is a loop of its own, over so few slots that what it hands on stays in the
+ * first-level cache. In one loop, the long wait for each row would leave the processor idle. */
+enum { PIECE = 8 * CHUNKS, VECTORS = CHUNKS / LANES, ABREAST = 4 };
+
+#define EACH_OF_ROW(v) _Pragma("GCC unroll 8") for (size_t v = 0; (v) < VECTORS; (v)++)
 
 static inline Vec by_side(Vec offset, const double pair[2])
 {
@@ -15,13 +17,17 @@ static inline Vec by_side(Vec offset, const double pair[2])
 }
 
 /* Products of many small factors would become subnormal, and those are slow. */
-static inline Vec flush(Vec value) { return vec_keep((Mask)(vec_abs(value) > 1e-100), value); }
+INLINE Vec flush(Vec value, bool positive)
+{
+    return vec_keep((Mask)((positive ? value : vec_abs(value)) > 1e-100), value);
+}
 
 static void positions(const Sweep *sweep, const SweepLevel *level, const SweepBlock *block, double *s)
 {
     const double stretch[] = {level->span * level->root[0], level->span * level->root[1]},
                  centre = level->centre;
     const double *offsets = sweep->offset + block->start;
+#pragma GCC unroll 4
     for (size_t i = 0, count = block->count; i < count; i += LANES) {
         Vec offset = vec_load(offsets + i);
         vec_store(s + i, centre + by_side(offset, stretch) * offset);
@@ -36,73 +42,139 @@ static inline void begin_runs(Sweep *sweep)
     }
 }
 
-/* Eliminates diagonal y_k = lower y_(k-1) + upper y_(k+1) + right_side in the runs from c on. */
-static inline __attribute__((always_inline)) void eliminate_row(Sweep *sweep, size_t row, size_t c, Vec lower,
-                                                                Vec diagonal, Vec upper, Vec right_side,
-                                                                double *y)
+/* What the right sides of the upwind scheme are made from, for some slots. */
+typedef struct {
+    SweepLevel level;
+    const double *a, *b, *f, *gaussian, *psi0, *old, *g;
+} Sources;
+
+/* With the sources of (26), and but for the factor g. */
+INLINE Vec right_side(const Sources *sources, size_t i)
 {
-    size_t i = row + c;
-    Vec inverse = 1.0 / (diagonal - lower * vec_load(sweep->last[NEXT] + c)), next = upper * inverse;
-    Vec value = (right_side + lower * vec_load(sweep->last[VALUE] + c)) * inverse;
-    Vec spike = flush(lower * vec_load(sweep->last[SPIKE] + c) * inverse);
-    vec_store(sweep->last[VALUE] + c, value);
-    vec_store(sweep->last[NEXT] + c, next);
-    vec_store(sweep->last[SPIKE] + c, spike);
-    vec_store(y + i, value);
-    vec_store(sweep->next + i, next);
-    vec_store(sweep->spike + i, spike);
-    if (row + CHUNKS < sweep->slots) {
-        Vec reach = vec_load(sweep->first[NEXT] + c);
-        vec_store(sweep->first[VALUE] + c, vec_load(sweep->first[VALUE] + c) + reach * value);
-        vec_store(sweep->first[SPIKE] + c, vec_load(sweep->first[SPIKE] + c) + reach * spike);
-        vec_store(sweep->first[NEXT] + c, flush(reach * next));
-    }
+    const SweepLevel *level = &sources->level;
+    Vec source = vec_load(sources->f + i) +
+                 level->peak * (level->a_front - vec_load(sources->a + i)) * vec_load(sources->gaussian + i) +
+                 level->amplitude * (level->b_front - vec_load(sources->b + i)) * vec_load(sources->psi0 + i);
+    return source + level->inverse_step * vec_load(sources->old + i);
 }
 
-/* The rows are the paper's (18), with the operator and the sources of (26). */
-static void eliminate(Sweep *shared, const SweepLevel *shared_level, const SweepBlock *shared_block,
-                      const double *old, double *y)
+/* Eliminates the rows of the slots from `start` on. With sources they are the upwind scheme's, whose entries
+ * are all positive: diagonal y_k = lower y_(k-1) + upper y_(k+1) + g right. Its right sides are made while
+ * the divisions are awaited. */
+INLINE void eliminate_rows(Sweep *sweep, size_t start, size_t count, Tridiagonal rows, const Sources *sources,
+                           double *y, bool upwind)
 {
-    /* Local copies cannot be changed by the stores below, so they stay in registers. */
-    _Alignas(ROW_ALIGNMENT) Sweep sweep = *shared;
-    const SweepLevel level = *shared_level;
-    const SweepBlock block = *shared_block;
-    const double inverse_span = 1 / level.span;
-    if (block.start == 0)
-        begin_runs(&sweep);
-    for (size_t row = 0; row < block.count; row += CHUNKS) {
-#pragma GCC unroll UNROLLED
-        for (size_t c = 0; c < CHUNKS; c += LANES) {
-            size_t k = row + c, i = block.start + k;
-            Vec offset = vec_load(sweep.offset + i), a = vec_load(block.a + k), b = vec_load(block.b + k);
-            Vec root = vec_keep((Mask)(offset != 0.0), by_side(offset, level.root)), g = root * root;
-            Vec kappa = root * (a * inverse_span - level.speed - by_side(offset, level.lean) * offset);
-            Vec rightward = vec_keep((Mask)(kappa > 0.0), kappa), diffusion = vec_load(sweep.diffusion + i);
-            Vec lower = (diffusion + rightward) * vec_load(sweep.behind + i);
-            Vec upper = (diffusion + (rightward - kappa)) * vec_load(sweep.ahead + i);
-            Vec source = vec_load(block.f + k) +
-                         level.peak * (level.a_front - a) * vec_load(sweep.gaussian + i) +
-                         level.amplitude * (level.b_front - b) * vec_load(sweep.psi0 + i);
-            Vec right_side = g * (source + level.inverse_step * vec_load(old + i));
-            Vec diagonal = lower + upper + g * (b + level.inverse_step);
-            eliminate_row(&sweep, block.start + row, c, lower, diagonal, upper, right_side, y);
+    double *nexts = sweep->next + start, *spikes = sweep->spike + start, *values = y + start,
+           sign = upwind ? 1 : -1;
+    Vec value[VECTORS], next[VECTORS], spike[VECTORS];
+    EACH_OF_ROW(v) {
+        value[v] = vec_load(sweep->last[VALUE] + v * LANES);
+        next[v] = vec_load(sweep->last[NEXT] + v * LANES);
+        spike[v] = vec_load(sweep->last[SPIKE] + v * LANES);
+    }
+    for (size_t row = 0; row < count; row += CHUNKS)
+        EACH_OF_ROW(v) {
+            size_t i = row + v * LANES;
+            Vec lower = sign * vec_load(rows.lower + i);
+            Vec inverse = 1.0 / (vec_load(rows.diagonal + i) - lower * next[v]);
+            next[v] = sign * vec_load(rows.upper + i) * inverse;
+            value[v] =
+                (upwind ? vec_load(sources->g + i) * right_side(sources, i) + vec_rounded(lower * value[v])
+                        : vec_load(rows.right + i) + lower * value[v]) *
+                inverse;
+            spike[v] = flush(lower * spike[v] * inverse, upwind);
+            vec_store(values + i, value[v]);
+            vec_store(nexts + i, next[v]);
+            vec_store(spikes + i, spike[v]);
         }
+    EACH_OF_ROW(v) {
+        vec_store(sweep->last[VALUE] + v * LANES, value[v]);
+        vec_store(sweep->last[NEXT] + v * LANES, next[v]);
+        vec_store(sweep->last[SPIKE] + v * LANES, spike[v]);
     }
-    *shared = sweep;
 }
 
-static void eliminate_given(Sweep *shared, const Tridiagonal *shared_system, double *y)
+/* Lets each run's first unknown reach past those rows, but not past the run's last. */
+INLINE void extend_first(Sweep *sweep, size_t start, size_t count, const double *y, bool upwind)
 {
-    _Alignas(ROW_ALIGNMENT) Sweep sweep = *shared;
-    const Tridiagonal system = *shared_system;
-    begin_runs(&sweep);
-    for (size_t row = 0; row < sweep.slots; row += CHUNKS)
-#pragma GCC unroll 8
-        for (size_t c = 0; c < CHUNKS; c += LANES)
-            eliminate_row(&sweep, row, c, -vec_load(system.lower + row + c),
-                          vec_load(system.diagonal + row + c), -vec_load(system.upper + row + c),
-                          vec_load(system.right + row + c), y);
-    *shared = sweep;
+    const double *nexts = sweep->next, *spikes = sweep->spike;
+    Vec value[VECTORS], reach[VECTORS], spike[VECTORS];
+    EACH_OF_ROW(v) {
+        value[v] = vec_load(sweep->first[VALUE] + v * LANES);
+        reach[v] = vec_load(sweep->first[NEXT] + v * LANES);
+        spike[v] = vec_load(sweep->first[SPIKE] + v * LANES);
+    }
+    for (size_t row = start, end = size_min(start + count, sweep->slots - CHUNKS); row < end; row += CHUNKS)
+        EACH_OF_ROW(v) {
+            size_t i = row + v * LANES;
+            value[v] += reach[v] * vec_load(y + i);
+            spike[v] += reach[v] * vec_load(spikes + i);
+            reach[v] = flush(reach[v] * vec_load(nexts + i), upwind);
+        }
+    EACH_OF_ROW(v) {
+        vec_store(sweep->first[VALUE] + v * LANES, value[v]);
+        vec_store(sweep->first[NEXT] + v * LANES, reach[v]);
+        vec_store(sweep->first[SPIKE] + v * LANES, spike[v]);
+    }
+}
+
+typedef struct {
+    _Alignas(ROW_ALIGNMENT) double lower[PIECE], diagonal[PIECE], upper[PIECE], g[PIECE];
+} Piece;
+
+/* The left sides of the paper's (18), with the operator of (26). */
+INLINE void fill_operator(const Sweep *sweep, const SweepLevel *shared, const SweepBlock *block, Piece *piece)
+{
+    const SweepLevel level = *shared;
+    const double inverse_span = 1 / level.span, *a = block->a, *b = block->b,
+                 *offsets = sweep->offset + block->start;
+    const double *diffusions = sweep->diffusion + block->start, *behind = sweep->behind + block->start,
+                 *ahead = sweep->ahead + block->start;
+    for (size_t i = 0, count = block->count; i < count; i += LANES) {
+        Vec offset = vec_load(offsets + i);
+        Vec root = vec_keep((Mask)(offset != 0.0), by_side(offset, level.root)), g = root * root;
+        Vec kappa = vec_rounded(
+            root * (vec_load(a + i) * inverse_span - level.speed - by_side(offset, level.lean) * offset));
+        Vec rightward = vec_max(kappa, vec_all(0)), diffusion = vec_load(diffusions + i);
+        Vec lower = (diffusion + rightward) * vec_load(behind + i);
+        Vec upper = (diffusion + (rightward - kappa)) * vec_load(ahead + i);
+        vec_store(piece->lower + i, lower);
+        vec_store(piece->upper + i, upper);
+        vec_store(piece->diagonal + i, lower + upper + g * (vec_load(b + i) + level.inverse_step));
+        vec_store(piece->g + i, g);
+    }
+}
+
+static void eliminate(Sweep *sweep, const SweepLevel *level, const SweepBlock *block, const double *old,
+                      double *y)
+{
+    Piece piece;
+    if (block->start == 0)
+        begin_runs(sweep);
+    for (size_t k = 0; k < block->count; k += PIECE) {
+        SweepBlock part = {block->start + k, size_min(PIECE, block->count - k), block->a + k, block->b + k,
+                           block->f + k};
+        fill_operator(sweep, level, &part, &piece);
+        Sources sources = {
+            *level,           part.a, part.b, part.f, sweep->gaussian + part.start, sweep->psi0 + part.start,
+            old + part.start, piece.g};
+        eliminate_rows(sweep, part.start, part.count,
+                       (Tridiagonal){piece.lower, piece.diagonal, piece.upper, NULL}, &sources, y, true);
+        extend_first(sweep, part.start, part.count, y, true);
+    }
+}
+
+static void eliminate_given(Sweep *sweep, const Tridiagonal *system, double *y)
+{
+    begin_runs(sweep);
+    for (size_t k = 0; k < sweep->slots; k += PIECE) {
+        size_t count = size_min(PIECE, sweep->slots - k);
+        eliminate_rows(
+            sweep, k, count,
+            (Tridiagonal){system->lower + k, system->diagonal + k, system->upper + k, system->right + k},
+            NULL, y, false);
+        extend_first(sweep, k, count, y, false);
+    }
 }
 
 /* Y[c + 1] is the last unknown of run c. */
@@ -125,63 +197,103 @@ static void substitute(const Sweep *sweep, double left, double right, double *y)
     Y[CHUNKS] = right;
     join_runs(sweep, Y);
     const double *next = sweep->next, *spike = sweep->spike;
-    Vec before[CHUNKS / LANES], after[CHUNKS / LANES];
-    size_t row = sweep->slots - CHUNKS;
-    for (size_t v = 0; v < CHUNKS / LANES; v++) {
+    Vec before[VECTORS], after[VECTORS];
+    size_t last = sweep->slots - CHUNKS;
+    EACH_OF_ROW(v) {
         before[v] = vec_load(Y + v * LANES);
         after[v] = vec_load(Y + v * LANES + 1);
-        vec_store(y + row + v * LANES, after[v]);
+        vec_store(y + last + v * LANES, after[v]);
     }
-    while (row > 0) {
-        row -= CHUNKS;
-#pragma GCC unroll 8
-        for (size_t v = 0; v < CHUNKS / LANES; v++) {
-            size_t i = row + v * LANES;
+    for (size_t end = last; end > 0; end -= CHUNKS)
+        EACH_OF_ROW(v) {
+            size_t i = end - CHUNKS + v * LANES;
             after[v] = vec_load(y + i) + vec_load(spike + i) * before[v] + vec_load(next + i) * after[v];
             vec_store(y + i, after[v]);
         }
+}
+
+static void arguments(const double *x, size_t count, double shift, double stretch, double d, double *z)
+{
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        vec_store(z + i, shift + vec_rounded(stretch * (d - vec_load(x + i))));
+    for (; i < count; i++)
+        z[i] = shift + vec_rounded(vec_all(stretch * (d - x[i])))[0];
+}
+
+/* erfc from the Gaussian, for so many vectors side by side that none waits for its own last step. */
+INLINE void complete_erfc(const ErfcxFit *fit, const double *z, const double *gaussian, double *psi0,
+                          size_t vectors)
+{
+    Vec square[ABREAST], even[ABREAST], odd[ABREAST];
+    /* Even and odd powers apart, which halves the chain of dependent steps. */
+#pragma GCC unroll 4
+    for (size_t k = 0; k < vectors; k++) {
+        square[k] = vec_load(psi0 + k * LANES) * vec_load(psi0 + k * LANES);
+        even[k] = vec_all(fit->coefficient[ERFCX_TERMS - 1]);
+        odd[k] = vec_all(fit->coefficient[ERFCX_TERMS - 2]);
+    }
+#pragma GCC unroll 8
+    for (int power = ERFCX_TERMS - 3; power >= 0; power -= 2)
+#pragma GCC unroll 4
+        for (size_t k = 0; k < vectors; k++) {
+            even[k] = fit->coefficient[power] + square[k] * even[k];
+            if (power > 0)
+                odd[k] = fit->coefficient[power - 1] + square[k] * odd[k];
+        }
+#pragma GCC unroll 4
+    for (size_t k = 0; k < vectors; k++) {
+        Vec tail = vec_load(gaussian + k * LANES) * (even[k] + vec_load(psi0 + k * LANES) * odd[k]);
+        vec_store(psi0 + k * LANES, vec_select((Mask)(vec_load(z + k * LANES) < 0.0), 2.0 - tail, tail));
     }
 }
 
 static void front(const ErfcxFit *fit, const double *z, size_t count, double *gaussian, double *psi0)
 {
+    /* Until the last loop, psi0 holds the polynomial's variable. */
     for (size_t i = 0; i < count; i += LANES) {
-        Vec square = vec_load(z + i) * vec_load(z + i);
+        Vec size = vec_abs(vec_load(z + i)), square = size * size;
         Mask near = (Mask)(square < FRONT_REACH * FRONT_REACH);
+        vec_store(psi0 + i, size / (size + ERFCX_POLE));
         vec_store(gaussian + i, vec_keep(near, vec_exp(-vec_keep(near, square))));
     }
-    const ErfcxFit own = *fit;
-    for (size_t i = 0; i < count; i += LANES) {
-        Vec at = vec_load(z + i), v = vec_abs(at) / (vec_abs(at) + ERFCX_POLE), square = v * v;
-        /* Even and odd powers apart, which halves the chain of dependent steps. */
-        Vec even = vec_all(own.coefficient[ERFCX_TERMS - 1]), odd = vec_all(0);
-#pragma GCC unroll 8
-        for (int k = ERFCX_TERMS - 3; k >= 0; k -= 2) {
-            even = own.coefficient[k] + square * even;
-            odd = own.coefficient[k + 1] + square * odd;
-        }
-        Vec tail = vec_load(gaussian + i) * (even + v * odd);
-        vec_store(psi0 + i, vec_select((Mask)(at < 0.0), 2.0 - tail, tail));
-    }
+    size_t i = 0, abreast = (size_t)ABREAST * LANES;
+    for (; i + abreast <= count; i += abreast)
+        complete_erfc(fit, z + i, gaussian + i, psi0 + i, ABREAST);
+    for (; i < count; i += LANES)
+        complete_erfc(fit, z + i, gaussian + i, psi0 + i, 1);
 }
 
-static double distance(const double *y, const double *u, const double *v, size_t count)
+static inline Vec interpolate(const Transfer *links, const double *y, size_t i)
 {
-    Vec worst[CHUNKS / LANES] = {{0}};
-    size_t i = 0;
-    for (; i + CHUNKS <= count; i += CHUNKS)
+    Vec from = {0}, to = {0};
 #pragma GCC unroll 8
-        for (size_t c = 0; c < CHUNKS; c += LANES) {
-            Vec gap = vec_load(y + i + c) - 0.5 * (vec_load(u + i + c) + vec_load(v + i + c));
-            worst[c / LANES] = vec_max(worst[c / LANES], vec_abs(gap));
-        }
+    for (size_t lane = 0; lane < LANES; lane++) {
+        from[lane] = y[links->first[i + lane]];
+        to[lane] = y[links->second[i + lane]];
+    }
+    return from + vec_rounded(vec_load(links->fraction + i) * (to - from));
+}
+
+static double distance(const Transfer *shared, const double *y, const double *own, const double *halfway,
+                       double *earlier)
+{
+    const Transfer links = *shared;
+    Vec worst = {0}, between = {0};
+    for (size_t i = 0; i < links.count; i += LANES) {
+        Vec value = interpolate(&links, y, i), gap = vec_abs(vec_load(own + i) - value), middle = {0};
+        if (halfway)
+            middle = vec_abs(vec_load(halfway + i) - 0.5 * (vec_load(earlier + i) + value));
+        if (earlier)
+            vec_store(earlier + i, value);
+        worst = vec_max(worst, gap);
+        between = vec_max(between, middle);
+    }
     double largest = 0;
-    for (size_t c = 0; c < CHUNKS; c++)
-        largest = larger(largest, worst[c / LANES][c % LANES]);
-    for (; i < count; i++)
-        largest = larger(largest, fabs(y[i] - 0.5 * (u[i] + v[i])));
+    for (size_t lane = 0; lane < LANES; lane++)
+        largest = larger(largest, larger(worst[lane], between[lane]));
     return largest;
 }
 
-const SweepKernels KERNEL(sweep_kernels) = {positions,  eliminate, eliminate_given,
-                                            substitute, front,     distance};
+const SweepKernels KERNEL(sweep_kernels) = {positions, eliminate, eliminate_given, substitute,
+                                            arguments, front,     distance};

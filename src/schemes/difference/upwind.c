@@ -1,15 +1,19 @@
 #include "schemes/difference/upwind.h"
 
-/* Rows are sampled and eliminated in blocks that stay in the first-level cache. */
-enum { BLOCK = 512 };
+/* Rows are sampled and eliminated in blocks that stay in the cache. Shorter ones do not repay the calls. */
+enum { BLOCK = 1024 };
 
-/* The first node past the point where psi0's argument is z. */
-static size_t node_at(const Grid *grid, const Frame *frame, double z)
+/* The first node past the point where psi0's argument is z. It has seldom moved far from `near`. */
+static size_t node_at(const Grid *grid, const Frame *frame, double z, size_t near)
 {
     double distance = -z / (frame->sharpness * grid->span);
     double x = grid->info.d +
                (grid->front_node ? distance / frame->root[z < 0] : distance + frame->moved / grid->span);
-    return 1 + interval_find(grid->mesh.x, grid->mesh.N + 1, x);
+    while (near < grid->mesh.N && grid->mesh.x[near] <= x)
+        near++;
+    while (near > 1 && grid->mesh.x[near - 1] > x)
+        near--;
+    return near;
 }
 
 /* Once the front covers most of the mesh, it is quicker to do all slots in their own order. */
@@ -36,7 +40,8 @@ static void update_window(Grid *grid, const Frame *frame)
 {
     Sweep *sweep = &grid->sweep;
     const unsigned *slot = grid->slot;
-    size_t from = node_at(grid, frame, FRONT_REACH), to = node_at(grid, frame, -FRONT_REACH);
+    size_t from = grid->reach[0] = node_at(grid, frame, FRONT_REACH, grid->reach[0]);
+    size_t to = grid->reach[1] = node_at(grid, frame, -FRONT_REACH, grid->reach[1]);
     double shift = grid->front_node ? 0 : frame->sharpness * frame->moved;
     if (3 * (to - from) > 2 * grid->mesh.N) {
         update_all(grid, frame, shift);
@@ -57,14 +62,15 @@ static void update_window(Grid *grid, const Frame *frame)
         size_t count = size_min(BLOCK, (downstream ? to : size_min(to, grid->front_node)) - from);
         _Alignas(ROW_ALIGNMENT) double z[BLOCK + 8], gaussian[BLOCK], psi0[BLOCK];
         double stretch = scale * frame->root[downstream];
-        for (size_t i = 0; i < count; i++)
-            z[i] = shift + stretch * (d - grid->mesh.x[from + i]);
+        grid->kernels->arguments(grid->mesh.x + from, count, shift, stretch, d, z);
         for (size_t i = 0; i < 8; i++)
             z[count + i] = 0;
         grid->kernels->front(&grid->erfcx, z, count, gaussian, psi0);
+        double *gaussians = sweep->gaussian, *psi0s = sweep->psi0;
+#pragma GCC unroll 4
         for (size_t i = 0; i < count; i++) {
-            sweep->gaussian[slot[from + i]] = gaussian[i];
-            sweep->psi0[slot[from + i]] = psi0[i];
+            gaussians[slot[from + i]] = gaussian[i];
+            psi0s[slot[from + i]] = psi0[i];
         }
         from += count;
     }

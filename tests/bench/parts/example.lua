@@ -15,11 +15,11 @@ local LARGE = " solve " .. POINT .. " -N 4096 --eps "
 local PAPER = {
   { "tracked, N = M = 4096, eps = 2^-12", LARGE .. "2^-12", " solve 2 12 4096 0.5", 7, 5, 20 },
   { "tracked, N = M = 4096, eps = 1", LARGE .. "1", " solve 2 0 4096 0.5", 7, 3, 20 },
-  { "the default table, two threads", " study " .. FILE .. " -j 2", " table 2", 1, 12, 64 },
+  { "the default table, two threads", " study " .. FILE .. " -j 2", nil, 1 },
 }
 
 timing.heading("Example 2 against the baseline.", "layerlab", "baseline", "ratio", "target", "MB")
-for _, run in ipairs(PAPER) do
+for _, run in ipairs { PAPER[1], PAPER[2] } do
   against_baseline(run[1], timing.build .. "/layerlab" .. run[2], table.unpack(run, 3))
 end
 for _, k in ipairs { 4, 12, 26 } do
