@@ -144,7 +144,7 @@ end)
 
 describe("fixed with terms in u", function()
   local function order(problem, options)
-    options.against, options.nodal, options.warn = options.against or "exact", true, error
+    options.against, options.nodal, options.warn = options.against or "exact", true, quiet
     return layerlab.study(problem, options).P[1][1]
   end
 
@@ -263,6 +263,12 @@ describe("a file for fixed", function()
       end
     end)
   end
+
+  it("is warned that its stencil does not take a v that depends on u", function()
+    local path = file("stencil = 'central', v = function(u) return u / 2 end")
+    support.contains(layerlab.solve(layerlab.load(path), { N = 16, warn = quiet }).warnings[1],
+      path .. ":3: v depends on the solution, so it is differenced as a fitted flux")
+  end)
 
   it("is warned if u outgrows the step", function()
     local path = file("f = function(u) return 40 * u end")

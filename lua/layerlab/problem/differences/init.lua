@@ -66,9 +66,13 @@ end
 function Differences.new(model, choice, warn)
   local stencils = {}
   for number, view in ipairs(views(model)) do
-    stencils[number] = stencil.bind(view, not choice.overrides and view.own.stencil or choice.stencil or "upwind",
-      choice.interpret)
+    local chosen, v = not choice.overrides and view.own.stencil or choice.stencil, view.species[1].bound.v
+    stencils[number] = stencil.bind(view, chosen or "upwind", choice.interpret)
     stencils[number].flux_form = needs_flux_form(view)
+    if chosen and v.full then
+      warn(("%s: %s depends on the solution, so it is differenced as a fitted flux, and not by the stencil. A stencil "
+        .. "takes the velocity a"):format(problems.where(model.problem, table.unpack(v.path)), v.name))
+    end
   end
   return setmetatable({ model = model, stencils = stencils, theta = not model.steady and choice.theta or 1,
     fronts = choice.fronts, coupled = classes.beyond_linear(model) ~= nil, warn = warn }, Differences)

@@ -5,7 +5,7 @@
 /* Up to this many species, the loops over them are unrolled, and a row stays in registers. */
 enum { FEW = 3 };
 
-#define EACH(index, count) _Pragma("GCC unroll 3") for (size_t index = 0; index < (count); index++)
+#define EACH(index, count) _Pragma("GCC unroll 3") for (size_t index = 0; (index) < (count); (index)++)
 
 /* Products of many small factors would become subnormal, and those are slow. A NaN is kept. */
 static inline Vec flush(Vec value) { return vec_keep(~(Mask)(vec_abs(value) < 1e-100), value); }
@@ -182,7 +182,7 @@ static inline Mask larger_bits(Mask most, Vec value)
 static Correction correct(double *u, double share, const double *correction, size_t slots)
 {
     Mask size[2] = {{0}}, change[2] = {{0}}, signs = {0};
-    for (size_t i = 0; i < slots; i += 2 * LANES)
+    for (size_t i = 0; i < slots; i += (size_t)2 * LANES)
 #pragma GCC unroll 2
         for (size_t k = 0; k < 2; k++) {
             Vec step = vec_load(correction + i + k * LANES), sum = vec_load(u + i + k * LANES) + share * step;

@@ -78,8 +78,8 @@ static void chain(RowSystem *system, size_t p, Term term, const double *values, 
     const Layout *layout = &system->layout;
     const RowKernels *kernels = system->known.kernels;
     const Function *full = system->theta[p].differences.species->term[term].full;
-    ptrdiff_t offset =
-        where.midpoint ? (where.neighbour == AHEAD) * CHUNKS : ((ptrdiff_t)where.neighbour - CENTRE) * CHUNKS;
+    ptrdiff_t offset = where.midpoint ? (where.neighbour == AHEAD ? CHUNKS : 0)
+                                      : ((ptrdiff_t)where.neighbour - CENTRE) * CHUNKS;
     for (size_t slot = 0, q; slot < nonlinear_slots(full); slot++) {
         double factor = scale * share_of(system, full->input[slot], &q) * (where.midpoint ? 0.5 : 1);
         const double *slope = values + (slot + 1) * layout->haloed + offset,
