@@ -179,8 +179,8 @@ describe("trouble gets its cause, place and time:", function()
       "t = 0.61", "u = -" },
     ["no diffusion"] = { "T = 2, eps = 0, phi = 1, a = function(u) return u end", ":2: a makes the speed depend",
       "Give a small eps" },
-    ["a difference scheme"] = { "T = 2, eps = 1, phi = 1, a = function(u) return u end, scheme = 'fixed'",
-      "fixed scheme cannot solve", "depends on" },
+    ["a difference scheme"] = { "T = 2, eps = 1, phi = 1, a = function(u) return u end, scheme = 'tracked'",
+      "tracked scheme cannot solve", "depends on" },
   } do
     it(name, function()
       local ends = name == "a difference scheme" and "left = 1, right = 1,\n" or ENDS
