@@ -6,6 +6,10 @@
  * more rounding of its own, and the foot of its ramp is sampled this fraction of the width early. */
 static const double ROUNDINGS = 16, COMPUTED_ROUNDINGS = 1e3, EARLY = 0.05;
 
+/* A storage's ramp starts this fraction of its width past the threshold. A medium that is exactly at its
+ * melting point is then clear of the ramp, where rounding would decide the capacity. */
+static const double LATE = 0.1;
+
 double ramp_width(const Switching *switching, double x, double fraction, double room)
 {
     double rounding =
@@ -77,9 +81,12 @@ static bool climb(Batch *batch, size_t j, const Nearest *nearest, double width)
     moved[1] = inputs[lever] + (1 - height) * width / gradient[lever];
     if (!batch_sample(&ends))
         return false;
-    double rise = ends.results[1] - ends.results[0];
     const double *by_lever = batch_derivative(&ends, lever);
-    batch->results[j] = ends.results[0] + height * rise;
+    double late = batch->term == TERM_STORAGE && switching->slot ? LATE : 0,
+           onward = late ? by_lever[0] * width : 0,
+           rise = height < late ? onward : (ends.results[1] - ends.results[0] - late * onward) / (1 - late);
+    batch->results[j] = ends.results[0] + late * onward + (height - late) * rise;
+    height = larger(0, height - late) / (1 - late);
     for (size_t slot = 0; slot < full->slots; slot++) {
         const double *own = batch_derivative(&ends, slot);
         double slide = gradient[slot] / gradient[lever];

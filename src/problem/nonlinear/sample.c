@@ -159,6 +159,13 @@ static size_t slot_to_smooth(const Dependent *dependent, const Extent *extent)
                : nonlinear_slot(dependent->full, species_first(chosen));
 }
 
+double nonlinear_smoothed_below(const Dependent *dependent, size_t slot, const Extent *extent)
+{
+    return slot && slot == slot_to_smooth(dependent, extent)
+               ? extent->noise * extent->size[dependent->full->input[slot - 1]]
+               : -INFINITY;
+}
+
 bool nonlinear_sample(const Dependent *dependent, const Row *row, const State *state, double *values,
                       size_t stride, Error *error)
 {

@@ -35,3 +35,6 @@ bool nonlinear_probe(const Dependent *dependent, double s, double t, Extent *ext
 
 /* Fails with the message for a u outside the domain. */
 bool nonlinear_refuse(const Problem *problem, const DomainError *domain_error, Error *error);
+
+/* The value of an input (from 1) below which it is noise and the function is smoothed; or minus infinity. */
+double nonlinear_smoothed_below(const Dependent *dependent, size_t slot, const Extent *extent);

@@ -30,6 +30,19 @@ static void take_flow(Marker *marker, const CellFlow *flow)
 
 static bool is_free(const Cell *cell) { return !cell_is_pinned(cell) && !cell->marker.switching; }
 
+/* Appends a cell one of whose vertices is to be marked. Its u is stretched so that the crossing is at that
+ * vertex, and no node is on the wrong side. */
+static bool push_snapped(const Remeshing *remeshing, const Cell *cell, double x, Cells *next, Error *error)
+{
+    Cell *added = cells_push_part(next, remeshing->method, cell, x > 0.5 ? 0 : x, x > 0.5 ? x : 1, error);
+    Profile *u = added ? added->u : NULL;
+    if (added) {
+        *added = *cell;
+        added->u = u;
+    }
+    return added;
+}
+
 /* Appends the cell, cut at its crossing unless that marks one of its own vertices. `waiting` gets a marker
  * for the next. */
 static bool append_marked(const Remeshing *remeshing, const Cell *cell, const Crossing *crossing, Cells *next,
@@ -43,7 +56,7 @@ static bool append_marked(const Remeshing *remeshing, const Cell *cell, const Cr
     bool snaps =
         fabs(crossing->x - side) < (pastless ? MOVABLE : SAME_PLACE) && is_free(cell + side) && inner;
     double x = clamp(crossing->x, 1e-14, 1 - 1e-14);
-    if (!(snaps ? cells_push(next, cell, error) != NULL
+    if (!(snaps ? push_snapped(remeshing, cell, x, next, error)
                 : cells_push_part(next, remeshing->method, cell, 0, x, error) &&
                       cells_push_part(next, remeshing->method, cell, x, 1, error)))
         return false;
@@ -81,6 +94,21 @@ static void hand_over(Cells *cells)
     }
 }
 
+/* The first guess in a newborn fan tails off. Beyond a marker at which u comes to rest in a storage, that
+ * tail would hold heat that is not there. */
+static void level_guesses(Cells *cells)
+{
+    for (size_t i = 1; i < cells_count(cells); i++) {
+        const Marker *marker = &cells->item[i].marker;
+        if (!marker->switching || !marker->switching->slot || !marker->level_side)
+            continue;
+        for (size_t k = i - (marker->level_side < 0);
+             k < cells_count(cells) && cell_is_newborn(&cells->item[k]); k += (size_t)marker->level_side)
+            for (size_t j = 0; j < (size_t)FIELDS * MOST_NODES; j++)
+                cells->item[k].u[marker->species][j / MOST_NODES][j % MOST_NODES] = marker->at;
+    }
+}
+
 bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTest *test, Cells *next,
                    bool *changed, Error *error)
 {
@@ -112,6 +140,7 @@ bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTe
         *changed |= found;
     }
     hand_over(next);
+    level_guesses(next);
     free(crossings);
     return ok;
 }

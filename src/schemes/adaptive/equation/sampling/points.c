@@ -10,6 +10,10 @@
  */
 static const double CLEAR_OF_RAMP = 1.5, CLEAR_OF_ROUNDING = 32;
 
+/* A cell that is a smaller part of the domain than this may have nodes on a ramp only for being so near its
+ * marker. */
+static const double SLIVER = 1e-4;
+
 void points_take_shapes(Samples *samples)
 {
     const Slab *slab = &samples->slab;
@@ -112,6 +116,45 @@ static void take_own_side(const Samples *samples, const Points *points, const So
     solution->share[0][end] = solution->share[1][end] = own;
 }
 
+/* Goes out from a marker through the slivers on one side, or takes the first cell of a newborn fan. In that,
+ * u is monotone, and a node that is across the threshold has been overshot by Newton's method. */
+static void clear_side(const Samples *samples, const Cell *vertex, Side side, double *u)
+{
+    const Marker *marker = &vertex->marker;
+    size_t n = samples->order->n, middle = samples->slab.method->order[MAIN].n / 2;
+    double clear = CLEAR_OF_RAMP * ramp_width(marker->switching, marker->at,
+                                              nonlinear_ramp(TERM_STORAGE, samples->extent), 1),
+           sign = copysign(1, outward(side) * (vertex->u[marker->species][MAIN][middle] -
+                                               vertex[-1].u[marker->species][MAIN][middle])),
+           room = SLIVER * problem_length(samples->equation->problem);
+    for (const Cell *cell = vertex - (side == LEFT); (room -= cell_width(cell)) > 0;
+         cell += side == LEFT ? -1 : 1) {
+        for (double *node = u + (size_t)(cell - samples->slab.cell) * n, *end = node + n; node < end;
+             node++) {
+            double gap = sign * (*node - marker->at);
+            *node =
+                gap < clear && (gap > -clear || cell_is_newborn(cell)) ? marker->at + sign * clear : *node;
+        }
+        if (cell_is_newborn(cell) || cell_is_pinned(cell + side) || cell_is_marked(cell + side))
+            break;
+    }
+}
+
+void points_clear_ramps(const Samples *samples, size_t species, double *u)
+{
+    for (size_t i = 1; samples->marked && i < samples->slab.cells; i++) {
+        const Cell *vertex = &samples->slab.cell[i];
+        const Marker *marker = &vertex->marker;
+        if (!cell_is_marked(vertex) || marker->smooth || !marker->switching->slot ||
+            marker->species != species ||
+            marker->switching->full != samples->equation->dependents[species].term[TERM_STORAGE].full)
+            continue;
+        for (Side side = LEFT; side <= RIGHT; side++)
+            if (marker->level_side != outward(side))
+                clear_side(samples, vertex, side, u);
+    }
+}
+
 /* The slope at an end is the cell's own. */
 static void take_slopes(const Samples *samples, size_t stage, const double *u, double *slope)
 {
@@ -155,6 +198,7 @@ void points_take_solution(Samples *samples, const Stages *state, Points *points)
         memcpy(means, traces, slab->cells * order->n * sizeof(double));
         if (slope)
             take_slopes(samples, stage, traces, slope);
+        points_clear_ramps(samples, k, traces);
         samples->of[stage][k].u = points->at_traces.u[k] = traces;
         samples->of[stage][k].slope = points->at_traces.u[SLOPE_INPUTS + k] =
             points->at_means.u[SLOPE_INPUTS + k] = slope;

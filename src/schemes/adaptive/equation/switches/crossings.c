@@ -11,8 +11,8 @@
 enum { MOST_KINKS = 8, MOST_JUMPS = 24, BISECTIONS = 60 };
 
 /* In ramps: u must get this far from a threshold on both sides to cross it. Its marker goes at a fraction of
- * that. */
-static const double CLEAR = 4, RELEASE = 0.25;
+ * that. A marker at rest may be this far off its ramp. */
+static const double CLEAR = 4, RELEASE = 0.25, OFF_RAMP = 0.4;
 /* u rests on a threshold if it stays near it this many times as far as its slope beside would need. */
 static const double RESTING = 100;
 /* A smooth feature is followed if it is this many times as steep as all the variation would be over the whole
@@ -130,6 +130,7 @@ typedef struct {
     bool rests;  /* u may come to rest on it */
     bool tip;
     double band;
+    int level_side;
 } Target;
 
 /* Where the place would be is better known from a marker close by, if there is one: it is then moved. Gives
@@ -190,6 +191,7 @@ static void offer(const Course *course, const Target *target, Interval between, 
                         .tip = target->tip,
                         .rests = needs == IF_TOUCHED || target->tip,
                         .smooth = target->tip || target->band > AS_JUMP * course->snapshot->extent->noise,
+                        .level_side = target->level_side,
                         .band = target->band,
                         .species = species,
                         .length = length_for(course, slope_in(course, i, place - (double)i))},
@@ -211,13 +213,17 @@ static bool offer_rest(const Course *course, Target target, Interval stretch, do
         return false;
     if (course->term == TERM_STORAGE) {
         const Thresholds *all = &course->switching->thresholds;
-        size_t first = switching_above(course->switching, target.at - target.near),
-               last = switching_above(course->switching, target.at + target.near) - 1;
+        const Threshold *first = &all->item[switching_above(course->switching, target.at - target.near)],
+                        *last = &all->item[switching_above(course->switching, target.at + target.near) - 1];
         double ramp = target.near / CLEAR;
-        target.at = clamp(course->values[index_at(course, interval_middle(stretch)) * course->order->n +
-                                         course->order->n / 2],
-                          all->item[first].at - (all->item[first].side < 0) * ramp,
-                          all->item[last].at + (all->item[last].side > 0) * ramp);
+        target.level_side = far < stretch.from ? 1 : -1;
+        size_t inner = index_at(course, interval_middle(stretch));
+        /* A newborn cell holds only a guess. */
+        if (cell_is_newborn(cell_at(course, inner)))
+            inner = index_at(course, far < stretch.from ? stretch.to : stretch.from);
+        target.at = clamp(course->values[inner * course->order->n + course->order->n / 2],
+                          first->at - (first->side < 0 ? 1 : OFF_RAMP) * ramp,
+                          last->at + (last->side > 0 ? 1 : OFF_RAMP) * ramp);
     }
     if (target.rests)
         offer(course, &target, interval_hull(stretch, step), clamp(place, (double)i, (double)i + 1),
@@ -290,13 +296,14 @@ static void seek_all(const Course *course, Crossing *crossings)
     }
     for (size_t i = first; i < end; i++) {
         double near = nearness(course, threshold[i].at);
-        bool storage = course->term == TERM_STORAGE;
+        bool storage = course->term == TERM_STORAGE,
+             steps = threshold[i].kind == JUMP ||
+                     (storage && switching_above(switching, threshold[i].at + near) >
+                                     switching_above(switching, threshold[i].at - near) + 1);
         if (threshold[i].kind == JUMP
                 ? breaks <= MOST_JUMPS
                 : threshold[i].kind == KINK && breaks <= MOST_KINKS && (storage || threshold[i].at > least))
-            seek(course,
-                 &(Target){threshold[i].at, near, storage ? near / CLEAR : 0,
-                           storage || threshold[i].kind == JUMP, false, 0},
+            seek(course, &(Target){threshold[i].at, near, storage ? near / CLEAR : 0, steps, false, 0, 0},
                  crossings);
     }
     /* Toward a pole, or in an exponential, the steepest piece is just the last that u reaches. */
@@ -307,7 +314,7 @@ static void seek_all(const Course *course, Crossing *crossings)
            at = threshold[sharpest].at + width / 2;
     seek(course,
          &(Target){at, larger(margin, width), larger(margin / CLEAR, SAME_FEATURE * width), false, false,
-                   width / switching->unit},
+                   width / switching->unit, 0},
          crossings);
 }
 
@@ -335,7 +342,7 @@ bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
         if (!course_take(&course, snapshot, &equation->dependents[species_first(tipped)].tip.switching, TERMS,
                          error))
             return false;
-        seek(&course, &(Target){at, at / 2, 0, false, true, 0}, crossings);
+        seek(&course, &(Target){at, at / 2, 0, false, true, 0, 0}, crossings);
         free(course.values);
     }
     return true;

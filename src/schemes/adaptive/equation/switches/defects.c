@@ -7,6 +7,8 @@
 
 enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
 
+/* A smaller part of the rate of change of u cannot be told from the errors in the rest. */
+static const double BROUGHT = 1e-2;
 /* A source at the foot of a fast front shifts it by this many times what its amount would fill. */
 static const double LEVERAGE = 10;
 
@@ -253,8 +255,19 @@ static double gain_of(const Nodes *nodes, const Sheet *sheet, const Sizes *in, c
     size_t own = nonlinear_slot(dependent->full, dependent->own);
     if (isnan(sheet->stall) || jump == 0 || fabs(last[sheet->order->n - 1] - last[0]) > fabs(change))
         return 0;
-    if (own && suspect->switching->slot == own)
-        return fabs(line->ends[1] - sheet->stall) / (fabs(line->ends[0] - sheet->stall) + 1e-290);
+    if (own && suspect->switching->slot == own) {
+        /* What flow and diffusion add to the rate is the same on both sides. */
+        double weight = dependent->term == TERM_B ? -last[0] : 1,
+               before = weight * (line->ends[0] - sheet->stall),
+               after = weight * (line->ends[1] - sheet->stall),
+               brought =
+                   in->capacity * change / span_length(sheet->span) - weight * (line->mean - sheet->stall);
+        brought =
+            fabs(brought) > BROUGHT * larger(fabs(before), fabs(after)) || before * change <= 0 ? brought : 0;
+        return before * change <= 0 && after * change <= 0
+                   ? 0
+                   : fabs(after + brought) / (larger(fabs(before), fabs(brought)) + 1e-290);
+    }
     double inputs[MOST_INPUTS + 1], gradient[MOST_INPUTS + 1];
     for (size_t slot = 0; slot <= dependent->full->slots; slot++)
         inputs[slot] = sheet->inputs[slot * PATCH_SIZE];

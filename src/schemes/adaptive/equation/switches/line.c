@@ -35,6 +35,12 @@ double sheet_zone(const Sheet *sheet, const Suspect *suspect, size_t i)
                : 0;
 }
 
+/* Below this the function is smoothed about 0, and may likewise have any value. */
+static double floor_of(const Sheet *sheet, const Suspect *suspect)
+{
+    return ZONE * nonlinear_smoothed_below(sheet->dependent, suspect->switching->slot, sheet->extent);
+}
+
 /* Values are taken less the first, so that a line that is almost level keeps its digits. */
 static double value_at(const Rule *rule, const double *values, double x)
 {
@@ -69,7 +75,8 @@ static void add_crossing(Transect *line, const double *values, double level, Int
 static void add_cuts(Transect *line, const Suspect *suspect, const double *values)
 {
     const Switching *switching = suspect->switching;
-    double x[STEPS + 3] = {suspect->extreme[0][line->axis], suspect->extreme[1][line->axis]}, ends[2];
+    double x[STEPS + 3] = {suspect->extreme[0][line->axis], suspect->extreme[1][line->axis]}, ends[2],
+                     lowest = floor_of(line->sheet, suspect);
     for (size_t k = 0; k <= STEPS; k++)
         x[2 + k] = (double)k / STEPS;
     qsort(x, STEPS + 3, sizeof *x, compare_numbers);
@@ -77,7 +84,8 @@ static void add_cuts(Transect *line, const Suspect *suspect, const double *value
     for (size_t k = 1; k < STEPS + 3; k++) {
         ends[0] = ends[1];
         ends[1] = value_at(line->rule, values, x[k]);
-        size_t first = switching_above(switching, smaller(ends[0], ends[1])),
+        add_crossing(line, values, lowest, (Interval){x[k - 1], x[k]}, ends);
+        size_t first = switching_above(switching, larger(lowest, smaller(ends[0], ends[1]))),
                last = switching_above(switching, larger(ends[0], ends[1]));
         for (size_t i = first ? first - 1 : 0; i <= last && i < switching->thresholds.count; i++) {
             double zone = sheet_zone(line->sheet, suspect, i), at = switching->thresholds.item[i].at;
@@ -88,13 +96,27 @@ static void add_cuts(Transect *line, const Suspect *suspect, const double *value
     }
 }
 
+static double switching_at(const Transect *line, const Suspect *suspect, double x)
+{
+    double values[RULE_MAX];
+    patch_section(line->sheet->order, *suspect->values, line->axis, line->other, values);
+    return value_at(line->rule, values, x);
+}
+
+static bool is_at_floor(const Transect *line, double x)
+{
+    const Sheet *sheet = line->sheet;
+    for (const Suspect *each = sheet->suspect; each < sheet->suspect + sheet->suspects; each++)
+        if (isfinite(floor_of(sheet, each)) && switching_at(line, each, x) < floor_of(sheet, each))
+            return true;
+    return false;
+}
+
 static bool is_in_zone(const Transect *line, double x)
 {
     const Sheet *sheet = line->sheet;
     for (const Suspect *each = sheet->suspect; each < sheet->suspect + sheet->suspects; each++) {
-        double values[RULE_MAX];
-        patch_section(sheet->order, *each->values, line->axis, line->other, values);
-        double value = value_at(line->rule, values, x);
+        double value = switching_at(line, each, x);
         size_t above = switching_above(each->switching, value);
         for (size_t i = above ? above - 1 : 0; i <= above && i < each->switching->thresholds.count; i++)
             if (fabs(value - each->switching->thresholds.item[i].at) < sheet_zone(sheet, each, i))
@@ -198,12 +220,13 @@ static bool compare(const Transect *line, LineError *found, Error *error)
         for (size_t j = 0; j < count; j++)
             if (node[j] >= line->cut[k] && node[j] <= line->cut[k + 1])
                 range = interval_hull(range, (Interval){at_nodes[j], at_nodes[j]});
-        bool free = is_in_zone(line, (line->cut[k] + line->cut[k + 1]) / 2);
-
-        delay += k > 0 && k + 1 < pieces ? delay_on(line, &piece[k], found->ends) : 0;
+        double middle = (line->cut[k] + line->cut[k + 1]) / 2;
+        bool at_floor = is_at_floor(line, middle), free = at_floor || is_in_zone(line, middle);
+        delay += k > 0 && k + 1 < pieces && !at_floor ? delay_on(line, &piece[k], found->ends) : 0;
         total.from += free ? piece[k].length * range.from : piece[k].integral;
         total.to += free ? piece[k].length * range.to : piece[k].integral;
     }
+    found->mean = own;
     found->defect = delay + larger(0, larger(total.from - own, own - total.to) - 1e-14 * fabs(own));
     return true;
 }

@@ -34,6 +34,7 @@ double sheet_zone(const Sheet *sheet, const Suspect *suspect, size_t i);
 typedef struct {
     double defect;  /* the error in the term's mean along the line */
     double ends[2]; /* the term, at the two ends of the line, if it crosses any threshold */
+    double mean;    /* of the term, by the scheme, if likewise */
     double first;   /* the first crossing, as a fraction of the line; 1 if there is none */
 } LineError;
 
