@@ -4,6 +4,7 @@
 #include "schemes/adaptive/equation/edges.h"
 #include "schemes/adaptive/equation/growth.h"
 #include "schemes/adaptive/equation/local.h"
+#include "schemes/adaptive/equation/onset.h"
 #include "schemes/adaptive/equation/slice.h"
 
 #include <float.h>
@@ -59,7 +60,10 @@ static void measure_storage(const Samples *samples, size_t i, size_t species, Ce
         }
         for (Side side = LEFT; stage && side <= RIGHT; side++) {
             size_t at = samples_end(samples, i, side);
-            if (!flow->loose[side] && area[at] > 1e-9 * area[i * n + n / 2])
+            double excess =
+                onset_excess(samples, species, i, side, own->u[i * n + side * (n - 1)], own->u[at]);
+            if (!flow->loose[side] && !(excess > 0 && excess <= ONSET_LIMIT) &&
+                area[at] > 1e-9 * area[i * n + n / 2])
                 flow->stored_mismatch[side] =
                     larger(flow->stored_mismatch[side],
                            scale * fabs(order_edge(order, m, side) - stored[at] / area[at]));

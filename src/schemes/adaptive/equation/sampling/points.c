@@ -122,8 +122,9 @@ static void clear_side(const Samples *samples, const Cell *vertex, Side side, do
 {
     const Marker *marker = &vertex->marker;
     size_t n = samples->order->n, middle = samples->slab.method->order[MAIN].n / 2;
-    double clear = CLEAR_OF_RAMP * ramp_width(marker->switching, marker->at,
-                                              nonlinear_ramp(TERM_STORAGE, samples->extent), 1),
+    double clear =
+               2 * CLEAR_OF_RAMP *
+               ramp_width(marker->switching, marker->at, nonlinear_ramp(TERM_STORAGE, samples->extent), 1),
            sign = copysign(1, outward(side) * (vertex->u[marker->species][MAIN][middle] -
                                                vertex[-1].u[marker->species][MAIN][middle])),
            room = SLIVER * problem_length(samples->equation->problem);

@@ -1,11 +1,12 @@
 #include "schemes/adaptive/equation/switches/defects.h"
 
 #include "problem/nonlinear/ramps.h"
+#include "schemes/adaptive/equation/onset.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
+enum { PATCH_SIZE = sizeof(Patch) / sizeof(double), BISECTIONS = 40 };
 
 /* A smaller part of the rate of change of u cannot be told from the errors in the rest. */
 static const double BROUGHT = 1e-2;
@@ -374,6 +375,39 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
     return !sheet.suspects || measure_cell(nodes, &sheet, i, defect);
 }
 
+/* A slab that goes too far into the birth of a front at a wall has skipped it. */
+static void measure_onset(Defects *defects, const Nodes *nodes, size_t species, Side side)
+{
+    const Samples *samples = nodes->samples;
+    const Order *order = samples->order;
+    size_t count = samples->slab.species, i = side * (samples->slab.cells - 1), k = i * count + species;
+    const double *trace = nodes->state[k + side * count].trace;
+    double from = nodes->state[k].u[0][side * (order->n - 1)],
+           noise = samples->extent->noise * samples->extent->size[species];
+    Defect *defect = &defects->cells.item[k];
+    for (size_t stage = 0; stage <= order->stages; stage++) {
+        double excess = onset_excess(samples, species, i, side, from, trace[stage]);
+        defect->ramp = larger(defect->ramp, smaller(excess, ONSET_LIMIT) * samples->extent->ramp *
+                                                samples->extent->size[species]);
+        if (excess <= (stage ? ONSET_LIMIT : ONSET_AIM))
+            continue;
+        if (stage == 0)
+            return;
+        /* The place between two stages where the aim is passed, by bisection on the line between them. */
+        Interval part = {0, 1};
+        for (int step = 0; step < BISECTIONS; step++) {
+            double middle = interval_middle(part),
+                   value = trace[stage - 1] + middle * (trace[stage] - trace[stage - 1]);
+            *(onset_excess(samples, species, i, side, from, value) < ONSET_AIM ? &part.from : &part.to) =
+                middle;
+        }
+        const double *node = order->time.node;
+        note_in_time(defect, excess / ONSET_LIMIT * noise * 2,
+                     &(LineError){.first = node[stage - 1] + part.to * (node[stage] - node[stage - 1])});
+        return;
+    }
+}
+
 bool defects_measure(Defects *defects, const Samples *samples, const Stages *state, const CellFlow *flows,
                      Error *error)
 {
@@ -396,7 +430,10 @@ bool defects_measure(Defects *defects, const Samples *samples, const Stages *sta
         const Dependent *dependent = equation->switched.item[index];
         bool condition = dependent->term == TERMS,
              left = dependent == equation->dependents[dependent->own].end;
-        /* Nothing of a storage can be missed, since only its differences count. */
+        for (Side side = LEFT; side <= RIGHT && dependent->term == TERM_STORAGE && !equation->problem->steady;
+             side++)
+            measure_onset(defects, &nodes, dependent->own, side);
+        /* Nothing else of a storage can be missed, since only its differences count. */
         if (dependent->term == TERM_STORAGE || (condition && equation->problem->steady))
             continue;
         for (size_t k = 0; k < dependent->switchings.count * times; k++)

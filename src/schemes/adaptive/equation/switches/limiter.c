@@ -2,6 +2,7 @@
 
 #include "problem/nonlinear/batch.h"
 #include "problem/nonlinear/ramps.h"
+#include "schemes/adaptive/equation/sampling/points.h"
 
 #include <string.h>
 
@@ -227,9 +228,11 @@ bool limiter_apply(const Samples *samples, Stages *state, Numbers *room, bool *c
                        room->item + all,
                        error};
         memset(stage.hit, 0, all * sizeof *stage.hit);
-        for (size_t k = 0; k < samples->slab.species; k++)
+        for (size_t k = 0; k < samples->slab.species; k++) {
             for (size_t at = 0; at < length; at++)
                 stage.u[k * length + at] = *state_at(&stage, state, k, at);
+            points_clear_ramps(samples, k, stage.u + k * length);
+        }
         bool any = false;
         for (size_t k = 0; k < equation->switched.count; k++)
             any |= find_hits(&stage, equation->switched.item[k], stage.hit + all, stage.hit + all + length);
