@@ -6,10 +6,6 @@
  * more rounding of its own, and the foot of its ramp is sampled this fraction of the width early. */
 static const double ROUNDINGS = 16, COMPUTED_ROUNDINGS = 1e3, EARLY = 0.05;
 
-/* A storage's ramp starts this fraction of its width past the threshold. A medium that is exactly at its
- * melting point is then clear of the ramp, where rounding would decide the capacity. */
-static const double LATE = 0.1;
-
 double ramp_width(const Switching *switching, double x, double fraction, double room)
 {
     double rounding =
@@ -82,7 +78,7 @@ static bool climb(Batch *batch, size_t j, const Nearest *nearest, double width)
     if (!batch_sample(&ends))
         return false;
     const double *by_lever = batch_derivative(&ends, lever);
-    double late = batch->term == TERM_STORAGE && switching->slot ? LATE : 0,
+    double late = batch->term == TERM_STORAGE && switching->slot ? RAMP_START : 0,
            onward = late ? by_lever[0] * width : 0,
            rise = height < late ? onward : (ends.results[1] - ends.results[0] - late * onward) / (1 - late);
     batch->results[j] = ends.results[0] + late * onward + (height - late) * rise;

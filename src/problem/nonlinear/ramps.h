@@ -15,3 +15,7 @@ double ramp_room(const Switchings *switchings, double s, double t, const double 
 
 /* Samples the batch, with the ramps. */
 bool ramps_sample(Batch *batch, const Switchings *switchings, double fraction);
+
+/* A storage's ramp starts this fraction of its width past the threshold. A medium that is exactly at its
+ * melting point is then clear of the ramp, where rounding would decide the capacity. */
+static const double RAMP_START = 0.75;

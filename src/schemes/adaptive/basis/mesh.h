@@ -15,6 +15,7 @@ typedef struct {
     double at;
     bool tip, smooth; /* it follows the tip of a front; and the mesh is to resolve what the terms do there */
     bool rests;       /* u stays on the threshold, or near it, on one side */
+    bool newborn;     /* it has left a wall, and has gone on ever since */
     int level_side;   /* in a storage, that side: -1 or 1; else 0 */
     double band;      /* the width of a smooth feature, as a fraction of the unit; else 0 */
     size_t species;   /* that moves the switching function most */

@@ -2,22 +2,37 @@
 
 #include "problem/nonlinear/ramps.h"
 
-double onset_excess(const Samples *samples, size_t species, size_t i, Side side, double from, double value)
+/* In ramps. */
+static const double MARGIN = 0.1;
+/* A marker within this fraction of the domain from a wall is the front that was born there. */
+static const double ONSET_ROOM = 1e-2;
+
+Onset onset_find(const Samples *samples, size_t species, size_t i, Side side, double from, double value)
 {
     const Cell *cell = &samples->slab.cell[i];
     const Dependent *storage = &samples->equation->dependents[species].term[TERM_STORAGE];
     const Switchings *all = &storage->switchings;
+    Onset onset = {0};
     if (i != side * (samples->slab.cells - 1) || samples->equation->problem->periodic ||
-        cell_is_newborn(cell) || cell_is_marked(cell + !side))
-        return 0;
-    double excess = 0;
+        cell_is_newborn(cell))
+        return onset;
+    double room = ONSET_ROOM * problem_length(samples->equation->problem);
+    for (const Cell *next = cell; !cell_is_pinned(next + !side); next += side == LEFT ? 1 : -1) {
+        if (cell_is_marked(next + !side))
+            return onset;
+        if ((room -= cell_width(next)) < 0)
+            break;
+    }
     for (const Switching *each = all->item; each < all->item + all->count; each++)
         for (size_t k = 0;
              each->slot && each->slot == nonlinear_slot(storage->full, species) && k < each->jumps.count;
              k++) {
             double at = each->jumps.item[k], ramp = ramp_width(each, at, samples->extent->ramp, 1);
-            if ((value > at && from < at + ramp / 2) || (value < at && from > at - ramp / 2))
-                excess = larger(excess, (value > from) == (value > at) ? fabs(value - at) / ramp : 0);
+            int up = each->thresholds.item[switching_above(each, at) - 1].side;
+            bool rests = fabs(from - at) < RAMP_START * ramp && (value - at) * up > 0;
+            double excess = fabs(value - at) / ramp * (rests ? ONSET_LIMIT / (RAMP_START - MARGIN) : 1);
+            if ((rests || (value - at) * (from - at) < 0) && excess > onset.excess)
+                onset = (Onset){excess, each, at, rests};
         }
-    return excess;
+    return onset;
 }

@@ -5,9 +5,17 @@
 
 #include "schemes/adaptive/equation/samples.h"
 
-/* In ramps: how far past a jump the steps aim, and how far they may go. */
-static const double ONSET_AIM = 6, ONSET_LIMIT = 8;
+/* In ramps: how far past a jump u must be for a marker, where the steps aim, and how far they may go. */
+static const double ONSET_LEAST = 4, ONSET_AIM = 6, ONSET_LIMIT = 8;
 
-/* How many ramps `value` is past a jump, as seen from `from`, a value of the species in cell i. It is 0 if
- * there is no jump between them, or the cell is not at the wall on that side. */
-double onset_excess(const Samples *samples, size_t species, size_t i, Side side, double from, double value);
+typedef struct {
+    double excess; /* in ramps; 0 if no jump has been passed */
+    const Switching *switching;
+    double at;
+    bool rests; /* the medium is at the jump. The excess is then magnified, so that the limit comes before the
+                   ramp starts */
+} Onset;
+
+/* How far `value` is past a jump, as seen from `from`, a value of the species in cell i. There is no onset
+ * unless the cell is at the wall on that side. */
+Onset onset_find(const Samples *samples, size_t species, size_t i, Side side, double from, double value);

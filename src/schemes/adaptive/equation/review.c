@@ -61,7 +61,7 @@ static void measure_storage(const Samples *samples, size_t i, size_t species, Ce
         for (Side side = LEFT; stage && side <= RIGHT; side++) {
             size_t at = samples_end(samples, i, side);
             double excess =
-                onset_excess(samples, species, i, side, own->u[i * n + side * (n - 1)], own->u[at]);
+                onset_find(samples, species, i, side, own->u[i * n + side * (n - 1)], own->u[at]).excess;
             if (!flow->loose[side] && !(excess > 0 && excess <= ONSET_LIMIT) &&
                 area[at] > 1e-9 * area[i * n + n / 2])
                 flow->stored_mismatch[side] =

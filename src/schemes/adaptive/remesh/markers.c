@@ -1,5 +1,6 @@
 #include "schemes/adaptive/remesh/markers.h"
 
+#include "schemes/adaptive/equation/onset.h"
 #include "schemes/adaptive/equation/switches/crossings.h"
 #include "schemes/adaptive/motion/freezing.h"
 
@@ -109,6 +110,50 @@ static void level_guesses(Cells *cells)
     }
 }
 
+/* In a medium at its melting point, the cell at a wall shows no crossing when the wall has passed that. The
+ * front then starts where it would be with a slope of one unit over the domain. Gives the wall's value, or
+ * NaN if there is no such front. */
+static double add_onset(const ErrorTest *test, Side side, Crossing *crossings)
+{
+    const Slab *slab = test->slab;
+    const Samples *samples = &test->trial->samples;
+    size_t i = side * (slab->cells - 1);
+    for (SpeciesSet storing =
+             crossings[i].marker.switching || !test->trial->newton.converged ? 0 : samples->equation->storing;
+         storing; storing &= storing - 1) {
+        size_t k = species_first(storing);
+        double wall = trial_at(test->trial, slab, MAIN, i + side, k)->trace[0],
+               length = problem_length(samples->equation->problem);
+        Onset onset =
+            onset_find(samples, k, i, side, slab->cell[i].u[k][MAIN][side * (samples->order->n - 1)], wall);
+        if (!onset.rests || onset.excess <= ONSET_LEAST || onset.excess > 2 * ONSET_LIMIT)
+            continue;
+        double x =
+            smaller(0.5, fabs(wall - onset.at) / onset.switching->unit * length / cell_width(&slab->cell[i]));
+        crossings[i].x = side == LEFT ? x : 1 - x;
+        crossings[i].marker = (Marker){.switching = onset.switching,
+                                       .at = onset.at,
+                                       .rests = true,
+                                       .newborn = true,
+                                       .level_side = side == LEFT ? 1 : -1,
+                                       .species = k,
+                                       .length = length};
+        return wall;
+    }
+    return NAN;
+}
+
+/* u runs straight from the wall to the new marker. */
+static void fill_onset(const Method *method, Cells *cells, Side side, double wall)
+{
+    Cell *cell = &cells->item[side * (cells_count(cells) - 1)];
+    const Marker *marker = &cell[!side].marker;
+    for (Field field = MAIN; !isnan(wall) && marker->switching && field <= CHECK; field++)
+        for (size_t j = 0; j < method->order[field].n; j++)
+            cell->u[marker->species][field][j] =
+                wall + fabs(method->order[field].space.node[j] - side) * (marker->at - wall);
+}
+
 bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTest *test, Cells *next,
                    bool *changed, Error *error)
 {
@@ -125,6 +170,8 @@ bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTe
                          span_time(&remeshing->span, 0),
                          remeshing->span.root[1]};
     bool ok = (crossings || error_no_memory(error)) && crossings_find(&snapshot, crossings, error);
+    double wall[] = {ok ? add_onset(test, LEFT, crossings) : NAN,
+                     ok ? add_onset(test, RIGHT, crossings) : NAN};
     Marker waiting = {0};
     next->count = 0;
     for (size_t i = 0; ok && i < cells->count; i++) {
@@ -141,6 +188,8 @@ bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTe
     }
     hand_over(next);
     level_guesses(next);
+    for (Side side = LEFT; ok && side <= RIGHT; side++)
+        fill_onset(remeshing->method, next, side, wall[side]);
     free(crossings);
     return ok;
 }
@@ -156,8 +205,6 @@ bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *
         size_t stage = order->stages - 1;
         if (!cell_is_marked(&cells->item[i]))
             continue;
-        if (!crossings_review(&snapshot, i, marker, error))
-            return false;
         double theta = order->time.node[stage],
                before = dot(order->pace[stage], slab->vertex[i].track.mean, TRACK_NODES) /
                         span_rate(slab->span, theta);
@@ -167,6 +214,8 @@ bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *
                 ? (1 - before / marker->speed) / ((1 - theta) * span_rate(slab->span, (1 + theta) / 2))
                 : 0;
         take_flow(marker, &trial->flows.item[i * slab->species + marker->species]);
+        if (!crossings_review(&snapshot, i, marker, error))
+            return false;
     }
     return true;
 }

@@ -12,7 +12,7 @@ static const double CLEAR_OF_RAMP = 1.5, CLEAR_OF_ROUNDING = 32;
 
 /* A cell that is a smaller part of the domain than this may have nodes on a ramp only for being so near its
  * marker. */
-static const double SLIVER = 1e-4;
+static const double SLIVER = 1e-4, SLIVER_RAMPS = 500;
 
 void points_take_shapes(Samples *samples)
 {
@@ -118,7 +118,7 @@ static void take_own_side(const Samples *samples, const Points *points, const So
 
 /* Goes out from a marker through the slivers on one side, or takes the first cell of a newborn fan. In that,
  * u is monotone, and a node that is across the threshold has been overshot by Newton's method. */
-static void clear_side(const Samples *samples, const Cell *vertex, Side side, double *u)
+static void clear_side(const Samples *samples, const Cell *vertex, Side side, double *u, bool ends)
 {
     const Marker *marker = &vertex->marker;
     size_t n = samples->order->n, middle = samples->slab.method->order[MAIN].n / 2;
@@ -127,21 +127,23 @@ static void clear_side(const Samples *samples, const Cell *vertex, Side side, do
                ramp_width(marker->switching, marker->at, nonlinear_ramp(TERM_STORAGE, samples->extent), 1),
            sign = copysign(1, outward(side) * (vertex->u[marker->species][MAIN][middle] -
                                                vertex[-1].u[marker->species][MAIN][middle])),
-           room = SLIVER * problem_length(samples->equation->problem);
+           room = larger(SLIVER, SLIVER_RAMPS * samples->extent->ramp) *
+                  problem_length(samples->equation->problem);
     for (const Cell *cell = vertex - (side == LEFT); (room -= cell_width(cell)) > 0;
          cell += side == LEFT ? -1 : 1) {
-        for (double *node = u + (size_t)(cell - samples->slab.cell) * n, *end = node + n; node < end;
-             node++) {
-            double gap = sign * (*node - marker->at);
-            *node =
-                gap < clear && (gap > -clear || cell_is_newborn(cell)) ? marker->at + sign * clear : *node;
+        size_t i = (size_t)(cell - samples->slab.cell);
+        for (size_t j = 0; j < (ends ? n + 2 : n); j++) {
+            double *point = &u[j < n ? i * n + j : samples_end(samples, i, (Side)(j - n))],
+                   gap = sign * (*point - marker->at);
+            if (gap < clear && (gap > -clear || cell_is_newborn(cell)) && (j < n || cell + (j - n) != vertex))
+                *point = marker->at + sign * clear;
         }
         if (cell_is_newborn(cell) || cell_is_pinned(cell + side) || cell_is_marked(cell + side))
             break;
     }
 }
 
-void points_clear_ramps(const Samples *samples, size_t species, double *u)
+void points_clear_ramps(const Samples *samples, size_t species, double *u, bool ends)
 {
     for (size_t i = 1; samples->marked && i < samples->slab.cells; i++) {
         const Cell *vertex = &samples->slab.cell[i];
@@ -152,7 +154,7 @@ void points_clear_ramps(const Samples *samples, size_t species, double *u)
             continue;
         for (Side side = LEFT; side <= RIGHT; side++)
             if (marker->level_side != outward(side))
-                clear_side(samples, vertex, side, u);
+                clear_side(samples, vertex, side, u, ends);
     }
 }
 
@@ -199,7 +201,7 @@ void points_take_solution(Samples *samples, const Stages *state, Points *points)
         memcpy(means, traces, slab->cells * order->n * sizeof(double));
         if (slope)
             take_slopes(samples, stage, traces, slope);
-        points_clear_ramps(samples, k, traces);
+        points_clear_ramps(samples, k, traces, true);
         samples->of[stage][k].u = points->at_traces.u[k] = traces;
         samples->of[stage][k].slope = points->at_traces.u[SLOPE_INPUTS + k] =
             points->at_means.u[SLOPE_INPUTS + k] = slope;

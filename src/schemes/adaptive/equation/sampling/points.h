@@ -29,5 +29,5 @@ void points_place(const Samples *samples, size_t stage, double t, double *s);
 void points_take_solution(Samples *samples, const Stages *state, Points *points);
 
 /* A marker in a storage stands for the whole of its jump. This moves a species' values at the nodes beside
- * one off the ramp, to the side of their cell. */
-void points_clear_ramps(const Samples *samples, size_t species, double *u);
+ * one off the ramp, to the side of their cell. With `ends`, the row also has the cells' ends. */
+void points_clear_ramps(const Samples *samples, size_t species, double *u, bool ends);

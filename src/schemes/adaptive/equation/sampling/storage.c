@@ -35,7 +35,7 @@ static void take_start(Samples *samples, Points *points)
         points->at_traces.u[k] = samples->of[0][k].u = u;
         for (size_t at = 0; at < slab->cells * order->n; at++)
             u[at] = main_at_node(main, order, slab->cell[at / order->n].u[k][MAIN], at % order->n);
-        points_clear_ramps(samples, k, u);
+        points_clear_ramps(samples, k, u, false);
     }
 }
 

@@ -395,8 +395,13 @@ bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error 
         length_for(&course, larger(fabs(slope_in(&course, i - 1, 1)), fabs(slope_in(&course, i, 0))));
     double left = excursion_within(&course, i, LEFT, marker, marker->rests ? way : INFINITY),
            right = excursion_within(&course, i, RIGHT, marker, marker->rests ? way : INFINITY);
-    if (marker->rests ? larger(left, right) < RELEASE * near
-                      : smaller(left, right) < larger(RELEASE * near, marker->band * marker->switching->unit))
+    /* A front that has just been born at a wall is still level with the threshold. */
+    bool leaves = marker->speed * marker->level_side > 0 && marker->newborn;
+    marker->newborn = leaves;
+    if (leaves ? false
+        : marker->rests
+            ? larger(left, right) < RELEASE * near
+            : smaller(left, right) < larger(RELEASE * near, marker->band * marker->switching->unit))
         marker->switching = NULL;
     free(course.values);
     return true;

@@ -386,7 +386,7 @@ static void measure_onset(Defects *defects, const Nodes *nodes, size_t species, 
            noise = samples->extent->noise * samples->extent->size[species];
     Defect *defect = &defects->cells.item[k];
     for (size_t stage = 0; stage <= order->stages; stage++) {
-        double excess = onset_excess(samples, species, i, side, from, trace[stage]);
+        double excess = onset_find(samples, species, i, side, from, trace[stage]).excess;
         defect->ramp = larger(defect->ramp, smaller(excess, ONSET_LIMIT) * samples->extent->ramp *
                                                 samples->extent->size[species]);
         if (excess <= (stage ? ONSET_LIMIT : ONSET_AIM))
@@ -398,7 +398,7 @@ static void measure_onset(Defects *defects, const Nodes *nodes, size_t species, 
         for (int step = 0; step < BISECTIONS; step++) {
             double middle = interval_middle(part),
                    value = trace[stage - 1] + middle * (trace[stage] - trace[stage - 1]);
-            *(onset_excess(samples, species, i, side, from, value) < ONSET_AIM ? &part.from : &part.to) =
+            *(onset_find(samples, species, i, side, from, value).excess < ONSET_AIM ? &part.from : &part.to) =
                 middle;
         }
         const double *node = order->time.node;

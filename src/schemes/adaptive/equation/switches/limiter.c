@@ -231,7 +231,7 @@ bool limiter_apply(const Samples *samples, Stages *state, Numbers *room, bool *c
         for (size_t k = 0; k < samples->slab.species; k++) {
             for (size_t at = 0; at < length; at++)
                 stage.u[k * length + at] = *state_at(&stage, state, k, at);
-            points_clear_ramps(samples, k, stage.u + k * length);
+            points_clear_ramps(samples, k, stage.u + k * length, true);
         }
         bool any = false;
         for (size_t k = 0; k < equation->switched.count; k++)
