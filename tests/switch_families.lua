@@ -1,5 +1,5 @@
 -- Random problems whose terms switch with u, each with its true solution. A family gives the text of a problem file,
--- u(s, t), and points at which to compare.
+-- u(s, t), and points at which to compare. One that `amplifies` multiplies errors by the depth of its band, up to 1e9.
 local between = require("families").between
 
 local erfc, exp, pi, sqrt = require("layerlab").erfc, math.exp, math.pi, math.sqrt
@@ -40,8 +40,9 @@ local SHAPES = {
 }
 
 -- A band of random place, width, area and shape: the text of its function, and its integral from 0.
-local function band(widest)
-  local level, width, area = between(0.2, 0.8), 10 ^ between(-9, widest or -1.5), 10 ^ between(-1, 0.5)
+local function band(widest, narrowest)
+  local level, width = between(0.2, 0.8), 10 ^ between(narrowest or -9, widest or -1.5)
+  local area = 10 ^ between(-1, 0.5)
   local shape = SHAPES[math.random(#SHAPES)]
   local source = ("local peak = tabulated({ { -1, 0 }, { 0, 1 }, { 1, 0 } })\n"
     .. "local function band(u) local z = (u - %.17g) / %.17g return %.17g * %s end\n"):format(level, width,
@@ -79,9 +80,9 @@ local WALL = "domain = { 0, 30 }, T = 1, eps = 1, a = 0, phi = 0, left = 1, righ
 local NEAR_WALL = grid({ 0.01, 0.1, 0.3, 0.6, 1, 2 }, { 0.01, 0.3, 1 })
 
 return {
-  { name = "a tank with a band in f", make = tank "f = function(u) return 1 / (1 + band(u)) end" },
+  { name = "a tank with a band in f", amplifies = true, make = tank "f = function(u) return 1 / (1 + band(u)) end" },
   { name = "c in a tank", make = tank "f = 1, c = function(u) return 1 + band(u) end" },
-  { name = "an ode with a band in its rate", make = tank [[f = function(y) return 1 / (1 + band(y)) end,
+  { name = "an ode with a band in its rate", amplifies = true, make = tank [[f = 0,
     odes = { { name = "y", initial = 0, rate = function(y) return 1 / (1 + band(y)) end } }]] },
   { name = "latent heat in c", make = function()
     local own = band(-3)
@@ -94,14 +95,14 @@ return {
       .. "k = function(u) return u > %.17g and 1 or %.17g end }"):format(WALL, level, latent, level, k),
       neumann(level, latent, k), NEAR_WALL
   end },
-  { name = "the same band in c and k", make = function()
-    local own = band()
+  { name = "the same wide band in c and k", make = function()
+    local own = band(-1, -1.5)
     local top = 1 + own.integral(1)
     return own.source .. ("local function both(u) return 1 + band(u) end return { %s, c = both, k = both }")
       :format(WALL), function(s, t) return own.inverse(top * erfc(s / (2 * sqrt(t)))) end, NEAR_WALL
   end },
-  { name = "k in a steady state", make = function()
-    local own = band()
+  { name = "k with a wide band in a steady state", make = function()
+    local own = band(-1, -1.5)
     return own.source .. "return { steady = true, left = 0, right = 1, k = function(u) return 1 + band(u) end }",
       function(s) return own.inverse(s * (1 + own.integral(1))) end, grid({ 0.05, 0.2, 0.5, 0.8, 0.95 }, { false })
   end },

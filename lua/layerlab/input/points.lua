@@ -133,8 +133,9 @@ function points.measured(path, request, species, station)
   add_setters(columns, request)
   local rows = read(path, request, { columns = columns, plain = plain, any_header = not species[2],
     prefixed = request.prefixed }, order)
+  local placeless = request.placeless or {}
   for _, each in ipairs(measured) do
-    rows.placed = rows.placed or rows.found[each.key] and each.quantity ~= "mass" and not request.placeless[each.key]
+    rows.placed = rows.placed or rows.found[each.key] and each.quantity ~= "mass" and not placeless[each.key]
   end
   if rows.placed and not rows.found.s and not station then
     fail("%s: the table has no column s; give the place of the measurements with %s", path, request.flags

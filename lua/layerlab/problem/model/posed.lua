@@ -63,19 +63,27 @@ function posed.ends(model, species, warn)
   end
 end
 
--- Without diffusion, a speed that depends on u makes shocks whose place the equation does not fix.
+-- Without diffusion, a speed that depends on u makes shocks whose place the equation does not fix. Nor could
+-- a condition reach a wave that two species carry between them.
 ---@param model layerlab.Model
 ---@param name string of the species
 ---@param bound table<string, layerlab.Binding>
 function posed.diffusion(model, name, bound)
   local function bends(term) return term.full and not term.full.affine and term end
-  local flows, sloped = bound.a.value ~= 0 or bound.v.value ~= 0 or bound.flux.full, false
+  local flows, sloped, carrier = bound.a.value ~= 0 or bound.v.value ~= 0 or bound.flux.full, false, nil
   for _, input in ipairs(bound.flux.full and bound.flux.full.parameters.reads or {}) do
     sloped = sloped or inputs.is_slope(input)
+    carrier = input <= model.fields and model.names[input] ~= name and model.names[input] or carrier
+  end
+  local bare = not sloped and (model.eps == 0 or bound.k.value == 0 and not bound.k.full)
+  if carrier and bare and not model.problem.periodic then
+    fail("%s: the flux of %s depends on %s, so waves may come in at either end, and the conditions there need "
+      .. "diffusion. Give %s a small k, such as 1e-6, or write the flux in terms of the slope %s_s",
+      problems.where(model.problem, table.unpack(bound.flux.path)), name, carrier, name, name)
   end
   local cause = bound.a.full and bound.a or bound.v.full and bound.v or bends(bound.flux)
     or flows and (bound.c.full and bound.c or bends(bound.storage))
-  if cause and not sloped and (model.eps == 0 or bound.k.value == 0 and not bound.k.full) then
+  if cause and bare then
     fail("%s: %s makes the speed depend on the solution, and then shocks need diffusion to fix their place. Give "
       .. "a small %s, such as 1e-6%s", problems.where(model.problem, table.unpack(cause.path)), cause.name,
       model.translation and "diffusion" or model.eps == 0 and "eps in place of 0"

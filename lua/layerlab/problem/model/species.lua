@@ -52,8 +52,8 @@ local function bind_end(bind, given, side, prefix, names)
   local description = { kind = kind, name = prefix .. side, s = kind == "tap" and given.s or nil }
   for _, part in ipairs { "g", "p", "q" } do
     local value, key = parts[part][1], parts[part][2]
-    description[part] = bind(value or 0, kind == "tap" and BOTH or TIME, part == "g" and (key and names.own or names.others) or nil, side,
-      key).number
+    local solution = part == "g" and (key and names.own or names.others) or nil
+    description[part] = bind(value or 0, kind == "tap" and BOTH or TIME, solution, side, key).number
   end
   return description
 end
@@ -128,7 +128,8 @@ end
 function species_fields.bind(model, number, fields, options)
   local problem = model.problem
   local name = inputs.name(model, number)
-  local own, prefix = problem.species and problem.species[number], (problem.species or fields.path) and name .. "." or ""
+  local own = problem.species and problem.species[number]
+  local prefix = (problem.species or fields.path) and name .. "." or ""
   local species = { name = name, prefix = prefix, bound = {}, has_exact = fields.exact ~= nil, lumped = fields.lumped,
     description = { name = name, sources = {}, lumped = fields.lumped, hidden = fields.hidden,
       integrates = fields.integrates } }

@@ -183,6 +183,7 @@ void points_take_solution(Samples *samples, const Stages *state, Points *points)
     bool carried = samples->equation->carried || samples->marked;
     size_t stage = points->stage;
     Solution solution;
+    points->state = state;
     points->at_traces = points->at_means =
         (State){.extent = samples->extent, .domain_error = &samples->domain_error};
     for (size_t k = 0; k < slab->species; k++) {

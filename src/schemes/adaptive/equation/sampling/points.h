@@ -11,6 +11,7 @@ typedef struct {
     const double *moved; /* by the ends of the cells: how far a marker's species is from its trace, to be on
                             its own side */
     double **spare;      /* where the next row goes */
+    const Stages *state;
 } Points;
 
 static inline double *points_new_rows(const Samples *samples, const Points *points, size_t count)

@@ -72,6 +72,17 @@ static void return_to_markers(const Samples *samples, const Function *full, cons
     }
 }
 
+/* Likewise a storage at the nodes, so that no mass is made. */
+static void return_to_nodes(const Samples *samples, size_t species, const double *slope, const Points *points,
+                            double *row)
+{
+    size_t n = samples->order->n;
+    for (size_t at = 0; at < samples->slab.cells * n; at++)
+        row[at] +=
+            slope[at] * (points->state[at / n * samples->slab.species + species].u[points->stage][at % n] -
+                         points->at_traces.u[species][at]);
+}
+
 /* Gives the term's row, with its derivatives after it. */
 static double *take_term(const Samples *samples, size_t species, Term term, const Points *points,
                          Error *error)
@@ -99,6 +110,9 @@ static double *take_term(const Samples *samples, size_t species, Term term, cons
         return NULL;
     if (samples->marked && dependent->full)
         return_to_markers(samples, dependent->full, points, row);
+    if (samples->marked && term == TERM_STORAGE && nonlinear_slot(dependent->full, species))
+        return_to_nodes(samples, species,
+                        row + nonlinear_slot(dependent->full, species) * samples->row_length, points, row);
     for (size_t k = 0; k < rows; k++)
         scale_row(samples, term, points->area, row + k * samples->row_length);
     return row;

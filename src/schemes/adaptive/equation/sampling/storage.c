@@ -73,6 +73,18 @@ static void add_check(const Samples *samples, size_t species)
     }
 }
 
+/* Beside a marker, the storage is asked a little way off. This takes it back along its tangent. */
+static void return_to_nodes(const Samples *samples, size_t species)
+{
+    size_t n = samples->order->n;
+    const double *slope = samples->equation->stores[species] >> species & 1
+                              ? samples_derivative(samples, 0, species, TERM_STORAGE, species)
+                              : NULL;
+    for (size_t at = 0; slope && at < samples->slab.cells * n; at++)
+        samples->of[0][species].term[TERM_STORAGE][at] +=
+            slope[at] * (samples->slab.cell[at / n].u[species][MAIN][at % n] - samples->of[0][species].u[at]);
+}
+
 bool storage_take_start(Samples *samples, Points *points, Error *error)
 {
     const Equation *equation = samples->equation;
@@ -100,6 +112,8 @@ bool storage_take_start(Samples *samples, Points *points, Error *error)
                 stored[each * samples->row_length + at] *= area[at];
         if (samples->order != &samples->slab.method->order[MAIN])
             add_check(samples, k);
+        else if (samples->marked)
+            return_to_nodes(samples, k);
     }
     return true;
 }

@@ -321,10 +321,12 @@ static void seek_all(const Course *course, Crossing *crossings)
 bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
 {
     const Equation *equation = snapshot->equation;
-    for (size_t index = 0; index < equation->switched.count; index++) {
-        const Dependent *dependent = equation->switched.item[index];
-        bool level = dependent->term == TERMS || equation->lumped >> dependent->own & 1;
-        for (size_t k = 0; !level && k < dependent->switchings.count; k++) {
+    /* The storages go first, so that theirs is the marker where another term switches at the same level. */
+    for (size_t index = 0, count = equation->switched.count; index < 2 * count; index++) {
+        const Dependent *dependent = equation->switched.item[index % count];
+        bool passed = dependent->term == TERMS || equation->lumped >> dependent->own & 1 ||
+                      (dependent->term == TERM_STORAGE) != (index < count);
+        for (size_t k = 0; !passed && k < dependent->switchings.count; k++) {
             Course course;
             if (!course_take(&course, snapshot, &dependent->switchings.item[k], dependent->term, error))
                 return false;
