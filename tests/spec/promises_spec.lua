@@ -65,7 +65,10 @@ end
 local function assert_keeps_keys(old, new, path)
   assert.equal(type(old), type(new), path)
   for key, value in pairs(type(old) == "table" and old or {}) do
-    assert_keeps_keys(value, new[key], path .. "." .. key)
+    -- A scheme has an obstacle only while it cannot take the problem, and `fixed` now takes species.
+    if path .. "." .. key ~= "check.obstacles.fixed" then
+      assert_keeps_keys(value, new[key], path .. "." .. key)
+    end
   end
 end
 

@@ -57,7 +57,7 @@ describe("a default mesh that is too coarse", function()
       end
       assert.near(0.93, peaks[1], 0.01)
       assert.near(0.45, peaks[2], 0.04)
-      support.contains(script, "'accurate'")
+      support.contains(script, 'title "accurate"')
       support.contains(script, "rough, N = 256")
     end
     assert.matches("too coarse.*~~.*~ rough, N = 256", support.output("solve", path, "--plot", "terminal"))

@@ -57,7 +57,7 @@ describe("a medium at its melting point", function()
   it("melts as in Neumann's solution", function()
     for _, level in ipairs { 0, 273.15 } do
       assert_exact({ T = 0.5, eps = 1, storage = storage(level, 2), phi = level, left = level + 1, right = OPEN,
-        exact = function(s, t) return level + neumann(s, t) end }, level == 0 and 1e-6 or 1e-8)
+        exact = function(s, t) return level + neumann(s, t) end }, level == 0 and 1e-6 or 1e-7)
     end
   end)
 

@@ -42,15 +42,17 @@ static double motion_error(const Slab *slab, size_t i, const Stages *own, const 
     double strain =
         smaller(fabs(flow->speed[last] - flow->speed[0]), 2 * fabs(vertex[1].speed - vertex[0].speed)) /
         width * span_length(slab->span);
-    return larger(waver_of(slab, i) * rise / larger(width, cell_width(&slab->cell[i])),
+    /* u may be flat beyond a marker, where its path would then go unchecked. */
+    double waver = larger(waver_of(slab, i), cell_is_marked(&slab->cell[i + 1]) ? waver_of(slab, i + 1) : 0);
+    return larger(waver * rise / larger(width, cell_width(&slab->cell[i])),
                   smaller(rise, pow(strain / MOST_STRAIN, (double)order->stages)));
 }
 
 /* In a frozen cell, u hardly changes. What a slab's polynomial must follow there is the path of the front. */
-static double path_error(const Slab *slab, size_t i, const Stages *own)
+static double path_error(const Slab *slab, size_t i, Side side, const Stages *own)
 {
     const Order *order = &slab->method->order[MAIN];
-    const double *mean = slab->vertex[i].track.mean;
+    const double *mean = slab->vertex[i + side].track.mean;
     double top = 0, steepest = rule_steepest(&order->space, own->u[order->stages]);
     for (size_t stage = 1; stage <= order->stages; stage++)
         top += order->top[stage] * dot(order->shift[stage], mean, TRACK_NODES);
@@ -121,7 +123,9 @@ static CellErrors measure_cell(const Slab *slab, const Trial *trial, size_t i, s
     errors.tail = larger(errors.tail, unit * flow->stored_in_space);
     errors.in_time = larger(unit * flow->stored_in_time, errors.in_time);
     if (slab_is_frozen(slab, i) || cell_is_marked(&slab->cell[i]))
-        errors.in_time = larger(unit * path_error(slab, i, own), errors.in_time);
+        errors.in_time = larger(unit * path_error(slab, i, LEFT, own), errors.in_time);
+    if (cell_is_marked(&slab->cell[i + 1]))
+        errors.in_time = larger(unit * path_error(slab, i, RIGHT, own), errors.in_time);
     /* What leaks into a cell that is far too wide changes in time too, and a shorter step would not mend
      * that. */
     errors.in_time =

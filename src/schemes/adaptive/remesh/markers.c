@@ -1,5 +1,6 @@
 #include "schemes/adaptive/remesh/markers.h"
 
+#include "problem/nonlinear/ramps.h"
 #include "schemes/adaptive/equation/onset.h"
 #include "schemes/adaptive/equation/switches/crossings.h"
 #include "schemes/adaptive/motion/freezing.h"
@@ -9,6 +10,9 @@
 /* A crossing within this fraction of a cell from a free vertex marks that vertex. Without a past, it can be
  * moved further. */
 static const double SAME_PLACE = 1e-9, MOVABLE = 0.2;
+
+/* A phase is dropped when it is this many ramps, as a fraction of the domain. */
+static const double LAST_PHASE = 0.05;
 
 static Want want_of(const ErrorTest *test, size_t i)
 {
@@ -194,6 +198,35 @@ bool markers_place(const Remeshing *remeshing, const Cells *cells, const ErrorTe
     return ok;
 }
 
+/* No mesh could follow the last of a phase through the ramp. So once it holds next to nothing, between a
+ * marker and a wall or the marker's twin, it takes the side of its surroundings. */
+static void drop_phase(const Remeshing *remeshing, Cells *cells, size_t i)
+{
+    Marker *marker = &cells->item[i].marker;
+    const Switching *switching = marker->switching;
+    if (!switching || !switching->slot || marker->smooth || marker->newborn ||
+        switching->full != equation_full(remeshing->equation, marker->species, TERM_STORAGE))
+        return;
+    Side side = marker->speed > 0;
+    double ramp = remeshing->tolerances->extent.ramp,
+           room = LAST_PHASE * ramp * problem_length(remeshing->equation->problem);
+    Cell *from = &cells->item[i], *to = from;
+    do {
+        room -= cell_width(side == LEFT ? to - 1 : to);
+        to += side == LEFT ? -1 : 1;
+    } while (room > 0 && !cell_is_pinned(to) && !cell_is_marked(to));
+    if (room <= 0 ||
+        (cell_is_marked(to) && (to->marker.switching != switching || to->marker.speed * marker->speed > 0)))
+        return;
+    double behind = (side == LEFT ? from : from - 1)
+                        ->u[marker->species][MAIN][remeshing->method->order[MAIN].n / 2],
+           u = marker->at + copysign(2 * ramp_width(switching, marker->at, ramp, 1), behind - marker->at);
+    for (Cell *cell = side == LEFT ? to : from; cell < (side == LEFT ? from : to); cell++)
+        for (size_t j = 0; j < MOST_NODES; j++)
+            cell->u[marker->species][MAIN][j] = cell->u[marker->species][CHECK][j] = u;
+    marker->switching = to->marker.switching = NULL;
+}
+
 bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *trial, Cells *cells,
                      Error *error)
 {
@@ -216,6 +249,7 @@ bool markers_advance(const Remeshing *remeshing, const Slab *slab, const Trial *
         take_flow(marker, &trial->flows.item[i * slab->species + marker->species]);
         if (!crossings_review(&snapshot, i, marker, error))
             return false;
+        drop_phase(remeshing, cells, i);
     }
     return true;
 }

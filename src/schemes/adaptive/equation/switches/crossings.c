@@ -13,6 +13,9 @@ enum { MOST_KINKS = 8, MOST_JUMPS = 24, BISECTIONS = 60 };
 /* In ramps: u must get this far from a threshold on both sides to cross it. Its marker goes at a fraction of
  * that. A marker at rest may be this far off its ramp. */
 static const double CLEAR = 4, RELEASE = 0.25, OFF_RAMP = 0.4;
+/* Within this fraction of the domain from a wall or its twin, a storage's marker stays this much longer,
+ * until the last of its phase can be dropped. */
+static const double LAST_WAY = 1e-3, LAST_RELEASE = 1e-3;
 /* u rests on a threshold if it stays near it this many times as far as its slope beside would need. */
 static const double RESTING = 100;
 /* A smooth feature is followed if it is this many times as steep as all the variation would be over the whole
@@ -397,6 +400,7 @@ bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error 
         length_for(&course, larger(fabs(slope_in(&course, i - 1, 1)), fabs(slope_in(&course, i, 0))));
     double left = excursion_within(&course, i, LEFT, marker, marker->rests ? way : INFINITY),
            right = excursion_within(&course, i, RIGHT, marker, marker->rests ? way : INFINITY);
+    near *= term == TERM_STORAGE && way < LAST_WAY * problem_length(equation->problem) ? LAST_RELEASE : 1;
     /* A front that has just been born at a wall is still level with the threshold. */
     bool leaves = marker->speed * marker->level_side > 0 && marker->newborn;
     marker->newborn = leaves;

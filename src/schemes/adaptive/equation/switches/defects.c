@@ -10,6 +10,9 @@ enum { PATCH_SIZE = sizeof(Patch) / sizeof(double), BISECTIONS = 40 };
 
 /* A smaller part of the rate of change of u cannot be told from the errors in the rest. */
 static const double BROUGHT = 1e-2;
+/* A jump is approached to within this many of its ramps, in a cell that is level to this fraction of the
+ * change. A step that goes on counts as this many tolerances. */
+static const double APPROACH = 25, LEVEL = 1e-3, OVERSTEP = 100;
 /* A source at the foot of a fast front shifts it by this many times what its amount would fill. */
 static const double LEVERAGE = 10;
 
@@ -153,6 +156,7 @@ static bool is_suspect(const Sheet *sheet, Suspect *suspect, Interval *range)
 typedef struct {
     double width, u, slope, rate, size; /* the fourth is that of u_t, and the last that of u everywhere */
     double capacity, diffusion, flow;
+    bool drained; /* diffusion can carry a surplus out of the domain */
 } Sizes;
 
 static Sizes sizes_in(const Nodes *nodes, size_t i, size_t species)
@@ -170,7 +174,9 @@ static Sizes sizes_in(const Nodes *nodes, size_t i, size_t species)
                    samples->extent->size[species],
                    INFINITY,
                    INFINITY,
-                   INFINITY};
+                   INFINITY,
+                   samples->equation->survey[species].end[LEFT].dirichlet ||
+                       samples->equation->survey[species].end[RIGHT].dirichlet};
     for (size_t j = 0, at = i * n; j < n; j++, at++) {
         double area = samples->area[last][at],
                mesh = shape[0].speed + order->space.node[j] * (shape[1].speed - shape[0].speed);
@@ -189,6 +195,14 @@ static Sizes sizes_in(const Nodes *nodes, size_t i, size_t species)
     return sizes;
 }
 
+/* The supply at one place that would raise u there by 1 in a time. */
+static double conductance_of(const Nodes *nodes, const Sizes *in, double time)
+{
+    double length = problem_length(nodes->samples->equation->problem), held = in->capacity / time;
+    return smaller(sqrt(held * in->diffusion), held * length) +
+           (in->drained || held == 0 ? in->diffusion / length : 0) + in->flow + 1e-290;
+}
+
 /* The error in u that a defect in a term's mean makes in a time. A source spreads, and may also shift a
  * front. A flux makes a step across the cell. */
 static double effect_of(const Nodes *nodes, const Sizes *in, Term term, double defect, double time)
@@ -201,11 +215,12 @@ static double effect_of(const Nodes *nodes, const Sizes *in, Term term, double d
                                   [TERM_K] = problem->eps * in->slope,
                                   [TERM_V] = in->u,
                                   [TERM_FLUX] = 1};
+    if (term == TERM_STORAGE)
+        return defect / (in->capacity + 1e-290);
     double amount = defect * weight[term] * in->width, held = in->capacity / time;
     if (term == TERM_K || term == TERM_V || term == TERM_FLUX)
         return amount / (in->diffusion + in->width * (in->flow + held * in->width) + 1e-290);
-    double spread = held * in->width + sqrt(held * in->diffusion) + in->diffusion / problem_length(problem) +
-                    in->flow + 1e-290;
+    double spread = larger(held * in->width, conductance_of(nodes, in, time));
     return amount * larger(1 / spread, held > 0 && nodes->samples->equation->instant == 0
                                            ? in->slope / (in->size * held + 1e-290)
                                            : 0);
@@ -216,8 +231,7 @@ static double effect_at_end(const Nodes *nodes, const Sizes *in, size_t species,
     const Samples *samples = nodes->samples;
     const double *part = samples->of[samples->order->stages][species].part[side];
     EndKind kind = samples->equation->problem->species[species].end[side].kind;
-    double conductance = sqrt(in->capacity * in->diffusion / span_length(samples->slab.span)) + in->flow +
-                         in->diffusion / problem_length(samples->equation->problem) + 1e-290;
+    double conductance = conductance_of(nodes, in, span_length(samples->slab.span));
     return kind == END_FLUX ? defect / conductance
            : kind == END_FEED
                ? defect * in->flow / conductance
@@ -247,9 +261,9 @@ static void find_stall(const Nodes *nodes, const Sizes *in, size_t i, Sheet *she
 
 /* An error in the switching function shifts the time of a crossing, and that shift times the jump in the rate
  * is an error in u. Where a marker follows the crossing through space, CHECK shows that already. */
-static double gain_of(const Nodes *nodes, const Sheet *sheet, const Sizes *in, const LineError *line)
+static double gain_of(const Nodes *nodes, const Sheet *sheet, const Suspect *suspect, const Sizes *in,
+                      const LineError *line)
 {
-    const Suspect *suspect = sheet->suspect;
     const Dependent *dependent = sheet->dependent;
     const double *last = suspect->values[sheet->order->stages];
     double change = last[0] - suspect->values[0][0], jump = line->ends[1] - line->ends[0];
@@ -265,7 +279,7 @@ static double gain_of(const Nodes *nodes, const Sheet *sheet, const Sizes *in, c
                    in->capacity * change / span_length(sheet->span) - weight * (line->mean - sheet->stall);
         brought =
             fabs(brought) > BROUGHT * larger(fabs(before), fabs(after)) || before * change <= 0 ? brought : 0;
-        return before * change <= 0 && after * change <= 0
+        return (after + brought) * change <= 0
                    ? 0
                    : fabs(after + brought) / (larger(fabs(before), fabs(brought)) + 1e-290);
     }
@@ -279,6 +293,61 @@ static double gain_of(const Nodes *nodes, const Sheet *sheet, const Sizes *in, c
     return restores ? 0
                     : effect_of(nodes, in, dependent->term, fabs(jump), span_length(sheet->span)) *
                           suspect->switching->unit / (fabs(change) * in->size + 1e-290);
+}
+
+/* A ramp may take many steps to cross, and they damp what it amplifies. So the gain of a jump is counted
+ * once, by the step that reaches it, from the term on its two sides. */
+static bool measure_arrival(const Nodes *nodes, Sheet *sheet, const Suspect *suspect, size_t i, Interval ramp,
+                            Defect *defect)
+{
+    const Dependent *dependent = sheet->dependent;
+    const Order *order = sheet->order;
+    double from = suspect->values[0][0], to = suspect->values[order->stages][0];
+    bool own = suspect->switching->slot &&
+               suspect->switching->slot == nonlinear_slot(dependent->full, dependent->own);
+    double edge = from < to ? ramp.from : ramp.to, sign = from < to ? 1 : -1,
+           lead = own ? 0 : APPROACH * interval_width(ramp);
+    if ((dependent->term != TERM_F && dependent->term != TERM_B) || sign * (edge - from) <= lead ||
+        sign * (edge - to) > lead)
+        return true;
+    /* Only a step that stops short of the jump shows how slowly something else approaches it. */
+    if (!own && sign * (edge - to) <= 0 &&
+        fabs(suspect->values[order->stages][order->n - 1] - to) < LEVEL * fabs(to - from)) {
+        note_in_time(defect, OVERSTEP * sheet->extent->noise * sheet->extent->size[dependent->own],
+                     &(LineError){.first = (edge - sign * lead / 2 - from) / (to - from)});
+        return true;
+    }
+    size_t slots = dependent->full->slots, at = i * order->n;
+    double inputs[MOST_INPUTS + 1], gradient[MOST_INPUTS + 1], sides[MOST_INPUTS][2],
+        results[2 * (1 + MOST_INPUTS)];
+    for (size_t slot = 0; slot <= slots; slot++)
+        inputs[slot] = sheet->inputs[slot * PATCH_SIZE + order->stages * MOST_NODES];
+    double t = span_time(sheet->span, 1),
+           x = switching_gradient(suspect->switching, inputs[slots], t, inputs, gradient);
+    size_t lever = switching_lever(suspect->switching, gradient);
+    State state = {.extent = sheet->extent};
+    for (size_t slot = 0; slot < slots; slot++) {
+        for (size_t k = 0; k < 2; k++)
+            sides[slot][k] =
+                inputs[slot] + (slot == lever && gradient[lever] != 0
+                                    ? (((k == 0) == (from < to) ? ramp.from : ramp.to) - x) / gradient[lever]
+                                    : 0);
+        state.u[dependent->full->input[slot]] = sides[slot];
+    }
+    if (!nonlinear_sample(dependent,
+                          &(Row){.at = (double[]){inputs[slots], inputs[slots]}, .count = 2, .other = t},
+                          &state, results, 2, nodes->error))
+        return false;
+    LineError line = {.ends = {results[0], results[1]}};
+    for (size_t stage = 1; stage <= order->stages; stage++)
+        line.mean += order->stage_weight[stage] * span_rate(sheet->span, order->time.node[stage]) /
+                     span_length(sheet->span) *
+                     nodes->samples->of[stage][dependent->own].term[dependent->term][at] /
+                     nodes->samples->area[stage][at];
+    Sizes sizes = sizes_in(nodes, i, dependent->own);
+    find_stall(nodes, &sizes, i, sheet);
+    defect->gain = larger(defect->gain, gain_of(nodes, sheet, suspect, &sizes, &line));
+    return true;
 }
 
 /* The lines are those of the stages and of three nodes, and those through the extremes. What is missed across
@@ -310,8 +379,8 @@ static bool measure_cell(const Nodes *nodes, Sheet *sheet, size_t i, Defect *def
                 continue;
             if (!line_measure(sheet, axis, other, &line, nodes->error))
                 return false;
-            if (axis == ALONG_T)
-                defect->gain = larger(defect->gain, gain_of(nodes, sheet, &sizes, &line));
+            if (axis == ALONG_T && defect->ramp == 0)
+                defect->gain = larger(defect->gain, gain_of(nodes, sheet, sheet->suspect, &sizes, &line));
             if (axis == ALONG_S)
                 defect->in_space = larger(defect->in_space,
                                           LEVERAGE * effect_of(nodes, &sizes, dependent->term, line.defect,
@@ -350,12 +419,20 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
     for (size_t k = 0; k < dependent->switchings.count; k++) {
         Suspect *suspect = &defects->suspects.item[sheet.suspects];
         const Switching *switching = suspect->switching = &dependent->switchings.item[k];
+        /* Nothing of a storage can be missed in its own species, since only its differences count. */
+        if (dependent->term == TERM_STORAGE &&
+            (!switching->slot || switching->slot == nonlinear_slot(dependent->full, dependent->own)))
+            continue;
         const double *rows[MOST_STAGES + 1];
         for (size_t stage = 0; stage < times; stage++)
             rows[stage] = values + (k * times + stage) * nodes->length;
         take_patch(nodes, i, rows, *suspect->values);
         Interval range = patch_bound(sheet.order, *suspect->values), covered = switching->covered;
-        if (!switching_has_feature(switching, range, interval_width(range) / 2) &&
+        double reach = switching->jumps.count
+                           ? (1 + 2 * APPROACH) * ramp_width(switching, range.to, samples->extent->ramp, 1)
+                           : 0;
+        if (!switching_has_feature(switching, (Interval){range.from - reach, range.to + reach},
+                                   interval_width(range) / 2) &&
             range.from > covered.from && range.to < covered.to)
             continue;
         if (!sheet.inputs)
@@ -365,9 +442,13 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
         const Numbers *jumps = &switching->jumps;
         for (size_t j = 0; j < jumps->count; j++) {
             double width = ramp_width(switching, jumps->item[j], samples->extent->ramp, suspect->room);
-            if (jumps->item[j] > range.from - width && jumps->item[j] < range.to + width)
+            Interval ramp = {jumps->item[j] - width, jumps->item[j] + width};
+            if (ramp.to > range.from && ramp.from < range.to)
                 defect->ramp =
                     larger(defect->ramp, width / switching->unit * samples->extent->size[dependent->own]);
+            if (!samples->equation->problem->steady &&
+                !measure_arrival(nodes, &sheet, suspect, i, ramp, defect))
+                return false;
         }
         if (range.to < covered.from || range.from > covered.to)
             return refuse_range(nodes, switching, i);
@@ -433,8 +514,7 @@ bool defects_measure(Defects *defects, const Samples *samples, const Stages *sta
         for (Side side = LEFT; side <= RIGHT && dependent->term == TERM_STORAGE && !equation->problem->steady;
              side++)
             measure_onset(defects, &nodes, dependent->own, side);
-        /* Nothing else of a storage can be missed, since only its differences count. */
-        if (dependent->term == TERM_STORAGE || (condition && equation->problem->steady))
+        if ((condition || dependent->term == TERM_STORAGE) && equation->problem->steady)
             continue;
         for (size_t k = 0; k < dependent->switchings.count * times; k++)
             switching_sample(&dependent->switchings.item[k / times],
