@@ -135,7 +135,8 @@ static void clear_side(const Samples *samples, const Cell *vertex, Side side, do
         for (size_t j = 0; j < (ends ? n + 2 : n); j++) {
             double *point = &u[j < n ? i * n + j : samples_end(samples, i, (Side)(j - n))],
                    gap = sign * (*point - marker->at);
-            if (gap < clear && (gap > -clear || cell_is_newborn(cell)) && (j < n || cell + (j - n) != vertex))
+            if (gap < clear && (gap > -clear || cell_is_newborn(cell)) &&
+                (j < n || !cell_is_marked(cell + (j - n))))
                 *point = marker->at + sign * clear;
         }
         if (cell_is_newborn(cell) || cell_is_pinned(cell + side) || cell_is_marked(cell + side))

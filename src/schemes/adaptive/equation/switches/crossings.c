@@ -16,6 +16,9 @@ static const double CLEAR = 4, RELEASE = 0.25, OFF_RAMP = 0.4;
 /* Within this fraction of the domain from a wall or its twin, a storage's marker stays this much longer,
  * until the last of its phase can be dropped. */
 static const double LAST_WAY = 1e-3, LAST_RELEASE = 1e-3;
+/* In ramps: the nodes beside a marker reach the ramp when a phase is this near to it. It is level if it rises
+ * by less than this fraction of the unit over the domain. */
+static const double LEVELLING = 500, FLAT = 0.05;
 /* u rests on a threshold if it stays near it this many times as far as its slope beside would need. */
 static const double RESTING = 100;
 /* A smooth feature is followed if it is this many times as steep as all the variation would be over the whole
@@ -372,6 +375,42 @@ static double excursion_within(const Course *course, size_t i, Side side, const 
     return fabs(most);
 }
 
+/* The distance from the marker at vertex i to a wall, an interface or its twin. */
+static double way_from(const Course *course, size_t i, Side side, const Marker *marker, double near)
+{
+    size_t k = side == LEFT ? i - 1 : i + 1;
+    for (const Cell *cell;
+         cell = cell_at(course, k),
+         !cell_is_pinned(cell) &&
+             !(cell->marker.switching && is_same_function(cell->marker.switching, marker->switching) &&
+               fabs(cell->marker.at - marker->at) < near);)
+        k = side == LEFT ? k - 1 : k + 1;
+    return distance(course, (double)size_min(i, k), (double)(side == LEFT ? i : k));
+}
+
+/* A phase that is shut in by fronts or walls levels out at its marker's value. That must lie on the phase's
+ * own side of the ramp, or it would melt or freeze from nothing. */
+static void follow_levelling(const Course *course, size_t i, const double *ways, Marker *marker)
+{
+    const Switching *switching = course->switching;
+    const Numbers *jumps = &switching->jumps;
+    for (size_t k = 0; course->term == TERM_STORAGE && !marker->level_side && k < jumps->count; k++) {
+        double at = jumps->item[k], ramp = ramp_width(switching, at, course->snapshot->extent->ramp, 1),
+               up = switching->thresholds.item[switching_above(switching, at) - 1].side;
+        if (fabs(marker->at - at) > 2 * ramp)
+            continue;
+        Side top = (value_in(course, i, 0.5) - value_in(course, i - 1, 0.5)) * up > 0;
+        double above = excursion_within(course, i, top, &(Marker){.at = at}, INFINITY),
+               below = excursion_within(course, i, !top, &(Marker){.at = at}, INFINITY);
+        double least = smaller(above, below), way = ways[above < below ? top : !top];
+        marker->rests =
+            least < LEVELLING * ramp &&
+            (marker->rests ||
+             least / way < FLAT * switching->unit / problem_length(course->snapshot->equation->problem));
+        marker->at = marker->rests && above < below ? at + up * (1 + OFF_RAMP / 2) * ramp : at;
+    }
+}
+
 bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error *error)
 {
     const Equation *equation = snapshot->equation;
@@ -384,18 +423,10 @@ bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error 
     Course course;
     if (!course_take(&course, snapshot, marker->switching, term, error))
         return false;
-    double near = marker->tip ? marker->at : nearness(&course, marker->at), way = INFINITY;
-    for (Side side = LEFT; side <= RIGHT; side++) {
-        size_t k = side == LEFT ? i - 1 : i + 1;
-        for (const Cell *cell;
-             cell = cell_at(&course, k),
-             !cell_is_pinned(cell) &&
-                 !(cell->marker.switching && is_same_function(cell->marker.switching, marker->switching) &&
-                   fabs(cell->marker.at - marker->at) < near);)
-            k = side == LEFT ? k - 1 : k + 1;
-        way = smaller(way, distance(&course, (double)size_min(i, k), (double)(side == LEFT ? i : k)));
-    }
-
+    double near = marker->tip ? marker->at : nearness(&course, marker->at),
+           ways[] = {way_from(&course, i, LEFT, marker, near), way_from(&course, i, RIGHT, marker, near)},
+           way = smaller(ways[LEFT], ways[RIGHT]);
+    follow_levelling(&course, i, ways, marker);
     marker->length =
         length_for(&course, larger(fabs(slope_in(&course, i - 1, 1)), fabs(slope_in(&course, i, 0))));
     double left = excursion_within(&course, i, LEFT, marker, marker->rests ? way : INFINITY),
