@@ -41,10 +41,9 @@ describe("a random switch meets the tolerance:", function()
 end)
 
 it("a tall, narrow band in k is not passed over", function()
-  local ok, message = pcall(layerlab.solve, { steady = true, left = 0, right = 1,
-    k = function(u) return math.abs(u - 0.4) < 1e-8 and 1e8 or 1 end }, { tol = 1e-6, warn = error })
-  assert.is_false(ok)
-  support.contains(message, "steady state")
+  local solution = solved({ steady = true, left = 0, right = 1,
+    k = function(u) return math.abs(u - 0.4) < 1e-8 and 1e8 or 1 end }, 1e-6)
+  assert.near(0.3, solution:at(0.1), 1e-6)
 end)
 
 describe("a medium at its melting point", function()

@@ -110,7 +110,10 @@ bool ramps_sample(Batch *batch, const Switchings *switchings, double fraction)
         if (!(fabs(near->x - near->at) < width))
             continue;
         width *= near->switching->thresholds.item[switching_above(near->switching, near->at) - 1].side;
-        if ((near->x - near->at) * width > 0 && !climb(batch, j, near, width))
+        /* A ramp of a few roundings must end on a double, or Newton's method could stall short of its end. */
+        width = (near->at + width) - near->at;
+        double height = (near->x - near->at) / width;
+        if (height > 0 && height < 1 && !climb(batch, j, near, width))
             return false;
     }
     return true;

@@ -196,7 +196,9 @@ static bool find_best_pass(Direct *direct, Attempt next, size_t most_passes, Err
         direct->passes++;
         Attempt attempt = next;
         const Pass *pass = &attempt.pass;
-        bool ok = attempt_run(&attempt, direct, error), exhausted = pass->budget.exhausted;
+        bool ok = attempt_run(&attempt, direct, error),
+             exhausted = pass->budget.exhausted ||
+                         (pass->budget.stuck && best->accepted.finished && has_estimate(best, tol));
         long_passes += pass->budget.spent > LONG_WORK;
         direct->gave_up = !ok && exhausted;
         if (!ok) {

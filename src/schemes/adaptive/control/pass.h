@@ -73,6 +73,7 @@ typedef struct {
 typedef struct {
     size_t spent, earned; /* the second is what its progress allows the pass */
     bool exhausted;       /* the pass has given up, and a looser one may do better */
+    bool stuck;           /* no step was short enough. A looser pass that got through then stands */
 } Budget;
 
 /* Each part is named with the module that keeps it. */

@@ -134,6 +134,7 @@ static Outcome give_up(Pass *pass, Error *error)
     Slab slab = pass_slab(pass);
     pass->budget.exhausted =
         !pass->trial.newton.converged && (pass_is_steady(pass) || slab_has_newborn(&slab));
+    pass->budget.stuck = true;
     return outcome(diagnosis_refuse(pass, error), false);
 }
 

@@ -30,8 +30,9 @@ Onset onset_find(const Samples *samples, size_t species, size_t i, Side side, do
             double at = each->jumps.item[k], ramp = ramp_width(each, at, samples->extent->ramp, 1);
             int up = each->thresholds.item[switching_above(each, at) - 1].side;
             bool rests = fabs(from - at) < RAMP_START * ramp && (value - at) * up > 0;
-            double excess = fabs(value - at) / ramp * (rests ? ONSET_LIMIT / (RAMP_START - MARGIN) : 1);
-            if ((rests || (value - at) * (from - at) < 0) && excess > onset.excess)
+            double edge = (from - at) * up >= ramp ? at + up * ramp : at;
+            double excess = fabs(value - edge) / ramp * (rests ? ONSET_LIMIT / (RAMP_START - MARGIN) : 1);
+            if ((rests || (value - edge) * (from - edge) < 0) && excess > onset.excess)
                 onset = (Onset){excess, each, at, rests};
         }
     return onset;

@@ -309,7 +309,7 @@ static void seek_all(const Course *course, Crossing *crossings)
         if (threshold[i].kind == JUMP
                 ? breaks <= MOST_JUMPS
                 : threshold[i].kind == KINK && breaks <= MOST_KINKS && (storage || threshold[i].at > least))
-            seek(course, &(Target){threshold[i].at, near, storage ? near / CLEAR : 0, steps, false, 0, 0},
+            seek(course, &(Target){threshold[i].at, near, storage ? near / 2 : 0, steps, false, 0, 0},
                  crossings);
     }
     /* Toward a pole, or in an exponential, the steepest piece is just the last that u reaches. */

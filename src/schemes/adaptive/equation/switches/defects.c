@@ -13,6 +13,8 @@ static const double BROUGHT = 1e-2;
 /* A jump is approached to within this many of its ramps, in a cell that is level to this fraction of the
  * change. A step that goes on counts as this many tolerances. */
 static const double APPROACH = 25, LEVEL = 1e-3, OVERSTEP = 100;
+/* A dip is deep if the rate in it is this fraction of that about it. */
+static const double DEEP = 0.1;
 /* A source at the foot of a fast front shifts it by this many times what its amount would fill. */
 static const double LEVERAGE = 10;
 
@@ -350,6 +352,39 @@ static bool measure_arrival(const Nodes *nodes, Sheet *sheet, const Suspect *sus
     return true;
 }
 
+/* In a dip of the rate that is narrower than the noise, nothing says when u gets out. Unless it is seen to
+ * move, it may be wrong by all the way that it would have gone. */
+static bool measure_dip(const Nodes *nodes, Sheet *sheet, const double *values, size_t i, Defect *defect)
+{
+    const Dependent *dependent = sheet->dependent;
+    const Samples *samples = nodes->samples;
+    size_t at = i * sheet->order->n, last = sheet->order->stages;
+    double u = values[last * MOST_NODES], noise = sheet->extent->noise * sheet->extent->size[dependent->own],
+           sides[MOST_INPUTS][2], results[2 * (1 + MOST_INPUTS)], s = nodes->s[last][at];
+    State state = {.extent = sheet->extent};
+    for (size_t slot = 0; slot < dependent->full->slots; slot++) {
+        size_t input = dependent->full->input[slot];
+        for (size_t k = 0; k < 2; k++)
+            sides[slot][k] =
+                input == dependent->own ? u + (k ? noise : -noise) : nodes->at[last].u[input][at];
+        state.u[input] = sides[slot];
+    }
+    if (!nonlinear_sample(dependent,
+                          &(Row){.at = (double[]){s, s}, .count = 2, .other = span_time(sheet->span, 1)},
+                          &state, results, 2, nodes->error))
+        return false;
+    Sizes sizes = sizes_in(nodes, i, dependent->own);
+    find_stall(nodes, &sizes, i, sheet);
+    double below = results[0] - sheet->stall, above = results[1] - sheet->stall,
+           least = smaller(fabs(below), fabs(above)),
+           own = samples->of[last][dependent->own].term[dependent->term][at] / samples->area[last][at] -
+                 sheet->stall;
+    if (below * above > 0 && fabs(own) < DEEP * least)
+        defect->ramp =
+            larger(defect->ramp, effect_of(nodes, &sizes, dependent->term, least, span_length(sheet->span)));
+    return true;
+}
+
 /* The lines are those of the stages and of three nodes, and those through the extremes. What is missed across
  * the cell may go on being missed, so it counts for all the time since the last start. */
 static bool measure_cell(const Nodes *nodes, Sheet *sheet, size_t i, Defect *defect)
@@ -428,6 +463,13 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
             rows[stage] = values + (k * times + stage) * nodes->length;
         take_patch(nodes, i, rows, *suspect->values);
         Interval range = patch_bound(sheet.order, *suspect->values), covered = switching->covered;
+        double noise = samples->extent->noise * switching->unit;
+        if ((dependent->term == TERM_F || dependent->term == TERM_B) && !switching->jumps.count &&
+            switching->slot && switching->slot == nonlinear_slot(dependent->full, dependent->own) &&
+            !samples->equation->problem->steady && interval_width(range) < noise &&
+            switching_has_feature(switching, (Interval){range.from - noise, range.to + noise}, noise) &&
+            !measure_dip(nodes, &sheet, *suspect->values, i, defect))
+            return false;
         double reach = switching->jumps.count
                            ? (1 + 2 * APPROACH) * ramp_width(switching, range.to, samples->extent->ramp, 1)
                            : 0;
