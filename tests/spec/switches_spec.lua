@@ -123,3 +123,52 @@ it("a wave that two species carry needs diffusion for its conditions", function(
   problem.eps = 1
   assert.near(0.2 ^ 3, solved(problem, 1e-5).species.p:at(0.1), 1e-6)
 end)
+
+describe("a switch is not skipped", function()
+  local CLOSED = { flux = 0 }
+  local function tank(fields)
+    fields.T, fields.k, fields.phi, fields.right = 2, fields.k or 1, 0, CLOSED
+    fields.left = fields.left or CLOSED
+    return solved(fields, fields.tol or 1e-6)
+  end
+
+  it("in an ode that nothing else reads", function()
+    local solution = tank { odes = { { name = "y", initial = 0, rate = function(y) return y < 0.7 and 1 or 3 end } } }
+    assert.near(4.6, solution.odes.y:at(2), 5e-6)
+  end)
+
+  it("in the condition of a closed, well-mixed domain", function()
+    local solution = tank { k = 1e5,
+      left = { flux = function(u) return 1 / (1 + exp(-((u - 0.7) / 0.002) ^ 2) / (0.004 * sqrt(math.pi))) end } }
+    assert.near(1.5, solution:mass(), 1e-5)
+  end)
+
+  it("where the rate jumps from slow to fast", function()
+    assert.near(1.001, tank { tol = 1e-3, f = function(u) return u < 1e-3 and 1e-3 or 1 end }:at(0.5), 1e-3)
+    assert.near(1.8002, tank { probes = { m = { s = 0.5 } },
+      f = function(m) return math.abs(m - 0.7) < 1e-4 and 1e-3 or 1 end }:at(0.5), 2e-6)
+  end)
+
+  it("in a storage, by another species", function()
+    local function share(p) return 1 / (1 + 9 * exp(-((p - 0.7) / 0.002) ^ 2)) end
+    local solution = solved({ T = 2, k = 1, left = CLOSED, right = CLOSED, species = { { name = "p", phi = 0, f = 1 },
+      { name = "u", phi = 1, b = 1, storage = function(u, p) return u * share(p) end } } }, 1e-6)
+    assert.near(exp(-2 - 0.018 * sqrt(math.pi)), solution.species.u:at(0.5), 1e-6)
+  end)
+end)
+
+describe("a bar melts completely, and keeps its heat,", function()
+  local function storage(u) return u > 0 and u + 2 or u end
+
+  it("when the front reaches a wall", function()
+    local solution = solved({ T = 8, k = 1, storage = storage, phi = -1, right = { flux = 0 },
+      left = { flux = function(t) return t < 2 and 2 or 0 end } }, 1e-5)
+    assert.near(1, solution:at(0.5), 1e-5)
+  end)
+
+  it("when two fronts meet", function()
+    local solution = solved({ T = 3, k = 1, storage = storage, phi = -0.5, left = 1, right = 1.5 }, 1e-6)
+    assert.near(1.25, solution:at(0.5), 2e-6)
+    assert.near(3.25, solution.balance.stored, 1e-5)
+  end)
+end)

@@ -1,5 +1,6 @@
 #include "schemes/adaptive/control/events.h"
 
+#include "schemes/adaptive/equation/onset.h"
 #include "schemes/adaptive/remesh/revivals.h"
 
 #include "schemes/adaptive/control/start.h"
@@ -136,13 +137,30 @@ bool events_handle(Pass *pass, Error *error)
     return jumps ? pass_restart(pass, &openings, error) : go_on(pass, &openings, error);
 }
 
+/* A front that is being born at a wall is given a marker, and a fan would get in its way. */
+static bool has_onset(const Pass *pass, size_t i)
+{
+    const Samples *samples = &pass->trial.samples;
+    const Stages *state = pass->trial.field[MAIN].item;
+    size_t species = samples->slab.species;
+    bool found = false;
+    for (size_t k = 0; k < 2 * species; k++) {
+        Side side = (Side)(k % 2);
+        found |= onset_find(samples, k / 2, i, side,
+                            pass->mesh.cells.item[i].u[k / 2][MAIN][side * (samples->order->n - 1)],
+                            state[(i + side) * species + k / 2].trace[samples->order->stages])
+                     .excess > 0;
+    }
+    return found;
+}
+
 static bool fails_at(const Pass *pass, size_t i)
 {
     const CellErrors *errors = &pass->errors.cells.item[i * pass->mesh.cells.species];
     bool fails = !pass->trial.newton.converged;
     for (size_t k = 0; k < pass->mesh.cells.species; k++)
         fails |= !(larger(errors_in_space(&errors[k]), errors[k].in_time) <= ACCEPTABLE);
-    return fails;
+    return fails && !(pass->plan->equation.storing && has_onset(pass, i));
 }
 
 bool events_need_fans(Pass *pass) { return any_beside(pass, &pass->timeline.deferred, fails_at); }

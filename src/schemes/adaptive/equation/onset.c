@@ -37,3 +37,17 @@ Onset onset_find(const Samples *samples, size_t species, size_t i, Side side, do
         }
     return onset;
 }
+
+double onset_error(const Samples *samples, size_t species, Side side, size_t stage, double wall, Onset onset)
+{
+    size_t n = samples->order->n, i = side * (samples->slab.cells - 1), node = i * n + side * (n - 1),
+           end = samples_end(samples, i, side);
+    const SpeciesRows *own = &samples->of[stage][species];
+    const double *stored = own->term[TERM_STORAGE], *area = samples->area[stage], *s = samples->s[stage];
+    double past = fabs(wall - onset.at), share = onset.rests ? 0
+                                                             : fabs(s[node] - s[end]) * past /
+                                                                   (fabs(own->u[node] - wall) + 1e-290) /
+                                                                   problem_length(samples->equation->problem);
+    return larger(past, share * fabs(stored[end] / area[end] - stored[node] / area[node]) /
+                            samples_usual_capacity(samples, i, species));
+}

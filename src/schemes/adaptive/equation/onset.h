@@ -19,3 +19,7 @@ typedef struct {
 /* How far `value` is past a jump, as seen from `from`, a value of the species in cell i. There is no onset
  * unless the cell is at the wall on that side. */
 Onset onset_find(const Samples *samples, size_t species, size_t i, Side side, double from, double value);
+
+/* The error in u that a marker would make, if it were placed at a stage when the wall has this value. The
+ * phase behind it gets its latent heat for nothing. */
+double onset_error(const Samples *samples, size_t species, Side side, size_t stage, double wall, Onset onset);

@@ -402,11 +402,11 @@ static void follow_levelling(const Course *course, size_t i, const double *ways,
         Side top = (value_in(course, i, 0.5) - value_in(course, i - 1, 0.5)) * up > 0;
         double above = excursion_within(course, i, top, &(Marker){.at = at}, INFINITY),
                below = excursion_within(course, i, !top, &(Marker){.at = at}, INFINITY);
-        double least = smaller(above, below), way = ways[above < below ? top : !top];
+        double length = problem_length(course->snapshot->equation->problem), least = smaller(above, below),
+               way = ways[above < below ? top : !top];
         marker->rests =
             least < LEVELLING * ramp &&
-            (marker->rests ||
-             least / way < FLAT * switching->unit / problem_length(course->snapshot->equation->problem));
+            (marker->rests || (way > LAST_WAY * length && least / way < FLAT * switching->unit / length));
         marker->at = marker->rests && above < below ? at + up * (1 + OFF_RAMP / 2) * ramp : at;
     }
 }
@@ -433,7 +433,7 @@ bool crossings_review(const Snapshot *snapshot, size_t i, Marker *marker, Error 
            right = excursion_within(&course, i, RIGHT, marker, marker->rests ? way : INFINITY);
     near *= term == TERM_STORAGE && way < LAST_WAY * problem_length(equation->problem) ? LAST_RELEASE : 1;
     /* A front that has just been born at a wall is still level with the threshold. */
-    bool leaves = marker->speed * marker->level_side > 0 && marker->newborn;
+    bool leaves = marker->newborn && marker->speed * (ways[RIGHT] - ways[LEFT]) > 0;
     marker->newborn = leaves;
     if (leaves ? false
         : marker->rests

@@ -171,7 +171,9 @@ static Sizes sizes_in(const Nodes *nodes, size_t i, size_t species)
     const Shape *shape = samples_shape(samples, last, i);
     Sizes sizes = {shape->width,
                    largest_in(own->u[last], n),
-                   rule_steepest(&order->space, own->u[last]) / shape->width,
+                   samples->equation->lumped >> species & 1
+                       ? 0
+                       : rule_steepest(&order->space, own->u[last]) / shape->width,
                    0,
                    samples->extent->size[species],
                    INFINITY,
@@ -414,7 +416,7 @@ static bool measure_cell(const Nodes *nodes, Sheet *sheet, size_t i, Defect *def
                 continue;
             if (!line_measure(sheet, axis, other, &line, nodes->error))
                 return false;
-            if (axis == ALONG_T && defect->ramp == 0)
+            if (axis == ALONG_T && !defect->arrived)
                 defect->gain = larger(defect->gain, gain_of(nodes, sheet, sheet->suspect, &sizes, &line));
             if (axis == ALONG_S)
                 defect->in_space = larger(defect->in_space,
@@ -464,8 +466,8 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
         take_patch(nodes, i, rows, *suspect->values);
         Interval range = patch_bound(sheet.order, *suspect->values), covered = switching->covered;
         double noise = samples->extent->noise * switching->unit;
-        if ((dependent->term == TERM_F || dependent->term == TERM_B) && !switching->jumps.count &&
-            switching->slot && switching->slot == nonlinear_slot(dependent->full, dependent->own) &&
+        if ((dependent->term == TERM_F || dependent->term == TERM_B) && switching->slot &&
+            switching->slot == nonlinear_slot(dependent->full, dependent->own) &&
             !samples->equation->problem->steady && interval_width(range) < noise &&
             switching_has_feature(switching, (Interval){range.from - noise, range.to + noise}, noise) &&
             !measure_dip(nodes, &sheet, *suspect->values, i, defect))
@@ -485,6 +487,7 @@ static bool measure_term(Defects *defects, const Nodes *nodes, const Dependent *
         for (size_t j = 0; j < jumps->count; j++) {
             double width = ramp_width(switching, jumps->item[j], samples->extent->ramp, suspect->room);
             Interval ramp = {jumps->item[j] - width, jumps->item[j] + width};
+            defect->arrived |= suspect->values[0][0] >= ramp.from && suspect->values[0][0] <= ramp.to;
             if (ramp.to > range.from && ramp.from < range.to)
                 defect->ramp =
                     larger(defect->ramp, width / switching->unit * samples->extent->size[dependent->own]);
@@ -509,9 +512,11 @@ static void measure_onset(Defects *defects, const Nodes *nodes, size_t species, 
            noise = samples->extent->noise * samples->extent->size[species];
     Defect *defect = &defects->cells.item[k];
     for (size_t stage = 0; stage <= order->stages; stage++) {
-        double excess = onset_find(samples, species, i, side, from, trace[stage]).excess;
-        defect->ramp = larger(defect->ramp, smaller(excess, ONSET_LIMIT) * samples->extent->ramp *
-                                                samples->extent->size[species]);
+        Onset onset = onset_find(samples, species, i, side, from, trace[stage]);
+        double excess = onset.excess;
+        if (excess > 0 && stage)
+            defect->ramp =
+                larger(defect->ramp, onset_error(samples, species, side, stage, trace[stage], onset));
         if (excess <= (stage ? ONSET_LIMIT : ONSET_AIM))
             continue;
         if (stage == 0)

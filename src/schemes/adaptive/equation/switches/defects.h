@@ -11,6 +11,7 @@ typedef struct {
     double in_space, in_time;
     double first;  /* the theta at which a threshold is first crossed on the line that errs most in time */
     bool switches; /* the cell meets some feature */
+    bool arrived;  /* it starts on a ramp, whose gain has been counted */
     double ramp;   /* the width of a ramp that the cell touches */
     double gain;   /* how much a jump in the rate, crossed by the whole cell at once, multiplies the errors so
                       far; or 0 */
