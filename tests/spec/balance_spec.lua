@@ -100,7 +100,8 @@ describe("a conservation law", function()
       phi = function(s) return s < d and warm or cold end,
       storage = function(u) return u > 0 and u + latent or u end }, { tol = 1e-3 })
     assert.near(heat, solution.balance.initial, 1e-9)
-    assert.near(heat, solution.balance.stored, 1e-9)
+    -- Newton's method leaves about the square of the local tolerance, which is 1e-4.
+    assert.near(heat, solution.balance.stored, 1e-8)
     assert.near(heat, solution:mass(0), 1e-9)
     assert.near(heat, solution:mass(), 1e-3 * (warm + latent))
   end)

@@ -3,7 +3,7 @@ local families = require "switch_families"
 local layerlab = require "layerlab"
 local support = require "support"
 
-local exp, max, sqrt = math.exp, math.max, math.sqrt
+local abs, exp, max, sqrt = math.abs, math.exp, math.max, math.sqrt
 local OPEN = { slope = 0 }
 
 local function solved(problem, tol)
@@ -42,7 +42,7 @@ end)
 
 it("a tall, narrow band in k is not passed over", function()
   local solution = solved({ steady = true, left = 0, right = 1,
-    k = function(u) return math.abs(u - 0.4) < 1e-8 and 1e8 or 1 end }, 1e-6)
+    k = function(u) return abs(u - 0.4) < 1e-8 and 1e8 or 1 end }, 1e-6)
   assert.near(0.3, solution:at(0.1), 1e-6)
 end)
 
@@ -146,7 +146,7 @@ describe("a switch is not skipped", function()
   it("where the rate jumps from slow to fast", function()
     assert.near(1.001, tank { tol = 1e-3, f = function(u) return u < 1e-3 and 1e-3 or 1 end }:at(0.5), 1e-3)
     assert.near(1.8002, tank { probes = { m = { s = 0.5 } },
-      f = function(m) return math.abs(m - 0.7) < 1e-4 and 1e-3 or 1 end }:at(0.5), 2e-6)
+      f = function(m) return abs(m - 0.7) < 1e-4 and 1e-3 or 1 end }:at(0.5), 2e-6)
   end)
 
   it("in a storage, by another species", function()

@@ -400,8 +400,8 @@ static void follow_levelling(const Course *course, size_t i, const double *ways,
         if (fabs(marker->at - at) > 2 * ramp)
             continue;
         Side top = (value_in(course, i, 0.5) - value_in(course, i - 1, 0.5)) * up > 0;
-        double above = excursion_within(course, i, top, &(Marker){.at = at}, INFINITY),
-               below = excursion_within(course, i, !top, &(Marker){.at = at}, INFINITY);
+        double above = excursion_within(course, i, top, &(Marker){.at = at}, ways[top]),
+               below = excursion_within(course, i, !top, &(Marker){.at = at}, ways[!top]);
         double length = problem_length(course->snapshot->equation->problem), least = smaller(above, below),
                way = ways[above < below ? top : !top];
         marker->rests =
