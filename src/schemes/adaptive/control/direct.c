@@ -2,6 +2,7 @@
 
 #include "schemes/adaptive/control/control.h"
 #include "schemes/adaptive/control/work.h"
+#include "schemes/adaptive/equation/prepare.h"
 #include "schemes/adaptive/equation/tips.h"
 #include "schemes/adaptive/remesh/amounts.h"
 

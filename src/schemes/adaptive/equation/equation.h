@@ -87,6 +87,13 @@ static inline const Function *equation_full(const Equation *equation, size_t spe
     return equation->dependents[species].term[term].full;
 }
 
+/* Whether a marker stands for a break of its species' storage in that species. */
+static inline bool equation_marks_storage(const Equation *equation, const Marker *marker)
+{
+    return marker->switching && marker->switching->slot && !marker->smooth &&
+           marker->switching->full == equation_full(equation, marker->species, TERM_STORAGE);
+}
+
 /* Whether a species' flux is other than a multiple of u and of its slope. */
 static inline bool equation_flux_bends(const Equation *equation, size_t species)
 {
@@ -104,11 +111,16 @@ static inline bool equation_medium_varies(const Equation *equation, size_t speci
 }
 
 /* An eased problem is as good as the true one below this homotopy, which is at most the local tolerance. */
-double equation_least_homotopy(const Equation *equation, double relative);
+static inline double equation_least_homotopy(const Equation *equation, double relative)
+{
+    double least = equation->tipped ? smaller(relative, FINEST_TIP) : relative;
+    for (size_t k = 0; k < equation->species; k++) {
+        Interval diffusions = equation->dependents[k].diffusions;
+        if (diffusions.from > 0 && !(equation->tipped >> k & 1))
+            least = smaller(least, 0.1 * diffusions.from / diffusions.to);
+    }
+    return least;
+}
 
 /* Below this fraction of its usual value, a capacity counts as none. */
 static const double FLAT_CAPACITY = 1e-9;
-
-/* `equation` starts zeroed. */
-bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error);
-void equation_free(Equation *equation);

@@ -204,8 +204,7 @@ static void drop_phase(const Remeshing *remeshing, Cells *cells, size_t i)
 {
     Marker *marker = &cells->item[i].marker;
     const Switching *switching = marker->switching;
-    if (!switching || !switching->slot || marker->smooth || marker->newborn ||
-        switching->full != equation_full(remeshing->equation, marker->species, TERM_STORAGE))
+    if (marker->newborn || !equation_marks_storage(remeshing->equation, marker))
         return;
     Side side = marker->speed > 0;
     double ramp = remeshing->tolerances->extent.ramp,

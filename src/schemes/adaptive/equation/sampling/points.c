@@ -149,9 +149,8 @@ void points_clear_ramps(const Samples *samples, size_t species, double *u, bool 
     for (size_t i = 1; samples->marked && i < samples->slab.cells; i++) {
         const Cell *vertex = &samples->slab.cell[i];
         const Marker *marker = &vertex->marker;
-        if (!cell_is_marked(vertex) || marker->smooth || !marker->switching->slot ||
-            marker->species != species ||
-            marker->switching->full != samples->equation->dependents[species].term[TERM_STORAGE].full)
+        if (!cell_is_marked(vertex) || marker->species != species ||
+            !equation_marks_storage(samples->equation, marker))
             continue;
         for (Side side = LEFT; side <= RIGHT; side++)
             if (marker->level_side != outward(side))

@@ -1,4 +1,4 @@
-#include "schemes/adaptive/equation/equation.h"
+#include "schemes/adaptive/equation/prepare.h"
 
 #include "schemes/adaptive/equation/dependents.h"
 
@@ -198,17 +198,6 @@ static FlatSolutions find_flat_solutions(const Equation *equation)
             found = ZERO_LEVEL;
     }
     return found;
-}
-
-double equation_least_homotopy(const Equation *equation, double relative)
-{
-    double least = equation->tipped ? smaller(relative, FINEST_TIP) : relative;
-    for (size_t k = 0; k < equation->species; k++) {
-        Interval diffusions = equation->dependents[k].diffusions;
-        if (diffusions.from > 0 && !(equation->tipped >> k & 1))
-            least = smaller(least, 0.1 * diffusions.from / diffusions.to);
-    }
-    return least;
 }
 
 bool equation_prepare(Equation *equation, const Problem *problem, const Survey *survey, Error *error)
