@@ -44,7 +44,7 @@ static void become(char *const *words, const char *messages, int pipe)
 {
     int nothing = open("/dev/null", O_RDONLY), errors = open(messages, O_WRONLY);
     setpgid(0, 0);
-    if (dup2(pipe, STDOUT_FILENO) >= 0 && dup2(nothing, STDIN_FILENO) >= 0 &&
+    if (words[0] && dup2(pipe, STDOUT_FILENO) >= 0 && dup2(nothing, STDIN_FILENO) >= 0 &&
         dup2(errors, STDERR_FILENO) >= 0 && setenv("LC_ALL", "C", true) == 0)
         execvp(words[0], words);
     _exit(errno == ENOENT ? NOT_FOUND : NOT_FOUND - 1);

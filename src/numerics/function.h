@@ -24,6 +24,7 @@ typedef struct Function {
     const char *name;         /* of the user's field, with which a message about it begins */
     bool varies[2];           /* by Axis; false only where the function is known to be constant */
     bool ignores_t;           /* its code makes no use of the argument t, even if it is not compiled */
+    bool affine;              /* a full function is linear in its inputs */
     const double *candidates; /* increasing coordinates at which the function may break */
     size_t candidate_count;
     const struct Program *program; /* what it computes, if it could be compiled */
@@ -37,7 +38,6 @@ typedef struct Function {
     const double *typical;      /* by slot: values at which it is defined */
     const double *size;         /* by slot: of the data */
     const double *low, *high;   /* by slot: the range of the data, made a little wider if they are level */
-    bool affine;                /* it is linear in them */
     const struct Function *integrand; /* if it is the integral of that in its one input */
 } Function;
 

@@ -39,10 +39,15 @@ int compare_numbers(const void *first, const void *second)
 
 bool numbers_append(Numbers *numbers, const double *more, size_t count, Error *error)
 {
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = list_push(numbers, more[i], error);
-    return ok;
+    if (!count)
+        return true;
+    double *item = list_grow(numbers->item, &numbers->capacity, numbers->count + count, sizeof *item);
+    if (!item)
+        return error_no_memory(error);
+    numbers->item = item;
+    for (size_t i = 0; i < count; i++)
+        item[numbers->count++] = more[i];
+    return true;
 }
 
 void numbers_sort(Numbers *numbers)

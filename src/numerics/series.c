@@ -83,8 +83,10 @@ static bool fit_piece(const Series *series, const Integrand *f, double from, dou
         double amount = rule->weight[j] * values[j + 1], offset = x[j + 1] - series->centre;
         piece->term[j] = dot(rule->modal[j], values + 1, SERIES_NODES);
         fit->own.gross += fabs(amount);
-        for (size_t power = 0; power < MOMENTS; power++, amount *= offset)
+        for (size_t power = 0; power < MOMENTS; power++) {
             fit->own.moment[power] += amount;
+            amount *= offset;
+        }
     }
     fit->own.error = fabs(piece->term[SERIES_NODES - 1]) + fabs(piece->term[SERIES_NODES - 2]);
     /* What only an outer sample sees lies between it and the first node. */

@@ -50,7 +50,7 @@ static bool integrate_capacity(Local *local, const double *u, double *held)
     }
     double upper[LOCAL_POINTS] = {0}, top = 1;
     memset(held, 0, count * sizeof *held);
-    for (int range = 0; range < MOST_RANGES; range++, top /= RANGE_RATIO) {
+    for (int range = 0; range < MOST_RANGES; range++) {
         double whole[LOCAL_POINTS], change = 0;
         memcpy(whole, upper, sizeof whole);
         if (!add_range(local, u, top, true, whole))
@@ -62,6 +62,7 @@ static bool integrate_capacity(Local *local, const double *u, double *held)
             break;
         if (!add_range(local, u, top, false, upper))
             return false;
+        top /= RANGE_RATIO;
     }
     return true;
 }

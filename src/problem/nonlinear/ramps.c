@@ -106,7 +106,9 @@ bool ramps_sample(Batch *batch, const Switchings *switchings, double fraction)
     find_nearest(switchings, &batch->row, nearest);
     for (size_t j = 0; j < batch->row.count; j++) {
         const Nearest *near = &nearest[j];
-        double width = near->switching ? ramp_width(near->switching, near->at, fraction, near->second) : 0;
+        if (!near->switching)
+            continue;
+        double width = ramp_width(near->switching, near->at, fraction, near->second);
         if (!(fabs(near->x - near->at) < width))
             continue;
         width *= near->switching->thresholds.item[switching_above(near->switching, near->at) - 1].side;

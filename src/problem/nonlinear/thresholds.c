@@ -79,7 +79,7 @@ static bool find_cusp(const Switching *switching, const Scan *scan, double at, d
     for (int k = 0; k < (at == 0 ? 1 : 2); k++)
         if (values[1 + k] != UNDEFINED &&
             fabs(values[1 + k] - value) >
-                CUSP_RATIO * near / far * fabs(values[3 * k] - value) + 1e-13 * fabs(value))
+                CUSP_RATIO * near / far * fabs(values[k ? 3 : 0] - value) + 1e-13 * fabs(value))
             *side = 2 * k - 1;
     return true;
 }

@@ -45,7 +45,7 @@ static double position(const Layout *layout, size_t node)
 NodeName layout_name(const Layout *layout, size_t node)
 {
     const Grid *grid = layout->grid;
-    if (grid->solver.problem->periodic && node % grid->mesh.N == 0)
+    if (grid->solver.problem->periodic && (node == 0 || node == grid->mesh.N))
         return (NodeName){0, grid->solver.problem->from};
     return (NodeName){grid->inflow == LEFT ? node : grid->mesh.N - node, position(layout, node)};
 }

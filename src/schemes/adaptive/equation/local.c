@@ -154,7 +154,7 @@ bool equation_mass(const Equation *equation, const Places *places, const Rule *r
                    Error *error)
 {
     size_t own = places->species, points = equation_full(equation, own, TERM_C) ? rule->n : 1;
-    double u[MOST_NODES], capacity[MOST_NODES], area[MOST_NODES];
+    double u[MOST_NODES], capacity[MOST_NODES] = {0}, area[MOST_NODES];
     State state = *places->state;
     Places lower = *places;
     state.u[own] = u;

@@ -49,7 +49,7 @@ static void measure_storage(const Samples *samples, size_t i, size_t species, Ce
     for (size_t stage = newborn; stage <= order->stages; stage++) {
         const SpeciesRows *own = &samples->of[stage][species];
         const double *area = samples->area[stage], *stored = own->term[TERM_STORAGE];
-        double m[MOST_NODES], scale = stage ? capacity_dilution(samples, stage, species, i) / usual : 0;
+        double m[MOST_NODES] = {0}, scale = stage ? capacity_dilution(samples, stage, species, i) / usual : 0;
         for (size_t j = 0, at = i * n; j < n; j++, at++) {
             m[j] = stored[at] / area[at];
             first[j] = stage == newborn ? m[j] : first[j];

@@ -32,7 +32,9 @@ bool revivals_open(const Remeshing *remeshing, const Cells *cells, const Memory 
     for (const Cell *cell = cells->item; cell < cells->item + cells->count; cell++) {
         bool last = cell == cells->item + cells_count(cells), opens = false;
         double margin = meeting_gap(problem, cell->left.high), width = last ? INFINITY : cell_width(cell);
-        for (Interval part = {0, 0}; part.to < 1; part.from = part.to) {
+        Interval part = {0, 0};
+        while (part.to < 1) {
+            part.from = part.to;
             bool opens_next = false;
             for (part.to = 1; past < count && !opens_next; past++) {
                 double gap = place_gap(cell->left, slab->vertex[past].start);

@@ -77,6 +77,7 @@ void points_place(const Samples *samples, size_t stage, double t, double *s)
 /* The rows of one stage that hold the solution. */
 typedef struct {
     double *traces[MOST_SPECIES], *means[MOST_SPECIES], *share[2], *moved;
+    size_t species;
 } Solution;
 
 static double switching_at(const Switching *switching, const Points *points, size_t at, double *gradient)
@@ -105,13 +106,13 @@ static void take_own_side(const Samples *samples, const Points *points, const So
                            ramp_width(switching, marker->at, nonlinear_ramp(TERMS, samples->extent), 1));
     size_t lever = nonlinear_slot(switching->full, marker->species) - 1;
     bool own = fabs(gap) < clear;
-    for (size_t k = 0; own && k < samples->slab.species; k++)
+    for (size_t k = 0; own && k < solution->species; k++)
         solution->traces[k][at] = 2 * solution->means[k][at] - solution->traces[k][at];
     double rounding = CLEAR_OF_ROUNDING * DBL_EPSILON * fabs(marker->at);
     if (gradient[lever] != 0 && fabs(gap) > rounding)
         solution->traces[marker->species][at] += solution->moved[end] =
             copysign(own ? rounding : clear, gap) / gradient[lever];
-    for (size_t k = 0; k < samples->slab.species; k++)
+    for (size_t k = 0; k < solution->species; k++)
         solution->means[k][at] = solution->traces[k][at];
     solution->share[0][end] = solution->share[1][end] = own;
 }
@@ -186,7 +187,8 @@ void points_take_solution(Samples *samples, const Stages *state, Points *points)
     points->state = state;
     points->at_traces = points->at_means =
         (State){.extent = samples->extent, .domain_error = &samples->domain_error};
-    for (size_t k = 0; k < slab->species; k++) {
+    for (solution.species = 0; solution.species < slab->species; solution.species++) {
+        size_t k = solution.species;
         double *traces = solution.traces[k] = points_new_rows(samples, points, 3),
                *means = solution.means[k] = traces + samples->row_length,
                *slope = samples->equation->sloped ? means + samples->row_length : NULL;

@@ -329,7 +329,7 @@ bool crossings_find(const Snapshot *snapshot, Crossing *crossings, Error *error)
     const Equation *equation = snapshot->equation;
     /* The storages go first, so that theirs is the marker where another term switches at the same level. */
     for (size_t index = 0, count = equation->switched.count; index < 2 * count; index++) {
-        const Dependent *dependent = equation->switched.item[index % count];
+        const Dependent *dependent = equation->switched.item[index < count ? index : index - count];
         bool passed = dependent->term == TERMS || equation->lumped >> dependent->own & 1 ||
                       (dependent->term == TERM_STORAGE) != (index < count);
         for (size_t k = 0; !passed && k < dependent->switchings.count; k++) {

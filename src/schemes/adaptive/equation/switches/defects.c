@@ -67,10 +67,12 @@ static void take_joined(const Nodes *nodes, size_t species, size_t stage, double
     }
 }
 
-/* A row at the start of the slab, from those at the stages. */
+/* A row at the start of the slab, from those at the stages, if there are any. */
 static const double *extend_back(const Nodes *nodes, const double *const *rows, double *start)
 {
     const Order *order = nodes->samples->order;
+    if (!rows[1])
+        return NULL;
     for (size_t at = 0; at < nodes->length; at++) {
         start[at] = rows[1][at];
         for (size_t stage = 2; stage <= order->stages; stage++)
@@ -90,16 +92,16 @@ static void take_nodes(Nodes *nodes, double *spare)
     nodes->at[0] = nodes->at[1];
     nodes->s[0] = extend_back(nodes, nodes->s, spare);
     for (size_t k = 0; k < samples->slab.species; k++) {
-        const double *slopes[MOST_STAGES + 1];
+        const double *slopes[MOST_STAGES + 1] = {0};
         for (size_t stage = 0; stage <= stages; stage++) {
             take_joined(nodes, k, samples->equation->problem->steady ? 1 : stage, spare += length);
             nodes->at[stage].u[k] = spare;
             slopes[stage] = nodes->at[stage].u[SLOPE_INPUTS + k];
         }
-        nodes->at[0].u[SLOPE_INPUTS + k] = slopes[1] ? extend_back(nodes, slopes, spare += length) : NULL;
+        nodes->at[0].u[SLOPE_INPUTS + k] = extend_back(nodes, slopes, spare += slopes[1] ? length : 0);
     }
     for (size_t k = 0; k < samples->equation->problem->probe_count; k++) {
-        const double *delayed[MOST_STAGES + 1];
+        const double *delayed[MOST_STAGES + 1] = {0};
         for (size_t stage = 1; stage <= stages; stage++)
             delayed[stage] = samples->delayed[stage][k];
         nodes->at[0].u[PROBE_INPUTS + k] = extend_back(nodes, delayed, spare += length);

@@ -28,8 +28,9 @@ typedef struct {
 /* Some points of one species that are all nodes, or else one end of the domain. */
 typedef struct {
     size_t species, count, at[CHUNK];
-    const Dependent *condition;
-    double weight; /* of that, in the flux out of the domain */
+    bool at_end;
+    Side side;
+    double weight; /* of its condition, in the flux out of the domain */
 } Chunk;
 
 static double *state_at(const Stage *stage, Stages *state, size_t species, size_t at)
@@ -97,16 +98,15 @@ static bool find_resistance(const Stage *stage, const Chunk *chunk, const double
             state.u[PROBE_INPUTS + k] = inputs[PROBE_INPUTS + k];
         }
     }
-    for (size_t k = 0; k < (chunk->condition ? 1 : 3); k++) {
-        const Dependent *dependent = chunk->condition
-                                         ? chunk->condition
-                                         : &samples->equation->dependents[chunk->species].term[terms[k]];
+    const Dependents *all = &samples->equation->dependents[chunk->species];
+    for (size_t k = 0; k < (chunk->at_end ? 1 : 3); k++) {
+        const Dependent *dependent = chunk->at_end ? &all->end[chunk->side] : &all->term[terms[k]];
         size_t slot = nonlinear_slot(dependent->full, chunk->species);
         if (slot && !nonlinear_sample(dependent, &(Row){.at = s, .count = chunk->count, .other = stage->t},
                                       &state, results, CHUNK, stage->error))
             return false;
         for (size_t j = 0; slot && j < chunk->count; j++) {
-            double factor = chunk->condition           ? chunk->weight
+            double factor = chunk->at_end              ? chunk->weight
                             : terms[k] == TERM_STORAGE ? 1 / stage->duration
                             : terms[k] == TERM_B       ? u[j]
                                                        : -1;
@@ -125,7 +125,7 @@ static double background(const Stage *stage, const Chunk *chunk, size_t at)
     double length = problem_length(samples->equation->problem),
            flow = fabs(row[TERM_A][at] + row[TERM_V][at]), leaving = fabs(row[TERM_K][at]) / length + flow,
            held = row[TERM_C][at] / stage->duration;
-    return (chunk->condition ? leaving + sqrt(held * fabs(row[TERM_K][at])) : leaving / length + held) /
+    return (chunk->at_end ? leaving + sqrt(held * fabs(row[TERM_K][at])) : leaving / length + held) /
            samples->area[stage->stage][at];
 }
 
@@ -196,13 +196,7 @@ static bool limit_species(const Stage *stage, size_t species, Stages *state)
         double weight = kind == END_FLUX   ? 1
                         : kind == END_FEED ? (own->term[TERM_A][at] + own->term[TERM_V][at]) / area
                                            : -own->term[TERM_K][at] / (area * q);
-        if (!limit_chunk(stage,
-                         &(Chunk){species,
-                                  1,
-                                  {at},
-                                  &samples->equation->dependents[species].end[side],
-                                  outward(side) * weight},
-                         state))
+        if (!limit_chunk(stage, &(Chunk){species, 1, {at}, true, side, outward(side) * weight}, state))
             return false;
     }
     return true;

@@ -64,13 +64,14 @@ double patch_extreme(const Order *order, const double *patch, double sign, doubl
 {
     place[ALONG_S] = place[ALONG_T] = 0.5;
     double best = search(order, patch, sign, STEPS, 0.5, INFINITY, place), reach = 1.0 / STEPS;
-    for (int zoom = 0; zoom < ZOOMS; zoom++, reach /= ZOOM_STEPS / 2.0) {
+    for (int zoom = 0; zoom < ZOOMS; zoom++) {
         /* A corner that a finer grid does not move is the extreme. */
         bool corner =
             (place[ALONG_S] == 0 || place[ALONG_S] == 1) && (place[ALONG_T] == 0 || place[ALONG_T] == 1);
         if (corner && zoom)
             break;
         best = search(order, patch, sign, ZOOM_STEPS, reach, best, place);
+        reach /= ZOOM_STEPS / 2.0;
     }
     return best;
 }
