@@ -67,6 +67,11 @@ describe("a medium at its melting point", function()
     end
   end)
 
+  it("freezes from a value just above it, with all its latent heat", function()
+    assert_exact({ T = 0.5, eps = 1, storage = storage(0, 2), phi = 1e-12, left = -1, right = OPEN,
+      exact = function(s, t) return -neumann(s, t) end }, 1e-6)
+  end)
+
   it("melts from a wall that warms by degrees, as in Stefan's travelling wave", function()
     for _, tol in ipairs { 1e-3, 1e-6 } do
       assert_exact({ T = 0.5, eps = 1, storage = storage(0, 1), phi = 0, right = OPEN,

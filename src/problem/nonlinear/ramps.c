@@ -6,11 +6,30 @@
  * more rounding of its own, and the foot of its ramp is sampled this fraction of the width early. */
 static const double ROUNDINGS = 16, COMPUTED_ROUNDINGS = 1e3, EARLY = 0.05;
 
+/* No ramp is wider than this, in units. */
+static const double WIDEST = 1e-4;
+
 double ramp_width(const Switching *switching, double x, double fraction, double room)
 {
     double rounding =
         DBL_EPSILON * (switching->slot ? ROUNDINGS * fabs(x) : COMPUTED_ROUNDINGS * switching->unit);
     return larger(fraction * smaller(1, room) * switching->unit, rounding);
+}
+
+void ramps_avoid(Switching *switching, const double *values, size_t count)
+{
+    for (size_t k = 0; k < switching->jumps.count; k++) {
+        double *at = &switching->jumps.item[k];
+        Threshold *jump = &switching->thresholds.item[switching_above(switching, *at) - 1];
+        size_t near[2] = {0, 0};
+        for (size_t j = 0; j < count; j++)
+            near[(values[j] - *at) * jump->side > 0] += fabs(values[j] - *at) < WIDEST * switching->unit;
+        if (near[1] <= near[0] + 1)
+            continue;
+        /* The value at the threshold must be the one from the side of the data. */
+        jump->at = *at = *at == 0 ? jump->side * DBL_MIN : nextafter(*at, copysign(INFINITY, jump->side));
+        jump->side = -jump->side;
+    }
 }
 
 /* The two jumps that are nearest to a point. Distances are in units. */

@@ -19,3 +19,7 @@ bool ramps_sample(Batch *batch, const Switchings *switchings, double fraction);
 /* A storage's ramp starts this fraction of its width past the threshold. A medium that is exactly at its
  * melting point is then clear of the ramp, where rounding would decide the capacity. */
 static const double RAMP_START = 0.75;
+
+/* Data that lie on a storage's ramp would be taken to hold the wrong part of its jump. This turns each ramp
+ * away from the side on which more of these values are that near. */
+void ramps_avoid(Switching *switching, const double *values, size_t count);

@@ -1,9 +1,12 @@
 #include "schemes/adaptive/equation/dependents.h"
 
+#include "problem/nonlinear/ramps.h"
 #include "problem/nonlinear/search.h"
 
 #include <float.h>
 #include <stdlib.h>
+
+enum { PHI_SAMPLES = 1024 };
 
 enum { PLACES = 7 };
 
@@ -90,12 +93,29 @@ static bool integrate(Equation *equation, size_t species, Term from, Term to, Er
     return true;
 }
 
+static bool avoid_phi(const Problem *problem, Dependent *storage, Error *error)
+{
+    double s[PHI_SAMPLES], phi[PHI_SAMPLES];
+    for (size_t j = 0; j < PHI_SAMPLES; j++)
+        s[j] = problem->from + problem_length(problem) * ((double)j + 0.5) / PHI_SAMPLES;
+    for (Switching *each = storage->switchings.item;
+         each < storage->switchings.item + storage->switchings.count; each++) {
+        if (!each->jumps.count || !each->slot || each->slot != nonlinear_slot(storage->full, storage->own))
+            continue;
+        if (!function_along(&problem->species[storage->own].phi, ALONG_S, s, PHI_SAMPLES, 0, phi, error))
+            return false;
+        ramps_avoid(each, phi, PHI_SAMPLES);
+    }
+    return true;
+}
+
 static bool search(Equation *equation, Dependent *dependent, const Function *function, Term term,
                    size_t species, Error *error)
 {
     *dependent = (Dependent){.full = function->full, .term = term, .own = species};
     return !function->full || function->full->affine ||
-           switchings_find(&dependent->switchings, function->full, equation->problem, error);
+           (switchings_find(&dependent->switchings, function->full, equation->problem, error) &&
+            (term != TERM_STORAGE || avoid_phi(equation->problem, dependent, error)));
 }
 
 /* A probe's thresholds are those of the terms that it is made of, and are followed there. */
