@@ -72,6 +72,12 @@ describe("a medium at its melting point", function()
       exact = function(s, t) return -neumann(s, t) end }, 1e-6)
   end)
 
+  it("may have its heat in a table", function()
+    local heat = layerlab.tabulated { { -1, -1 }, { 0, 0 }, { 0, 2 }, { 5, 7 } }
+    assert_exact({ T = 0.5, eps = 1, storage = function(u) return heat(u) end, phi = -1e-12, left = 1, right = OPEN,
+      exact = neumann }, 1e-6)
+  end)
+
   it("melts from a wall that warms by degrees, as in Stefan's travelling wave", function()
     for _, tol in ipairs { 1e-3, 1e-6 } do
       assert_exact({ T = 0.5, eps = 1, storage = storage(0, 1), phi = 0, right = OPEN,

@@ -43,7 +43,9 @@ local function unary_slopes(graph)
       end
       local step = TABLE_STEP * (corners[#corners] - corners[1])
       local function at(offset) return graph:lookup(y.value, N("add", x, offset)) end
-      return N("div", N("sub", at(step), at(-step)), 2 * step)
+      -- The smaller of the two differences, since the other may span a jump.
+      local ahead, behind = N("sub", at(step), y), N("sub", y, at(-step))
+      return N("div", N("select", N("lt", N("mul", ahead, ahead), N("mul", behind, behind)), ahead, behind), step)
     end,
   }
 end
