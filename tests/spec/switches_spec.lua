@@ -183,3 +183,8 @@ describe("a bar melts completely, and keeps its heat,", function()
     assert.near(3.25, solution.balance.stored, 1e-5)
   end)
 end)
+
+it("a bar that is heated from within stays at its melting point until it has melted", function()
+  assert_exact({ T = 3, k = 1, storage = function(u) return u > 0 and u + 1 or u end, f = 1, phi = -1,
+    left = OPEN, right = OPEN, exact = function(_, t) return math.min(0, t - 1) + max(0, t - 2) end }, 1e-6)
+end)

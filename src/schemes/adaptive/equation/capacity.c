@@ -1,5 +1,7 @@
 #include "schemes/adaptive/equation/capacity.h"
 
+#include "problem/nonlinear/ramps.h"
+
 /* A storage's derivative counts in full up to this many times the usual capacity. */
 static const double HEAVY = 30;
 /* As a fraction of the size of u. */
@@ -63,4 +65,19 @@ bool capacity_forgets(const Samples *samples, size_t species, size_t i)
     for (size_t n = samples->order->n, at = i * n; at < (i + 1) * n; at++)
         forgets |= capacity_is_flat(samples, 1, species, at);
     return forgets;
+}
+
+bool capacity_meets_ramp(const Samples *samples, size_t species, Interval u)
+{
+    const Dependent *storage = &samples->equation->dependents[species].term[TERM_STORAGE];
+    const Switchings *all = &storage->switchings;
+    bool meets = false;
+    for (const Switching *each = all->item; each < all->item + all->count; each++)
+        for (size_t k = 0;
+             each->slot && each->slot == nonlinear_slot(storage->full, species) && k < each->jumps.count;
+             k++) {
+            double at = each->jumps.item[k], width = ramp_width(each, at, samples->extent->ramp, 1);
+            meets |= u.from < at + width && u.to > at - width;
+        }
+    return meets;
 }

@@ -29,3 +29,6 @@ bool capacity_has_pole(const Samples *samples, size_t species, size_t i);
 
 /* Whether u may start the slab with a jump in cell i. */
 bool capacity_forgets(const Samples *samples, size_t species, size_t i);
+
+/* Whether a range of a species' values meets the ramp of a jump in its storage. */
+bool capacity_meets_ramp(const Samples *samples, size_t species, Interval u);

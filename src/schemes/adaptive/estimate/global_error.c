@@ -1,5 +1,7 @@
 #include "schemes/adaptive/estimate/global_error.h"
 
+#include "schemes/adaptive/equation/capacity.h"
+
 #include "schemes/adaptive/equation/tips.h"
 
 #include "schemes/adaptive/slab/transfer.h"
@@ -39,6 +41,21 @@ static double rounding_error(const Slab *slab, size_t i, const Stages *own, doub
     return DBL_EPSILON * (slope * travel + ROUNDINGS * largest);
 }
 
+/* Where a whole cell enters or leaves the ramp of a storage within a slab, a linearised CHECK may be off by
+ * all of the jump, until the next slab. MAIN can be off by no more than it varies. */
+static double most_distance(const Slab *slab, const Trial *trial, size_t i, size_t species)
+{
+    const Order *order = &slab->method->order[MAIN];
+    const Stages *own = trial_at(trial, slab, MAIN, i, species);
+    if (!trial->samples.equation->stores[species] || trial->samples.marked)
+        return INFINITY;
+    Interval u = {INFINITY, -INFINITY};
+    for (size_t stage = 0; stage <= order->stages; stage++)
+        for (size_t j = 0; j < order->n; j++)
+            u = interval_hull(u, (Interval){own->u[stage][j], own->u[stage][j]});
+    return capacity_meets_ramp(&trial->samples, species, u) ? interval_width(u) : INFINITY;
+}
+
 /* All of a cell's error but its rounding, and what SHARED carries. */
 static double own_error(const Slab *slab, const Trial *trial, const LocalErrors *errors, size_t i,
                         size_t species)
@@ -46,9 +63,10 @@ static double own_error(const Slab *slab, const Trial *trial, const LocalErrors 
     const Stages *own = trial_at(trial, slab, MAIN, i, species);
     const CellErrors *local = &errors->cells.item[i * slab->species + species];
     return largest_in(local->mismatch, 2) * (local->layer_tolerance - local->tolerance) +
-           (trial->samples.extent->rough ? ROUGH : 1) *
-               ISA_SELECT(slab->method->isa, transfer_kernels)
-                   ->distance(slab->method, own, trial_at(trial, slab, CHECK, i, species)) +
+           smaller(most_distance(slab, trial, i, species),
+                   (trial->samples.extent->rough ? ROUGH : 1) *
+                       ISA_SELECT(slab->method->isa, transfer_kernels)
+                           ->distance(slab->method, own, trial_at(trial, slab, CHECK, i, species))) +
            errors->missed[species];
 }
 
