@@ -3,19 +3,7 @@
  * it. */
 #pragma once
 
-#include "schemes/adaptive/equation/review.h"
-#include "schemes/adaptive/equation/switches/line.h"
-
-/* Of one species in one cell, as errors in u. */
-typedef struct {
-    double in_space, in_time;
-    double first;  /* the theta at which a threshold is first crossed on the line that errs most in time */
-    bool switches; /* the cell meets some feature */
-    bool arrived;  /* it starts on a ramp, whose gain has been counted */
-    double ramp;   /* the width of a ramp that the cell touches */
-    double gain;   /* how much a jump in the rate, crossed by the whole cell at once, multiplies the errors so
-                      far; or 0 */
-} Defect;
+#include "schemes/adaptive/equation/switches/effects.h"
 
 /* It starts zeroed, and may be measured again. */
 typedef struct {

@@ -13,8 +13,6 @@ static const double ZONE = 4;
 /* A piece is a dip in the rate if that is this many times less there. */
 static const double DIP = 2;
 
-enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
-
 typedef struct {
     const Sheet *sheet;
     Axis axis;

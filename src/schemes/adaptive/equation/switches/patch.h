@@ -4,6 +4,7 @@
 #include "schemes/adaptive/basis/method.h"
 
 typedef double Patch[MOST_STAGES + 1][MOST_NODES];
+enum { PATCH_SIZE = sizeof(Patch) / sizeof(double) };
 
 /* The rule whose nodes a line has: one across the cell at some theta, or through the slab at some x. */
 static inline const Rule *patch_rule(const Order *order, Axis axis)
