@@ -142,8 +142,10 @@ static bool note(Equation *equation, const Dependent *dependent, Error *error)
     for (size_t k = 0; k < dependent->switchings.count; k++)
         thresholds += dependent->switchings.item[k].thresholds.count;
     const End *end = equation->problem->species[species].end;
-    return !thresholds || end[LEFT].kind == END_TAP || end[RIGHT].kind == END_TAP ||
-           list_push(&equation->switched, dependent, error);
+    if (!thresholds || end[LEFT].kind == END_TAP || end[RIGHT].kind == END_TAP)
+        return true;
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the list does hold pointers. */
+    return list_push(&equation->switched, dependent, error);
 }
 
 /* The storage's part of the capacity is its rise over the range of the data, so it counts a latent heat. */

@@ -45,15 +45,13 @@ typedef struct {
 /* Which constants solve the equation. */
 typedef enum { NO_LEVEL, ZERO_LEVEL, ANY_LEVEL } FlatSolutions;
 
-typedef const Dependent *DependentRef;
-
 typedef struct {
     const Problem *problem;
     const Survey *survey;           /* by species */
     LIST(Coefficient) coefficients; /* by species and term; then the area, and the rates */
-    Numbers interfaces;          /* the ends, the sources, and the fixed places where a coefficient breaks */
-    Dependents *dependents;      /* by species */
-    LIST(DependentRef) switched; /* those that have thresholds */
+    Numbers interfaces;     /* the ends, the sources, and the fixed places where a coefficient breaks */
+    Dependents *dependents; /* by species */
+    LIST(const Dependent *) switched; /* those that have thresholds */
     size_t species;
     SpeciesSet reads[MOST_SPECIES];    /* the species on which each one's terms and conditions depend */
     SpeciesSet carriers[MOST_SPECIES]; /* the same, without b and f */
