@@ -130,7 +130,7 @@ bool ramps_sample(Batch *batch, const Switchings *switchings, double fraction)
         double width = ramp_width(near->switching, near->at, fraction, near->second);
         if (!(fabs(near->x - near->at) < width))
             continue;
-        width *= near->switching->thresholds.item[switching_above(near->switching, near->at) - 1].side;
+        width *= switching_side(near->switching, near->at);
         /* A ramp of a few roundings must end on a double, or Newton's method could stall short of its end. */
         width = (near->at + width) - near->at;
         double height = (near->x - near->at) / width;

@@ -132,7 +132,7 @@ static bool breaks_near_zero(const Dependent *dependent, const Extent *extent)
     const Switchings *all = &dependent->switchings;
     for (const Switching *each = all->item; each < all->item + all->count; each++) {
         const Threshold *end = each->thresholds.item + each->thresholds.count;
-        bool own = each->slot && each->slot == nonlinear_slot(dependent->full, dependent->own);
+        bool own = nonlinear_is_own(dependent, each);
         for (const Threshold *next = own ? each->thresholds.item + switching_above(each, -1e-300) : end;
              next < end && next->at < SMOOTHED * extent->noise * each->unit; next++)
             if (next->at > 0

@@ -13,6 +13,12 @@ typedef struct {
     Switchings switchings; /* without them, its jumps stay as they are */
 } Dependent;
 
+/* Whether one of its switching functions is just its own species. */
+static inline bool nonlinear_is_own(const Dependent *dependent, const Switching *switching)
+{
+    return switching->slot && switching->slot == nonlinear_slot(dependent->full, dependent->own);
+}
+
 /* Gives the values along a row in s, and then the derivatives in each input that is read, each `stride` after
  * the one before. */
 bool nonlinear_sample(const Dependent *dependent, const Row *row, const State *state, double *values,

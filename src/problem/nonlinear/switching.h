@@ -51,6 +51,12 @@ size_t switching_lever(const Switching *switching, const double *gradient);
 /* The first threshold above x; the count if there is none. */
 size_t switching_above(const Switching *switching, double x);
 
+/* The `side` of the jump at this threshold. */
+static inline int switching_side(const Switching *switching, double at)
+{
+    return switching->thresholds.item[switching_above(switching, at) - 1].side;
+}
+
 /* Whether a range holds a kink or a jump, or meets a piece between two knots that is narrower than `narrow`.
  */
 bool switching_has_feature(const Switching *switching, Interval range, double narrow);

@@ -73,9 +73,7 @@ bool capacity_meets_ramp(const Samples *samples, size_t species, Interval u)
     const Switchings *all = &storage->switchings;
     bool meets = false;
     for (const Switching *each = all->item; each < all->item + all->count; each++)
-        for (size_t k = 0;
-             each->slot && each->slot == nonlinear_slot(storage->full, species) && k < each->jumps.count;
-             k++) {
+        for (size_t k = 0; nonlinear_is_own(storage, each) && k < each->jumps.count; k++) {
             double at = each->jumps.item[k], width = ramp_width(each, at, samples->extent->ramp, 1);
             meets |= u.from < at + width && u.to > at - width;
         }

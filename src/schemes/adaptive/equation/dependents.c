@@ -100,7 +100,7 @@ static bool avoid_phi(const Problem *problem, Dependent *storage, Error *error)
         s[j] = problem->from + problem_length(problem) * ((double)j + 0.5) / PHI_SAMPLES;
     for (Switching *each = storage->switchings.item;
          each < storage->switchings.item + storage->switchings.count; each++) {
-        if (!each->jumps.count || !each->slot || each->slot != nonlinear_slot(storage->full, storage->own))
+        if (!each->jumps.count || !nonlinear_is_own(storage, each))
             continue;
         if (!function_along(&problem->species[storage->own].phi, ALONG_S, s, PHI_SAMPLES, 0, phi, error))
             return false;

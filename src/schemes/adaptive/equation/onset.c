@@ -24,11 +24,9 @@ Onset onset_find(const Samples *samples, size_t species, size_t i, Side side, do
             break;
     }
     for (const Switching *each = all->item; each < all->item + all->count; each++)
-        for (size_t k = 0;
-             each->slot && each->slot == nonlinear_slot(storage->full, species) && k < each->jumps.count;
-             k++) {
+        for (size_t k = 0; nonlinear_is_own(storage, each) && k < each->jumps.count; k++) {
             double at = each->jumps.item[k], ramp = ramp_width(each, at, samples->extent->ramp, 1);
-            int up = each->thresholds.item[switching_above(each, at) - 1].side;
+            int up = switching_side(each, at);
             bool rests = fabs(from - at) < RAMP_START * ramp && (value - at) * up > 0;
             double edge = (from - at) * up >= ramp ? at + up * ramp : at;
             double excess = fabs(value - edge) / ramp * (rests ? ONSET_LIMIT / (RAMP_START - MARGIN) : 1);

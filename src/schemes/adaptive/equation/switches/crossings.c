@@ -396,7 +396,7 @@ static void follow_levelling(const Course *course, size_t i, const double *ways,
     const Numbers *jumps = &switching->jumps;
     for (size_t k = 0; course->term == TERM_STORAGE && !marker->level_side && k < jumps->count; k++) {
         double at = jumps->item[k], ramp = ramp_width(switching, at, course->snapshot->extent->ramp, 1),
-               up = switching->thresholds.item[switching_above(switching, at) - 1].side;
+               up = switching_side(switching, at);
         if (fabs(marker->at - at) > 2 * ramp)
             continue;
         Side top = (value_in(course, i, 0.5) - value_in(course, i - 1, 0.5)) * up > 0;

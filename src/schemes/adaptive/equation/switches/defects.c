@@ -115,8 +115,7 @@ static bool measure_term(Defects *defects, const SlabNodes *nodes, const Depende
         Suspect *suspect = &defects->suspects.item[sheet.suspects];
         const Switching *switching = suspect->switching = &dependent->switchings.item[k];
         /* Nothing of a storage can be missed in its own species, since only its differences count. */
-        if (dependent->term == TERM_STORAGE &&
-            (!switching->slot || switching->slot == nonlinear_slot(dependent->full, dependent->own)))
+        if (dependent->term == TERM_STORAGE && (!switching->slot || nonlinear_is_own(dependent, switching)))
             continue;
         const double *rows[MOST_STAGES + 1];
         for (size_t stage = 0; stage < times; stage++)
@@ -124,9 +123,9 @@ static bool measure_term(Defects *defects, const SlabNodes *nodes, const Depende
         nodes_patch(nodes, i, rows, *suspect->values);
         Interval range = patch_bound(sheet.order, *suspect->values), covered = switching->covered;
         double noise = samples->extent->noise * switching->unit;
-        if ((dependent->term == TERM_F || dependent->term == TERM_B) && switching->slot &&
-            switching->slot == nonlinear_slot(dependent->full, dependent->own) &&
-            !samples->equation->problem->steady && interval_width(range) < noise &&
+        if ((dependent->term == TERM_F || dependent->term == TERM_B) &&
+            nonlinear_is_own(dependent, switching) && !samples->equation->problem->steady &&
+            interval_width(range) < noise &&
             switching_has_feature(switching, (Interval){range.from - noise, range.to + noise}, noise) &&
             !gains_measure_dip(nodes, &sheet, *suspect->values, i, defect))
             return false;

@@ -30,7 +30,7 @@ double gains_of_line(const SlabNodes *nodes, const Sheet *sheet, const Suspect *
     size_t own = nonlinear_slot(dependent->full, dependent->own);
     if (isnan(sheet->stall) || jump == 0 || fabs(last[sheet->order->n - 1] - last[0]) > fabs(change))
         return 0;
-    if (own && suspect->switching->slot == own) {
+    if (nonlinear_is_own(dependent, suspect->switching)) {
         /* What flow and diffusion add to the rate is the same on both sides. */
         double weight = dependent->term == TERM_B ? -last[0] : 1,
                before = weight * (line->ends[0] - sheet->stall),
@@ -61,8 +61,7 @@ bool gains_measure_arrival(const SlabNodes *nodes, Sheet *sheet, const Suspect *
     const Dependent *dependent = sheet->dependent;
     const Order *order = sheet->order;
     double from = suspect->values[0][0], to = suspect->values[order->stages][0];
-    bool own = suspect->switching->slot &&
-               suspect->switching->slot == nonlinear_slot(dependent->full, dependent->own);
+    bool own = nonlinear_is_own(dependent, suspect->switching);
     double edge = from < to ? ramp.from : ramp.to, sign = from < to ? 1 : -1,
            lead = own ? 0 : APPROACH * interval_width(ramp);
     if ((dependent->term != TERM_F && dependent->term != TERM_B) || sign * (edge - from) <= lead ||
